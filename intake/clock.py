@@ -1,0 +1,15 @@
+"""All times are UTC, the date of receipt included."""
+
+from datetime import UTC, date, datetime, time
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), UTC)
+
+
+def stamp(moment: datetime | None) -> str:
+    return f"{moment:%Y-%m-%d %H:%M} UTC" if moment else ""

@@ -1,0 +1,9 @@
+"""Failures that a person can mend. They are shown as one line, never as a traceback."""
+
+
+class IntakeError(Exception):
+    """A wrong call or a broken set-up."""
+
+
+class NotFoundError(IntakeError):
+    """The receipt, assignment or account asked for does not exist."""

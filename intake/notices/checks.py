@@ -1,0 +1,80 @@
+"""Turns one NOTICE section into a Notice, with every finding that needs no register."""
+
+from collections.abc import Container
+
+from intake.notices import keys as k
+from intake.notices import messages as m
+from intake.notices import usage
+from intake.notices.agreement import check_agreement
+from intake.notices.fields import Fields
+from intake.notices.findings import Finding, by_line
+from intake.notices.model import Notice
+from intake.notices.sections import Section
+from intake.notices.subsections import read_coordination, read_pattern, read_remarks
+
+
+def check_notice(number: int, section: Section, fields: Fields, importing: bool = False) -> Notice:
+    notice = Notice(number, section.line, {}, section.findings, section.keys, section.lines)
+    notice_type, action = _text(section, "t_notice_type").upper(), _text(section, "t_action").upper()
+    notice.station = _text(section, "t_stn_name") or None
+    if notice_type and notice_type not in k.NOTICE_TYPES:
+        return _unsupported(notice, notice_type, action)
+    polar = _text(section, "t_polar").upper()
+    shape = usage.Shape(
+        notice_type,
+        action if action in k.ACTIONS else "",
+        polar if polar in k.NOT_RADIATED else "",
+        frozenset((*section.keys, *section.children)),
+        importing,
+    )
+    unwanted = usage.unwanted(shape)
+    for name, phrase in unwanted.items():
+        line = section.children[name].line if name in section.children else notice.line_of(name)
+        notice.findings.append(Finding(phrase, line, name))
+    notice.values = fields.read(section, k.NOTICE_KEYS, notice.findings, skip=unwanted)
+    _read_subsections(notice, section, fields, skip=unwanted)
+    _report_missing(notice, section, shape)
+    check_agreement(notice, section)
+    if importing and notice.action not in ("ADD", ""):
+        notice.report(m.IMPORT_NEEDS_ADD, "t_action")
+    notice.findings.sort(key=by_line)
+    return notice
+
+
+def _text(section: Section, key: str) -> str:
+    return section.texts[section.keys.index(key)] if key in section.keys else ""
+
+
+def _unsupported(notice: Notice, notice_type: str, action: str) -> Notice:
+    """Another service has other keys, so nothing else that we could say would be right."""
+    meant = k.LATER_TYPES.get(notice_type)
+    phrase = m.LATER_TYPE if meant else m.UNSUPPORTED_TYPE
+    notice.findings = []
+    notice.report(phrase(value=notice_type, action=meant), "t_notice_type")
+    if action in k.ACTIONS:
+        notice.values["t_action"] = action
+    return notice
+
+
+def _read_subsections(notice: Notice, section: Section, fields: Fields, skip: Container[str]) -> None:
+    for name, child in section.children.items():
+        if name in skip or name == "REMARKS":
+            continue
+        read = read_coordination if name == "COORDINATION" else read_pattern
+        if (value := read(child, fields, notice.findings)) is not None:
+            notice.values[name] = value
+        if child.excused:
+            section.excused |= child.excused
+    if "t_remarks" in section.keys or "REMARKS" in section.children:
+        notice.values["t_remarks"] = read_remarks(section, fields, notice.findings)
+
+
+def _report_missing(notice: Notice, section: Section, shape: usage.Shape) -> None:
+    if section.excused:
+        shape = shape._replace(present=shape.present | section.excused)
+    for name, phrase in usage.missing(shape):
+        notice.findings.append(Finding(phrase, section.line, name))
+    if shape.action == "COORDINATION":
+        listed = section.children.get("COORDINATION")
+        if listed and not listed.keys and not listed.excused:
+            notice.findings.append(Finding(m.MISSING_COORDINATION, listed.line, "t_adm"))

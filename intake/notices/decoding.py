@@ -1,0 +1,123 @@
+"""Bytes to text, a piece at a time, so that a file of any size is read in little memory."""
+
+import codecs
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from typing import IO
+
+from intake import limits
+from intake.notices import messages as m
+from intake.notices.findings import FindingError
+
+LATIN_1 = "iso8859-1"
+BLANKS = " \t\xa0\ufeff\u200b"  # editors leave all of these, and none can be seen
+
+# No larger than the longest line allowed, so only a line that spans two pieces needs measuring.
+_PIECE = min(96 * 1024, limits.LINE_LENGTH)
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb'[\r\n][ \t"]*t_char_set[ \t]*=[ \t]*([!#-~][ !#-~]{0,60})', re.IGNORECASE)
+_WINDOWS_BYTE = re.compile(rb"[\x80-\x9f]")
+_ASCII_SAMPLE = rb"<HEAD> +46-7 \u0041 .xn--a"
+
+
+def evident_encoding(start: bytes) -> str | None:
+    """What a byte-order mark says, or the zero bytes that UTF-16 puts beside each Latin letter."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    sample = start[:400]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if abs(even - odd) > len(sample) // 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def known_encoding(name: str) -> str | None:
+    """Python's name for a character set. Codecs such as hex and rot13 are none."""
+    try:
+        b"a".decode(name, "replace")
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        return None
+
+
+def keeps_ascii(encoding: str) -> bool:
+    """Whether a file whose keys we could read as ASCII can be in this encoding."""
+    return _ASCII_SAMPLE.decode(encoding, "replace") == _ASCII_SAMPLE.decode("ascii")
+
+
+def detect_encoding(stream: IO[bytes]) -> str:
+    stream.seek(0)
+    start = stream.read(_PIECE)
+    if evident := evident_encoding(start):
+        return evident
+    if _is_multibyte_utf8(_accented_pieces(stream)):
+        return "utf-8"
+    match = _DECLARED.search(start)
+    declared = known_encoding(match[1].decode().strip()) if match else None
+    if declared and declared != LATIN_1 and keeps_ascii(declared):
+        return declared
+    return "cp1252" if any(map(_WINDOWS_BYTE.search, _accented_pieces(stream))) else LATIN_1
+
+
+def _accented_pieces(stream: IO[bytes]) -> Iterator[bytes]:
+    stream.seek(0)
+    while piece := stream.read(_PIECE):
+        if not piece.isascii():
+            yield piece
+
+
+def _is_multibyte_utf8(pieces: Iterable[bytes]) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        multibyte = sum(not decoder.decode(piece).isascii() for piece in pieces)
+    except UnicodeDecodeError:
+        return False
+    return multibyte > 0  # an unfinished last character is a file cut short, not another encoding
+
+
+def text_pieces(stream: IO[bytes], encoding: str) -> Iterator[str]:
+    """Whole lines in NFC, each ending with LF. A byte that cannot be decoded becomes U+FFFD."""
+    stream.seek(0)
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), translate=True)
+    unfinished = ""
+    while True:
+        piece = stream.read(_PIECE)
+        text = unfinished + decoder.decode(piece, final=not piece)
+        if len(text) > limits.LINE_LENGTH and text.find("\n", 0, limits.LINE_LENGTH + 1) < 0:
+            raise FindingError(m.LINE_TOO_LONG(limit=limits.LINE_LENGTH))
+        if not piece and text and not text.endswith("\n"):
+            text += "\n"
+        end = text.rfind("\n") + 1
+        text, unfinished = text[:end], text[end:]
+        yield text if encoding == LATIN_1 else unicodedata.normalize("NFC", text)
+        if not piece:
+            return
+
+
+def numbered_lines(stream: IO[bytes], wanted: Iterable[int]) -> dict[int, str]:
+    """The text of some lines, for showing beside their findings."""
+    waiting = sorted(set(wanted), reverse=True)
+    found: dict[int, str] = {}
+    first = 1
+    try:
+        for text in text_pieces(stream, detect_encoding(stream)) if waiting else ():
+            following = first + text.count("\n")
+            lines = text.split("\n") if waiting[-1] < following else []
+            while waiting and waiting[-1] < following:
+                number = waiting.pop()
+                found[number] = lines[number - first]
+            if not waiting:
+                break
+            first = following
+    except FindingError:
+        pass  # reading stopped at this line too, and said why
+    return found

@@ -1,0 +1,106 @@
+"""Reads the keys of one section against a table: unknown, repeated, and badly written ones."""
+
+from collections import defaultdict
+from collections.abc import Collection, Container, Mapping
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any
+
+from intake.language import Phrase
+from intake.notices import keys as k
+from intake.notices import messages as m
+from intake.notices import values as v
+from intake.notices.findings import NONSTANDARD, Finding, FindingError, Forms
+from intake.notices.sections import Section
+
+_REMEMBERED_PER_READER = 5_000
+_HOMES = {"NOTICE": k.NOTICE_KEYS, "HEAD": k.HEAD_KEYS, "TAIL": k.TAIL_KEYS}
+
+
+class Fields:
+    """Reads the values of one file. Most recur, so those that raised no finding are remembered."""
+
+    def __init__(self, forms: Forms, symbols: Container[str]) -> None:
+        self.forms = forms
+        self.symbols = symbols
+        self.clean: defaultdict[v.Reader, dict[str, Any]] = defaultdict(dict)
+
+    def value(self, read: v.Reader, key: str, text: str, line: int, findings: list[Finding]) -> Any:
+        """The value, or None if it is bad."""
+        warnings: list[Phrase] = []
+        try:
+            value = read(text, warnings.append)
+        except FindingError as error:
+            findings.append(Finding(error.finding.phrase, line, key))
+            return None
+        if read is v.symbol and value not in self.symbols:
+            warnings.append(m.UNUSUAL_SYMBOL(value=value))
+        for phrase in warnings:
+            if phrase.code == NONSTANDARD:
+                self.forms.note(phrase, line, key)
+            else:
+                findings.append(Finding(phrase, line, key))
+        if not warnings and len(clean := self.clean[read]) < _REMEMBERED_PER_READER:
+            clean[text] = value
+        return value
+
+    def read(
+        self, section: Section, table: Mapping[str, k.Key], findings: list[Finding], skip: Container[str] = ()
+    ) -> dict[str, Any]:
+        """The good values of a section, by key. Remarks, which may repeat, are left to the caller."""
+        values = {}
+        clean = self.clean
+        for key, text, line in single_entries(section, findings):
+            if key not in table:
+                report_unknown(section, key, line, table, findings)
+            elif key not in skip and key != "t_remarks":
+                read = table[key].read
+                value = clean[read].get(text)
+                if value is not None or (value := self.value(read, key, text, line, findings)) is not None:
+                    values[key] = value
+        return values
+
+
+def single_entries(section: Section, findings: list[Finding]) -> list[tuple[str, str, int]]:
+    """Each key's first line. A second is an error (§4.3)."""
+    entries = list(zip(section.keys, section.texts, section.lines, strict=True))
+    if len(set(section.keys)) == len(entries):
+        return entries
+    first: dict[str, tuple[str, str, int]] = {}
+    for key, text, line in entries:
+        if key not in first:
+            first[key] = key, text, line
+        elif (key, section.name) != ("t_remarks", "NOTICE"):
+            findings.append(Finding(m.DUPLICATE_KEY(key=key, first=first[key][2], line=line), line, key))
+    return list(first.values())
+
+
+def report_unknown(
+    section: Section, key: str, line: int, known: Collection[str], findings: list[Finding]
+) -> None:
+    """Says what was probably meant, and excuses that from being reported as missing too."""
+    if home := _home(key):
+        if home in k.PATTERN_PREFIXES and home in section.excused:
+            return  # 36 keys in the wrong place are one fault
+        right, phrase = home, m.MISPLACED_KEY
+        section.excused.add(home if home in k.SUBSECTIONS else key)
+    elif key in k.LATER_KEYS or key.startswith("t_trg_"):
+        right, phrase = k.LATER_KEYS.get(key, "t_old_*"), m.LATER_KEY
+        section.excused.add(right)
+    else:
+        right = _nearest_key(key[:40], tuple(known))
+        phrase = m.MISSPELT_KEY if right else m.UNKNOWN_KEY
+        section.excused.add(right)
+    findings.append(Finding(phrase(key=key, section=section.name, right=right), line, key))
+
+
+def _home(key: str) -> str | None:
+    for name in k.SUBSECTIONS:
+        if k.belongs(key, name):
+            return name
+    return next((name for name, table in _HOMES.items() if key in table), None)
+
+
+@lru_cache(maxsize=1024)
+def _nearest_key(key: str, known: tuple[str, ...]) -> str:
+    return next(iter(get_close_matches(key, known, 1, cutoff=0.65)), "")

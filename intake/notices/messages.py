@@ -1,0 +1,357 @@
+"""The catalogue: the words of every finding. An error says what is wrong, then what to write instead.
+
+A phrase with a code is a finding; one without is a part that others embed.
+"""
+
+from intake.language import Phrase
+
+# What a file turned out to be
+
+NOT_NOTICES = Phrase("{name} is {kind}, not a notice file. {cure}", "not-a-notice-file")
+NOTHING_FOUND = Phrase(
+    "The mail holds no notice file. Attach a plain text file that starts with <HEAD>. "
+    "Quoted text is never read.",
+    "not-a-notice-file",
+)
+THIS_FILE = Phrase("This")
+MAIL_BODY = Phrase("The text of the mail")
+KIND_EMPTY = Phrase("empty")
+KIND_PDF = Phrase("a PDF document")
+KIND_WORD = Phrase("a Word document")
+KIND_RTF = Phrase("an RTF document")
+KIND_OFFICE = Phrase("an office document (Word, Excel or Outlook)")
+KIND_SPREADSHEET = Phrase("a spreadsheet")
+KIND_HTML = Phrase("an HTML page")
+KIND_IMAGE = Phrase("an image")
+KIND_BINARY = Phrase("binary data")
+KIND_TEXT = Phrase("text without a <HEAD> line")
+KIND_RAR = Phrase("a RAR archive")
+KIND_7Z = Phrase("a 7z archive")
+KIND_OTHER_ARCHIVE = Phrase("an archive of a kind that we do not open")
+KIND_ENCRYPTED = Phrase("encrypted")
+KIND_CORRUPT = Phrase("a corrupt or incomplete archive")
+KIND_PARTIAL = Phrase("one piece of a split mail")
+SEND_TEXT = Phrase("Send the notices as a plain text file that starts with <HEAD>.")
+SEND_CR63 = Phrase("A CR/63 file starts with a line <HEAD>. The older CR/26 format is not accepted.")
+SEND_ZIP = Phrase("Send the notice file by itself, or in a zip or gzip archive.")
+SEND_CLEAR = Phrase("Send the notice file without a password or encryption. A signature is welcome.")
+SEND_AGAIN = Phrase("Send the whole notice file again, by itself or in a new zip archive.")
+
+# Limits
+
+TOO_LARGE = Phrase(
+    "This unpacks to more than {limit} bytes. Send the notices in several smaller files.", "limit-exceeded"
+)
+TOO_WRAPPED = Phrase(
+    "Archives or mail parts are nested more than {limit} deep. Send the notice file by itself.",
+    "limit-exceeded",
+)
+TOO_MANY_MEMBERS = Phrase(
+    "This holds more than {limit} files or mail parts. Send fewer at a time.", "limit-exceeded"
+)
+LINE_TOO_LONG = Phrase(
+    "This line is longer than {limit} characters. Put each key on a line of its own, and split long remarks.",
+    "limit-exceeded",
+)
+TOO_DEEP = Phrase("Sections are nested more than {limit} deep. Check their end tags.", "limit-exceeded")
+TOO_MANY_KEYS = Phrase("This section has more than {limit} keys. Check its end tag.", "limit-exceeded")
+TOO_MANY_NOTICES = Phrase(
+    "The file has more than {limit} notices. Send them in several files.", "limit-exceeded"
+)
+TOO_MANY_ERRORS = Phrase(
+    "Reading stopped here, after {limit} errors. Correct those above and send the file again.",
+    "limit-exceeded",
+)
+WARNINGS_UNLISTED = Phrase("Only the first {limit} warnings are listed. Not listed: {count}.", "ignored")
+
+# Structure
+
+NOT_A_LINE = Phrase(
+    "This line is neither a tag nor key=value. Correct or remove it. A value cannot run on to a second line.",
+    "bad-structure",
+)
+BROKEN_TAG = Phrase("This tag is malformed. Write {tag} on a line of its own.", "bad-structure")
+UNCLOSED = Phrase("<{name}> is not closed. Add </{name}> before line {before}.", "bad-structure")
+UNCLOSED_AT_END = Phrase("<{name}> is never closed. Add </{name}> where it ends.", "bad-structure")
+WRONG_END_TAG = Phrase("This end tag does not match line {first}. Write </{name}>.", "bad-structure")
+STRAY_END_TAG = Phrase("</{name}> closes nothing. Add <{name}> above it, or remove it.", "bad-structure")
+REPEATED_SECTION = Phrase(
+    "<{name}> appears again after line {first}. Keep one, with all its keys.", "bad-structure"
+)
+SECOND_HEAD = Phrase("A file has one <HEAD>, at its start. Send each file separately.", "bad-structure")
+BEFORE_HEAD = Phrase("<{name}> comes before <HEAD>. Move <HEAD> to the start of the file.", "bad-structure")
+AFTER_TAIL = Phrase(
+    "<{name}> comes after the TAIL section. End the file with one <TAIL>, and send other files separately.",
+    "bad-structure",
+)
+OUTSIDE_NOTICE = Phrase(
+    "This line is outside any notice. Add the missing <NOTICE> above it, or move it into its section.",
+    "bad-structure",
+)
+TRUNCATED = Phrase(
+    "The file ends without </TAIL>, so it may have been cut short. Send it whole, ending with <TAIL>, "
+    "t_num_notices and </TAIL>.",
+    "bad-structure",
+)
+NO_NOTICE = Phrase("The file has no notice. Add a <NOTICE> section after </HEAD>.", "bad-structure")
+COUNT_MISMATCH = Phrase(
+    "t_num_notices says {declared}, but we count {count}, so the file may be damaged. "
+    "If it is whole, write t_num_notices={count}.",
+    "count-mismatch",
+)
+WRONG_ADMINISTRATION = Phrase(
+    "The file is in the name of {named}, but it was sent by {sender}. "
+    "If these are your own notices, write t_adm={sender}.",
+    "wrong-administration",
+)
+SECTION_NEAR_MISS = Phrase(
+    "<{name}> is not a CR/63 section, so all that it holds is ignored. Did you mean <{right}>?", "ignored"
+)
+
+# Keys
+
+UNKNOWN_KEY = Phrase(
+    "{key} is not a key of <{section}>. Remove it, or drop the t_ if it is a key of your own.", "unknown-key"
+)
+MISSPELT_KEY = Phrase("{key} is not a key of <{section}>. Did you mean {right}?", "unknown-key")
+LATER_KEY = Phrase("{key} belongs to a later format. In CR/63, write {right}.", "unknown-key")
+MISPLACED_KEY = Phrase("{key} does not belong in <{section}>. Move it to <{right}>.", "unknown-key")
+DUPLICATE_KEY = Phrase("{key} is given on line {first} and again on line {line}. Keep one.", "duplicate-key")
+MISSING_KEY = Phrase("{key} is missing. Add it, as in {key}={example}.", "missing-key")
+MISSING_UNDER_ARTICLE_12 = Phrase(
+    "{key} is missing. A notice without t_plan is under Article 12 and needs it, as in {key}={example}.",
+    "missing-key",
+)
+MISSING_POWER = Phrase("{key} is missing. t_polar={polar} needs it, as in {key}={example}.", "missing-key")
+MISSING_HEIGHTS = Phrase(
+    "<ANT_HGT> is missing. Add it, with the 36 keys t_eff_hgt@azm0 to t_eff_hgt@azm350.", "missing-key"
+)
+MISSING_AZIMUTHS = Phrase(
+    "<{section}> lacks these azimuths: {azimuths}. Add a line for each, as in {key}=0.", "missing-key"
+)
+MISSING_COORDINATION = Phrase(
+    "The list of administrations is missing. Add <COORDINATION>, with a t_adm line for each.", "missing-key"
+)
+MISSING_IDENTIFIER = Phrase(
+    "The assignment is not identified. Give {serial}, or both {frequency} and {site}.", "missing-key"
+)
+FORBIDDEN_KEY = Phrase(
+    "{key} is not allowed with t_action={action}. Remove it, or use ADD or MODIFY to notify new values.",
+    "forbidden-key",
+)
+OTHER_TYPES_KEY = Phrase("{key} is for {other} notices, and this one is {type}. Remove it.", "forbidden-key")
+OTHER_TYPES_FREQUENCY = Phrase(
+    "{key} is for {other} notices, and this one is {type}. Write {right}.", "forbidden-key"
+)
+IGNORED_KEY = Phrase("{key} has no effect with t_action={action}, and is ignored.", "ignored")
+IGNORED_NUMBER = Phrase("t_assgn_id is ignored: the Bureau numbers new assignments.", "ignored")
+IGNORED_POLARISATION = Phrase("{key} is ignored: t_polar={polar} does not radiate it.", "ignored")
+IGNORED_AZIMUTH = Phrase("{key} is ignored: only the azimuths 0, 10, 20 … 350 are used.", "ignored")
+IGNORED_IDENTIFIER = Phrase(
+    "{key} is ignored: {old} identifies the assignment, and {action} does not change it.", "ignored"
+)
+IGNORED_ADDRESS = Phrase(
+    "t_email_addr is ignored: write one plain address, as in notices@ministry.example.", "ignored"
+)
+IGNORED_OWN_ADDRESS = Phrase(
+    "t_email_addr is ignored: it is the Bureau's address. Give the one where you want our reply.", "ignored"
+)
+UNSUPPORTED_TYPE = Phrase(
+    "Notice type {value} is not handled here. Use T01 (VHF sound) or T02 (television).",
+    "unsupported-notice-type",
+)
+LATER_TYPE = Phrase(
+    "Notice type {value} belongs to a later format. In CR/63, write T01 or T02, with t_action={action}.",
+    "unsupported-notice-type",
+)
+IMPORT_NEEDS_ADD = Phrase("Only ADD notices can be imported. Submit this one instead.", "bad-value")
+
+# Values
+
+BAD_NUMBER = Phrase(
+    '"{value}" is not a number. Write digits and a decimal point, as in -12.5, with no unit or blank.',
+    "bad-value",
+)
+AMBIGUOUS = Phrase('"{value}" can be read in two ways. Write {one} or {other}.', "bad-value")
+HUGE_NUMBER = Phrase('"{value}" is too large. Write at most nine digits before the point.', "bad-value")
+NOT_WHOLE = Phrase('"{value}" is not a whole number. Write it without a fraction.', "bad-value")
+NEGATIVE = Phrase("{value} is negative. Write 0 or more.", "bad-value")
+BAD_DATE = Phrase('"{value}" is not a date in the calendar. Write it as YYYY-MM-DD.', "bad-value")
+BAD_TIME = Phrase('"{value}" is not a time of day. Write hh:mm, from 00:00 to 24:00.', "bad-value")
+BAD_SITE = Phrase(
+    '"{value}" is not in the form ±DDMMSS±DDDMMSS. Write the latitude, then the longitude, each with its '
+    "sign and its seconds, as in +461230+0060845.",
+    "bad-value",
+)
+SITE_OUT_OF_RANGE = Phrase(
+    '"{value}" is out of range. Minutes and seconds go up to 59, latitude to 90° and longitude to 180°.',
+    "bad-value",
+)
+BAD_CHOICE = Phrase('"{value}" is not allowed here. Write one of: {choices}.', "bad-value")
+BAD_SYMBOL = Phrase('"{value}" is not an ITU symbol. Write one to three letters, as in SUI.', "bad-value")
+BAD_BUREAU_NUMBER = Phrase(
+    '"{value}" is not a Bureau number. Write all nine digits, leading zeros included.', "bad-value"
+)
+TOO_LONG = Phrase("The value has {length} characters. Shorten it to {limit} or fewer.", "bad-value")
+BAD_CHARACTER = Phrase(
+    'The character "{character}" ({point}) is not printable ISO-8859-1. Replace or remove it.', "bad-value"
+)
+UNDECODABLE = Phrase(
+    "The value has a byte that is not valid in the file's encoding. Save the file as ISO-8859-1 or UTF-8.",
+    "bad-value",
+)
+BAD_CHAR_SET = Phrase(
+    '"{value}" is not an encoding that this file can be in. Save it as ISO-8859-1, and write '
+    "t_char_set=ISO-8859-1.",
+    "bad-value",
+)
+OUT_OF_BAND = Phrase("{value} MHz is outside {name}. Write a frequency within {bands} MHz.", "bad-value")
+WRONG_PLAN = Phrase(
+    "Plan {value} does not cover {type} notices. Write one of: {choices}; or omit t_plan for Article 12.",
+    "bad-value",
+)
+UNUSUALLY_HIGH = Phrase("{value} is unusual: we expect at most {high}. Please check it.", "unusual-value")
+UNUSUAL_RANGE = Phrase("{value} is unusual: we expect {low} to {high}. Please check it.", "unusual-value")
+ABOVE_MAXIMUM = Phrase("{value} is above t_eff_hgtmax={maximum}. Please check both.", "unusual-value")
+UNUSUAL_BAND = Phrase(
+    "{value} MHz is outside the usual bands of {name} ({bands} MHz). Please check it.", "unusual-value"
+)
+UNUSUAL_SYSTEM = Phrase(
+    "System {value} is unusual for {type}: we expect one of {choices}. Please check it.", "unusual-value"
+)
+UNUSUAL_SYMBOL = Phrase("{value} is not a current ITU symbol. Please check it.", "unusual-value")
+ONE_DIAGRAM = Phrase(
+    "t_polar=M has no <{section}>, so that polarisation is taken as non-directional.", "unusual-value"
+)
+
+# Forms that are read, though the circular does not allow them
+
+RECURS = Phrase("{message} Occurrences in the file: {count}.")
+BLANKS = Phrase("There are blanks around a tag, key or value. The standard form has none.", "nonstandard-form")
+QUOTED_LINE = Phrase(
+    "The line is in quotation marks, as spreadsheets save it. The standard form has none.", "nonstandard-form"
+)
+TEXT_BEFORE = Phrase("Text before <HEAD> is passed over. The standard file starts there.", "nonstandard-form")
+TEXT_AFTER = Phrase("Text after </TAIL> is passed over. The standard file ends there.", "nonstandard-form")
+CONTROL_Z = Phrase("The file ends with Ctrl-Z. The standard file ends at </TAIL>.", "nonstandard-form")
+EMPTY_VALUE = Phrase("{key} is empty, and is read as absent. Leave such lines out.", "nonstandard-form")
+NO_CHAR_SET = Phrase("t_char_set is missing. Add t_char_set=ISO-8859-1.", "nonstandard-form")
+OTHER_ENCODING = Phrase("The file is read as {encoding}. The standard is ISO-8859-1.", "nonstandard-form")
+CHAR_SET_FORM = Phrase('The standard value of t_char_set is ISO-8859-1, not "{value}".', "nonstandard-form")
+FOREIGN_REMARK = Phrase(
+    'The remark keeps "{character}" ({point}), though it is not in ISO-8859-1.', "nonstandard-form"
+)
+LOWER_CASE = Phrase('"{value}" is read as {standard}. Codes are written in capitals.', "nonstandard-form")
+KEY_FORM = Phrase("{value} is read as {standard}, the standard name of the key.", "nonstandard-form")
+NUMBER_FORM = Phrase('"{value}" is read as {standard}. Numbers take a decimal point.', "nonstandard-form")
+ROUNDED = Phrase('"{value}" is read as {standard}. Numbers have at most six decimals.', "nonstandard-form")
+DATE_FORM = Phrase('"{value}" is read as {standard}. Dates are written YYYY-MM-DD.', "nonstandard-form")
+TIME_FORM = Phrase('"{value}" is read as {standard}. Times are written hh:mm.', "nonstandard-form")
+SITE_FORM = Phrase('"{value}" is read as {standard}. Coordinates have no blank.', "nonstandard-form")
+
+# Against the register
+
+ARTICLE_12 = Phrase("Article 12")
+ANY_PLAN = Phrase("the Plans")
+EVERYWHERE = Phrase("the Plans or Article 12")
+BY_SERIAL = Phrase('serial "{serial}"')
+NO_SERIAL = Phrase("no serial")
+BY_PLACE = Phrase("{frequency} MHz at {site}")
+ADDED_BY_NOTICE = Phrase("the one added by notice {number}")
+ASSIGNMENT = Phrase("{number} ({station}, {type}, {plan}, {serial}, {place})")
+NEAR_MISSES = Phrase("Yours that come close: {assignments}. Correct the identifiers or t_plan.")
+NO_NEAR_MISS = Phrase("None of yours comes close. Check the identifiers and t_plan, or notify it with ADD.")
+NEAR_MISSES_UNSEARCHED = Phrase("Check the identifiers and t_plan.")
+NOT_FOUND = Phrase("You have no assignment in {where} with {sought}. {advice}", "target-not-found")
+AMBIGUOUS_TARGET = Phrase(
+    "Several of your assignments have {sought}: {assignments}. Identify one by its serial and t_plan.",
+    "target-ambiguous",
+)
+OTHER_NUMBER = Phrase(
+    "The identifiers lead to {assignments}, not to {number}. Correct them, or t_assgn_id.", "target-conflict"
+)
+OTHER_TYPE = Phrase(
+    "The identifiers lead to {assignments}, which is not a {type} assignment. Correct them, or t_notice_type.",
+    "target-conflict",
+)
+SERIAL_DISAGREES = Phrase(
+    "The serial leads to {assignment}, but the frequency or site differs. Correct one, or give only one.",
+    "target-conflict",
+)
+SERIAL_WINS = Phrase(
+    "The frequency or site given differs from that of {assignment}. The serial decided.", "matched-loosely"
+)
+FIRST_SERIAL = Phrase(
+    'No assignment had serial "{serial}". It is given to {assignment}, found by frequency and site.',
+    "matched-loosely",
+)
+PLAN_MATCHED = Phrase(
+    "With no t_plan, a Plan assignment matches: {assignments}. The notice is applied to {assignment}. "
+    "Give t_plan when you mean a Plan.",
+    "matched-loosely",
+)
+ONLY_PENDING_MATCHES = Phrase(
+    "The frequency and site are those of the pending version of {assignment}. To suppress it all, give the "
+    "recorded ones. To withdraw the change alone, send a MODIFY equal to the recorded version.",
+    "wrong-state",
+)
+SOURCE_NOT_RECORDED = Phrase(
+    "That version of {assignment} is still pending in the Plan. Send PARTB once it is published in Part A, "
+    "then CONFORM.",
+    "wrong-state",
+)
+NOTHING_PENDING = Phrase(
+    "{action} needs a pending version, and {assignment} has none. Use MODIFY to change what is recorded.",
+    "wrong-state",
+)
+NOT_IN_PART_A = Phrase(
+    "The pending version of {assignment} has not been published in Part A. Send PARTB after we tell you "
+    "that it has.",
+    "wrong-state",
+)
+OVERTAKEN = Phrase(
+    "While this file waited, receipt {receipt} changed {assignment}. If the notice still applies, send it "
+    "again in a new file.",
+    "wrong-state",
+)
+SERIAL_TAKEN = Phrase(
+    "The serial is taken by {assignment}. Choose another, or use MODIFY to change that assignment.",
+    "already-exists",
+)
+PLACE_TAKEN = Phrase(
+    "The frequency and site are taken by {assignment}. Use MODIFY to change it. To have both, each needs a "
+    "serial of its own (ADMINID gives one).",
+    "already-exists",
+)
+NUMBER_TAKEN = Phrase("Bureau number {number} is taken. Correct or remove t_assgn_id.", "already-exists")
+DROPPED = Phrase(
+    "No longer on the coordination list: {symbols}. The list replaces the old one, so it must be whole.",
+    "unusual-value",
+)
+NO_CHANGE = Phrase("The register already says this. Nothing has changed.", "no-change")
+RESENT = Phrase(
+    "Already accepted under receipt {receipt}, so not applied again. To have it applied anew, give it a new "
+    "t_d_adm_ntc.",
+    "no-change",
+)
+DUPLICATE = Phrase(
+    "The same file was accepted in full on {date}, under receipt {receipt}, so it is not applied again. "
+    "To have it processed again, change t_d_sent.",
+    "no-change",
+)
+NAME_REUSED = Phrase(
+    "Another file of this name came on the same day (receipt {receipt}). Give each file its own name.",
+    "file-name-reused",
+)
+
+# What an accepted notice did
+
+ADDED = Phrase("New assignment, pending.")
+MODIFIED = Phrase("New pending version.")
+WITHDRAWN = Phrase("Equal to the recorded version, so the pending one is withdrawn.")
+SUPPRESSED = Phrase("Suppressed.")
+COORDINATED = Phrase("Coordination list replaced.")
+RENAMED = Phrase("Serial set.")
+RECORDED_IN_PLAN = Phrase("Recorded in the Plan, for publication in Part B.")
+VALUES_CHANGED = Phrase("{key}: other values")
+VALUE_CHANGED = Phrase("{key}: {old} → {new}")

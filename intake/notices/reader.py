@@ -1,0 +1,158 @@
+"""Reads a whole file: HEAD, each notice in turn, TAIL (A3)."""
+
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from intake import limits
+from intake.notices import decoding
+from intake.notices import keys as k
+from intake.notices import messages as m
+from intake.notices.checks import check_notice
+from intake.notices.fields import Fields
+from intake.notices.findings import Finding, FindingError, Forms, by_line
+from intake.notices.model import Notice
+from intake.notices.recognise import SNIFFED_BYTES, TEXT, recognise
+from intake.notices.report import Report
+from intake.notices.scanner import Scanner
+from intake.notices.sections import Section
+from intake.notices.symbols import current_symbols
+from intake.text import is_address
+
+DEFAULT_ADDRESS, DEFAULT_CHECK_ADDRESS = "notices@localhost", "check@localhost"
+_ENCODING_NAMES = {"cp1252": "Windows-1252", "utf-8-sig": "UTF-8"}
+
+
+@dataclass(frozen=True)
+class Policy:
+    """What an installation decides about reading."""
+
+    strict: bool = False
+    own_addresses: tuple[str, ...] = (DEFAULT_ADDRESS, DEFAULT_CHECK_ADDRESS)
+    symbols_file: Path | None = None
+    max_bytes: int = limits.DEFAULT_MAX_BYTES
+
+
+def read_file(data: bytes, name: str, policy: Policy | None = None, sender: str | None = None) -> Report:
+    """Checks a file. Any bytes at all give a report. `sender` is the administration it came from."""
+    reader = FileReader(io.BytesIO(data), policy or Policy(), sender)
+    notices = list(reader.notices())
+    reply_to = reader.head.get("t_email_addr")
+    return Report(name, sender or reader.head.get("t_adm"), reader.findings, notices, data, reply_to)
+
+
+def named_administration(data: bytes) -> str | None:
+    reader = FileReader(io.BytesIO(data), Policy())
+    next(reader.notices(), None)
+    return reader.head.get("t_adm")
+
+
+class FileReader:
+    """Hands out notices one by one. `findings`, the file's own, are whole once the last is out."""
+
+    def __init__(
+        self, stream: IO[bytes], policy: Policy, sender: str | None = None, importing: bool = False
+    ) -> None:
+        self.stream, self.policy, self.sender, self.importing = stream, policy, sender, importing
+        self.findings: list[Finding] = []
+        self.head: dict[str, Any] = {}
+        self._fields = Fields(Forms(policy.strict), current_symbols(policy.symbols_file))
+        self._count = self._errors = self._warnings = self._unlisted = 0
+
+    def notices(self) -> Iterator[Notice]:
+        self.stream.seek(0)
+        if kind := recognise(self.stream.read(SNIFFED_BYTES)):
+            self.findings.append(Finding(kind.refusal()))
+            return
+        encoding = decoding.detect_encoding(self.stream)
+        scanner = Scanner(self.findings, self._fields.forms)
+        try:
+            for section in scanner.sections(decoding.text_pieces(self.stream, encoding)):
+                if section.name == "NOTICE":
+                    yield self._notice(section)
+                elif section.name == "HEAD":
+                    self._head(section, encoding)
+                else:
+                    self._tail(section)
+            if not scanner.outline.started:
+                raise FindingError(TEXT.refusal())
+        except FindingError as error:
+            self.findings.append(error.finding)
+        if scanner.outline.started:
+            self._finish()
+
+    def _notice(self, section: Section) -> Notice:
+        self._count += 1
+        if self._errors >= limits.ERRORS_PER_FILE:
+            raise FindingError(m.TOO_MANY_ERRORS(limit=limits.ERRORS_PER_FILE), section.line)
+        if self._count > limits.NOTICES_PER_FILE and not self.importing:
+            raise FindingError(m.TOO_MANY_NOTICES(limit=limits.NOTICES_PER_FILE), section.line)
+        notice = check_notice(self._count, section, self._fields, self.importing)
+        if notice.findings:
+            errors = [finding for finding in notice.findings if finding.is_error]
+            self._errors += len(errors)
+            self._warnings += len(notice.findings) - len(errors)
+            if self._warnings > limits.WARNINGS_PER_FILE:
+                self._unlisted += len(notice.findings) - len(errors)
+                notice.findings = errors
+        return notice
+
+    def _keys(self, section: Section, table: Mapping[str, k.Key]) -> dict[str, Any]:
+        values = self._fields.read(section, table, self.findings)
+        for key in table.values():
+            if key.use("ADD") == k.REQUIRED and key.name not in (*section.keys, *section.excused):
+                phrase = m.MISSING_KEY(key=key.name, example=self._example(key))
+                self.findings.append(Finding(phrase, section.line, key.name))
+        return values
+
+    def _example(self, key: k.Key) -> object:
+        return {"t_num_notices": self._count, "t_adm": self.sender}.get(key.name) or key.example
+
+    def _head(self, section: Section, encoding: str) -> None:
+        head = self.head = self._keys(section, k.HEAD_KEYS)
+        lines = dict(zip(section.keys, section.lines, strict=True))
+        self._char_set(head.get("t_char_set"), encoding, lines.get("t_char_set", section.line))
+        if address := head.get("t_email_addr"):
+            own = address.lower() in self.policy.own_addresses
+            if own or not is_address(address):
+                phrase = m.IGNORED_OWN_ADDRESS if own else m.IGNORED_ADDRESS
+                self.findings.append(Finding(phrase, lines["t_email_addr"], "t_email_addr"))
+                del head["t_email_addr"]
+        if self.sender and head.get("t_adm", self.sender) != self.sender:
+            phrase = m.WRONG_ADMINISTRATION(named=head["t_adm"], sender=self.sender)
+            self.findings.append(Finding(phrase, lines["t_adm"], "t_adm"))
+            head.pop("t_email_addr", None)
+
+    def _char_set(self, declared: str | None, encoding: str, line: int) -> None:
+        note, key = self._fields.forms.note, "t_char_set"
+        known = decoding.known_encoding(declared) if declared else None
+        if declared and not (known and (decoding.keeps_ascii(known) or encoding.startswith("utf-"))):
+            self.findings.append(Finding(m.BAD_CHAR_SET(value=declared), line, key))
+            return
+        if not declared:
+            note(m.NO_CHAR_SET, line, key)
+        if encoding != decoding.LATIN_1:
+            note(m.OTHER_ENCODING(encoding=_ENCODING_NAMES.get(encoding, encoding.upper())), line, key)
+        elif declared and declared != "ISO-8859-1":
+            note(m.CHAR_SET_FORM(value=declared), line, key)
+
+    def _tail(self, section: Section) -> None:
+        damaged = any(finding.code == "bad-structure" for finding in self.findings)
+        declared = self._keys(section, k.TAIL_KEYS).get("t_num_notices")
+        if damaged:
+            return  # the count is off because of that fault, or cannot be trusted
+        if not self._count:
+            self.findings.append(Finding(m.NO_NOTICE, section.line))
+        elif declared is not None and declared != self._count:
+            line = section.lines[section.keys.index("t_num_notices")]
+            phrase = m.COUNT_MISMATCH(declared=declared, count=self._count)
+            self.findings.append(Finding(phrase, line, "t_num_notices"))
+
+    def _finish(self) -> None:
+        self.findings += self._fields.forms.found.values()
+        self.findings.sort(key=by_line)
+        if self._unlisted:
+            phrase = m.WARNINGS_UNLISTED(limit=self._warnings - self._unlisted, count=self._unlisted)
+            self.findings.append(Finding(phrase))

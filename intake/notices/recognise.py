@@ -1,0 +1,65 @@
+"""Tells a notice file from anything else by its content alone, and says what the rest looks like."""
+
+import re
+from typing import NamedTuple
+
+from intake.language import Phrase
+from intake.notices import messages as m
+from intake.notices.decoding import BLANKS, LATIN_1, evident_encoding
+
+SNIFFED_BYTES = 256 * 1024
+
+_TAG_LINE = re.compile(
+    rf'(?:\A|[\r\n])[{BLANKS}"]*<[ \t]*(?:HEAD|NOTICE)[ \t]*>[{BLANKS}"]*(?:[\r\n]|\Z)', re.IGNORECASE
+)
+_HTML = re.compile(r"<(?:!doctype html|html)\b", re.IGNORECASE)
+_CELLS = re.compile(r'<HEAD>"?[,;]', re.IGNORECASE)
+
+
+class Kind(NamedTuple):
+    """What a file is, if not a notice file, and what to send instead."""
+
+    what: Phrase
+    cure: Phrase = m.SEND_TEXT
+
+    def refusal(self, name: str | Phrase = m.THIS_FILE) -> Phrase:
+        return m.NOT_NOTICES(name=name, kind=self.what, cure=self.cure)
+
+
+TEXT = Kind(m.KIND_TEXT, m.SEND_CR63)
+ENCRYPTED = Kind(m.KIND_ENCRYPTED, m.SEND_CLEAR)
+CORRUPT = Kind(m.KIND_CORRUPT, m.SEND_AGAIN)
+OTHER_ARCHIVE = Kind(m.KIND_OTHER_ARCHIVE, m.SEND_ZIP)
+
+_SIGNATURES = (
+    ((b"%PDF",), Kind(m.KIND_PDF)),
+    ((b"{\\rtf",), Kind(m.KIND_RTF)),
+    ((b"\xd0\xcf\x11\xe0",), Kind(m.KIND_OFFICE)),
+    ((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"), Kind(m.KIND_IMAGE)),
+    ((b"Rar!",), Kind(m.KIND_RAR, m.SEND_ZIP)),
+    ((b"7z\xbc\xaf",), Kind(m.KIND_7Z, m.SEND_ZIP)),
+    ((b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"MSCF", b"PK\3\4", b"\x1f\x8b"), OTHER_ARCHIVE),
+)
+
+
+def recognise(data: bytes) -> Kind | None:
+    """None for a notice file, even one so damaged that only a <NOTICE> line shows what it is."""
+    start = data[:SNIFFED_BYTES]
+    for signatures, kind in _SIGNATURES:
+        if start.startswith(signatures):
+            return kind
+    text = start.decode(evident_encoding(start) or LATIN_1, "replace")
+    tag = _TAG_LINE.search(text)
+    if _HTML.search(text, 0, tag.start() if tag else 1000):
+        return Kind(m.KIND_HTML)
+    return None if tag else _kind_of_text(text)
+
+
+def _kind_of_text(text: str) -> Kind:
+    if not text.strip(BLANKS + "\r\n\x1a"):
+        return Kind(m.KIND_EMPTY)
+    if "\0" in text:
+        return Kind(m.KIND_BINARY)
+    if "-----BEGIN PGP MESSAGE-----" in text:
+        return ENCRYPTED
+    return Kind(m.KIND_SPREADSHEET) if _CELLS.search(text) else TEXT

@@ -1,0 +1,97 @@
+"""The verdict on one file, and its JSON form."""
+
+import io
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from intake.language import Phrase
+from intake.notices.decoding import numbered_lines
+from intake.notices.findings import Finding, has_error
+from intake.notices.model import Notice
+from intake.text import visible
+
+ACCEPTED, PARTLY_ACCEPTED, REJECTED, DUPLICATE = "accepted", "partly-accepted", "rejected", "duplicate"
+
+
+@dataclass
+class Report:
+    file: str
+    adm: str | None
+    findings: list[Finding]
+    notices: list[Notice] = field(default_factory=list)
+    data: bytes = b""
+    reply_to: str | None = None  # the file's t_email_addr, if it can be used
+    receipt: str | None = None
+    dry_run: bool = False
+    duplicate_of: str | None = None
+    passed_over: list[tuple[str, Phrase]] = field(default_factory=list)
+
+    @property
+    def refused_whole(self) -> bool:
+        return has_error(self.findings)
+
+    @property
+    def accepted(self) -> list[Notice]:
+        if self.refused_whole:
+            return []
+        return [notice for notice in self.notices if not has_error(notice.findings)]
+
+    @property
+    def faulty(self) -> list[Notice]:
+        return [notice for notice in self.notices if has_error(notice.findings)]
+
+    @property
+    def status(self) -> str:
+        if self.duplicate_of:
+            return DUPLICATE
+        if not self.accepted:
+            return REJECTED
+        return PARTLY_ACCEPTED if self.faulty else ACCEPTED
+
+    def all_findings(self) -> list[Finding]:
+        return self.findings + [finding for notice in self.notices for finding in notice.findings]
+
+    @cached_property
+    def quoted(self) -> dict[int | None, str]:
+        """The lines that findings point at. Ask only once all findings are in."""
+        wanted = (finding.line for finding in self.all_findings() if finding.line)
+        return {line: visible(text) for line, text in numbered_lines(io.BytesIO(self.data), wanted).items()}
+
+    def to_json(self, language: str = "en") -> str:
+        refused = self.refused_whole
+        report = {
+            "receipt": self.receipt,
+            "file": self.file,
+            "adm": self.adm,
+            "status": self.status,
+            "dry_run": self.dry_run,
+            "duplicate_of": self.duplicate_of,
+            "passed_over": [name for name, _ in self.passed_over],
+            "findings": [self._finding(finding, language) for finding in self.findings],
+            "notices": [self._notice(notice, refused, language) for notice in self.notices],
+        }
+        return json.dumps(report, check_circular=False)
+
+    def _notice(self, notice: Notice, refused: bool, language: str) -> dict[str, Any]:
+        return {
+            "number": notice.number,
+            "line": notice.line,
+            "action": notice.action or None,
+            "station": notice.station and visible(notice.station),
+            "status": REJECTED if refused or has_error(notice.findings) else ACCEPTED,
+            "assgn_id": notice.assgn_id,
+            "findings": [self._finding(finding, language) for finding in notice.findings],
+        }
+
+    def _finding(self, finding: Finding, language: str) -> dict[str, Any]:
+        return {
+            "code": finding.code,
+            "severity": finding.severity,
+            "line": finding.line,
+            "key": finding.key and visible(finding.key),
+            "message": finding.message(language),
+            "text": self.quoted.get(finding.line),
+            "count": finding.count,
+        }

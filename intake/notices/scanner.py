@@ -1,0 +1,188 @@
+"""Text to tags and keys (A2).
+
+`_line` reads any line. The two expressions above it only take standard lines in bulk, which is most
+of the speed; whatever they do not match falls to `_line`, with the same result.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from intake import limits
+from intake.notices import messages as m
+from intake.notices.decoding import BLANKS
+from intake.notices.findings import Finding, FindingError, Forms
+from intake.notices.keys import KEY_ALIASES, PATTERN_PREFIXES
+from intake.notices.model import AZIMUTHS
+from intake.notices.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
+
+AZIMUTH_KEYS = {
+    name: [f"{prefix}{azimuth}" for azimuth in AZIMUTHS] for name, prefix in PATTERN_PREFIXES.items()
+}
+
+_PLAIN_LINES = re.compile(
+    rf"(?:(?!{'|'.join(KEY_ALIASES)})t_[a-z_]++=[!-<>-~\xa1-\xff][ -<>-\xff]*+(?<![ \xa0])\n)++"
+)
+_PLAIN_PATTERNS = {
+    f"<{name}>": (name, re.compile("".join(rf"{key}=([-.0-9]++)\n" for key in keys) + f"</{name}>\n"))
+    for name, keys in AZIMUTH_KEYS.items()
+}
+_PLAIN_TAGS = {f"<{slash}{name}>": (name, bool(slash)) for name in SECTION_NAMES for slash in ("", "/")}
+_TAG = re.compile(r"<[ \t]*(/?)[ \t]*([^<>=/ \t][^<>=/]*)>")
+_BROKEN_TAG = re.compile(r"<*([/\\]?)(\w+)>*")
+_FIRST_WORD = re.compile(r"t_[\w@]+", re.IGNORECASE)
+_PADDED_AZIMUTH = re.compile(r"(?<=@azm)0+(?=[0-9])")
+
+
+class Scanner:
+    def __init__(self, findings: list[Finding], forms: Forms) -> None:
+        self.outline = Outline(findings)
+        self.forms = forms
+        self.line = 0  # the last line read
+        self._last_unreadable = -1
+        self._before_head: Finding | None = None
+
+    def sections(self, pieces: Iterable[str]) -> Iterator[Section]:
+        """HEAD, each NOTICE, and TAIL. Raises FindingError where the file cannot be read further."""
+        finished = self.outline.finished
+        try:
+            for text in pieces:
+                self._piece(text)
+                yield from finished
+                finished.clear()
+        except FindingError as error:
+            error.finding.line = error.finding.line or self.line + 1
+            yield from finished
+            raise
+        self._end()
+
+    def _piece(self, text: str) -> None:
+        outline, position, size = self.outline, 0, len(text)
+        while position < size:
+            section = None if outline.foreign else outline.current
+            if section and (run := _PLAIN_LINES.match(text, position)):
+                self._plain_lines(section, run[0])
+                position = run.end()
+                continue
+            end = text.index("\n", position)
+            line, position = text[position:end], end + 1
+            self.line += 1
+            if section and line in _PLAIN_TAGS:
+                position = self._plain_tag(line, text, position)
+            elif line:
+                self._line(line)
+
+    def _plain_lines(self, section: Section, run: str) -> None:
+        fields = run.replace("\n", "=").split("=")
+        texts = fields[1::2]
+        section.keys += fields[:-1:2]
+        section.texts += texts
+        section.lines += range(self.line + 1, self.line + 1 + len(texts))
+        self.line += len(texts)
+        self._check_size(section)
+
+    def _plain_tag(self, tag: str, text: str, position: int) -> int:
+        outline = self.outline
+        name, closing = _PLAIN_TAGS[tag]
+        (outline.close if closing else outline.open)(name, self.line)
+        section = outline.current
+        if tag in _PLAIN_PATTERNS and section and section is not outline.top:
+            if whole := _PLAIN_PATTERNS[tag][1].match(text, position):
+                section.keys, section.texts = AZIMUTH_KEYS[name], list(whole.groups())
+                section.lines = list(range(self.line + 1, self.line + 1 + len(AZIMUTHS)))
+                self.line += len(AZIMUTHS) + 1
+                outline.current = outline.top
+                return whole.end()
+        return position
+
+    def _line(self, raw: str) -> None:
+        line = self._unwrap(raw)
+        if not line:
+            return
+        tag = _TAG.fullmatch(line)
+        name = tag[2].strip(BLANKS).upper() if tag else ""
+        outline = self.outline
+        if outline.ended or not outline.started:
+            self._outside(name if tag and not tag[1] else "", raw)
+        elif tag:
+            if name in SECTION_NAMES and not outline.foreign:
+                self._note_wrapping(raw, f"<{tag[1]}{name}>")
+            (outline.close if tag[1] else outline.open)(name, self.line)
+        elif not outline.foreign:
+            self._key(raw, line)
+
+    def _unwrap(self, raw: str) -> str:
+        line = raw.strip(BLANKS)
+        if line.endswith("\x1a") and (self.outline.ended or "</TAIL>" in line.upper()):
+            self.forms.note(m.CONTROL_Z, self.line)
+            line = line.rstrip("\x1a" + BLANKS)
+        if len(line) > 1 and line[0] == line[-1] == '"':
+            line = line[1:-1].replace('""', '"').strip(BLANKS)
+        return line
+
+    def _note_wrapping(self, raw: str, standard: str, key: str | None = None) -> None:
+        if len(raw.rstrip("\x1a")) != len(standard):
+            self.forms.note(m.QUOTED_LINE if raw.lstrip(BLANKS)[0] == '"' else m.BLANKS, self.line, key)
+
+    def _outside(self, opened: str, raw: str) -> None:
+        """Before <HEAD> and after </TAIL>, all is text but the start of a top section."""
+        if opened not in TOP_SECTIONS:
+            self.forms.note(m.TEXT_AFTER if self.outline.ended else m.TEXT_BEFORE, self.line)
+        elif opened == "HEAD" or self.outline.ended:
+            if self._before_head:
+                raise FindingError(self._before_head.phrase, self._before_head.line)
+            self._note_wrapping(raw, f"<{opened}>")
+            self.outline.open(opened, self.line)
+        elif not self._before_head:
+            self._before_head = Finding(m.BEFORE_HEAD(name=opened), self.line)
+
+    def _key(self, raw: str, line: str) -> None:
+        key, equals, text = line.partition("=")
+        key, text = key.rstrip(BLANKS).lower(), text.lstrip(BLANKS)
+        if not equals or not key:
+            self._unreadable(line)
+        elif key.startswith("t_"):  # any other key is the sender's own (A3.3.3)
+            self._note_wrapping(raw, f"{key}={text}", key)
+            if not text:
+                self.forms.note(m.EMPTY_VALUE(key=key), self.line, key)
+                return
+            section = self.outline.current or self.outline.open_orphan(self.line)
+            section.add(self._standard_key(key), text, self.line)
+            self._check_size(section)
+
+    def _standard_key(self, key: str) -> str:
+        standard = _PADDED_AZIMUTH.sub("", key) if "@azm0" in key else KEY_ALIASES.get(key, key)
+        if standard != key:
+            self.forms.note(m.KEY_FORM(value=key, standard=standard), self.line, key)
+        return standard
+
+    def _unreadable(self, line: str) -> None:
+        outline = self.outline
+        tag = _BROKEN_TAG.fullmatch(line.upper())
+        if tag and tag[2] in SECTION_NAMES and ("<" in line or ">" in line):
+            fault = m.BROKEN_TAG(tag=f"<{'/' if tag[1] else ''}{tag[2]}>")
+            if not tag[1]:
+                outline.open(tag[2], self.line)
+            outline.report(fault, self.line)
+            if tag[1]:
+                outline.close(tag[2], self.line)
+            return
+        word = _FIRST_WORD.match(line)
+        if word and outline.current:
+            outline.current.excused.add(word[0].lower())
+        if word or self._last_unreadable != self.line - 1:  # a paragraph of prose is one fault
+            outline.report(m.NOT_A_LINE, self.line)
+        self._last_unreadable = self.line
+
+    def _check_size(self, section: Section) -> None:
+        if len(section.keys) > limits.KEYS_PER_SECTION:
+            raise FindingError(m.TOO_MANY_KEYS(limit=limits.KEYS_PER_SECTION), section.line)
+
+    def _end(self) -> None:
+        outline = self.outline
+        if outline.foreign:
+            name, line = outline.foreign[0]
+            raise FindingError(m.UNCLOSED_AT_END(name=name), line)
+        if outline.started and not outline.ended:
+            # A last line that was cut in two is part of the same fault.
+            outline.findings[:] = [finding for finding in outline.findings if finding.line != self.line]
+            raise FindingError(m.TRUNCATED, self.line)

@@ -1,0 +1,100 @@
+"""Writes notices in the strictly standard form, and characteristics under the circular's names."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import Any
+
+from intake.notices import keys as k
+from intake.notices import values as v
+from intake.notices.model import PLAIN_FIELDS, Characteristics
+from intake.notices.scanner import AZIMUTH_KEYS
+
+LINE_END = "\r\n"
+_JSON_NAMES = {"ANT_HGT": "eff_hgt", "ANT_DIAGR_H": "attn_h", "ANT_DIAGR_V": "attn_v"}
+
+
+def as_values(content: Characteristics, notice_type: str) -> dict[str, Any]:
+    """The inverse of Notice.characteristics. What is absent is None, or an empty list."""
+    values: dict[str, Any] = {f"t_{name}": value for name, value in zip(PLAIN_FIELDS, content, strict=False)}
+    for name, kind in k.NOTICE_TYPES.items():
+        values[kind.frequency_key()] = content.frequency if name == notice_type else None
+    return values | {
+        "t_geo_coords": content.site,
+        "t_remarks": content.remarks,
+        "COORDINATION": content.coordination,
+        "ANT_HGT": content.eff_hgt,
+        "ANT_DIAGR_H": content.attn_h,
+        "ANT_DIAGR_V": content.attn_v,
+    }
+
+
+def as_json(content: Characteristics, notice_type: str) -> dict[str, Any]:
+    return {
+        _JSON_NAMES.get(key, key.lower().removeprefix("t_")): _json_value(key, value)
+        for key, value in as_values(content, notice_type).items()
+    }
+
+
+def _json_value(key: str, value: Any) -> Any:
+    if value is None:
+        return None
+    if key in k.PATTERN_PREFIXES:
+        return [_json_number(point) for point in value]
+    if _is_frequency(key):
+        return _json_number(value / v.HERTZ_PER_MEGAHERTZ)
+    if isinstance(value, date) or key == "t_geo_coords":
+        return str(value)
+    return _json_number(value) if isinstance(value, float) else value
+
+
+def _json_number(number: float) -> float:
+    return int(number) if number == int(number) else number
+
+
+def _is_frequency(key: str) -> bool:
+    return key in k.NOTICE_KEYS and k.NOTICE_KEYS[key].read is v.frequency
+
+
+def show(key: str, value: Any) -> str:
+    """A value as a standard file has it. A list is joined with commas."""
+    if value is None:
+        return ""
+    if key in ("COORDINATION", "t_remarks"):
+        return ", ".join(value)
+    if _is_frequency(key):
+        return v.show_frequency(value)
+    return v.show_number(value) if isinstance(value, float) else str(value)
+
+
+def write_head(adm: str, sent: date) -> str:
+    return _join(_section("HEAD", ["t_char_set=ISO-8859-1", f"t_d_sent={sent}", f"t_adm={adm}"]))
+
+
+def write_tail(count: int) -> str:
+    return _join(_section("TAIL", [f"t_num_notices={count}"]))
+
+
+def write_notice(values: Mapping[str, Any]) -> str:
+    return _join(_section("NOTICE", list(_notice_lines(values))))
+
+
+def _notice_lines(values: Mapping[str, Any]) -> Iterator[str]:
+    for key in k.NOTICE_KEYS:
+        if key == "t_remarks":
+            yield from (f"{key}={remark}" for remark in values.get(key, ()))
+        elif values.get(key) is not None:
+            yield f"{key}={show(key, values[key])}"
+    if symbols := values.get("COORDINATION"):
+        yield from _section("COORDINATION", [f"t_adm={symbol}" for symbol in symbols])
+    for name, keys in AZIMUTH_KEYS.items():
+        if pattern := values.get(name):
+            points = zip(keys, pattern, strict=True)
+            yield from _section(name, [f"{key}={v.show_number(point)}" for key, point in points])
+
+
+def _section(name: str, lines: list[str]) -> list[str]:
+    return [f"<{name}>", *lines, f"</{name}>"]
+
+
+def _join(lines: list[str]) -> str:
+    return LINE_END.join(lines) + LINE_END

@@ -1,0 +1,30 @@
+"""Keeps other people's text harmless in headers, logs, terminals and databases."""
+
+import re
+
+# Deliberately narrower than RFC 5322: nothing that needs quoting, and nothing that routes (% and !).
+_DOMAIN = r"[a-z0-9](?:[a-z0-9-]*[a-z0-9])?(?:\.[a-z0-9](?:[a-z0-9-]*[a-z0-9])?)*"
+_ATOM = r"[a-z0-9#$&'*+/=^_`{|}~-]+"
+_ADDRESS = re.compile(rf"{_ATOM}(?:\.{_ATOM})*@{_DOMAIN}", re.ASCII | re.IGNORECASE)
+_LONGEST_ADDRESS = 254
+
+
+def is_address(text: str) -> bool:
+    return len(text) <= _LONGEST_ADDRESS and _ADDRESS.fullmatch(text) is not None
+
+
+def domain_of(address: str) -> str:
+    return address.rpartition("@")[2].lower()
+
+
+def visible(text: str, limit: int = 200) -> str:
+    """One printable line of at most `limit` characters, with anything else written as an escape."""
+    if not text.isprintable():
+        text = "".join(map(_escape, text[: limit + 1]))
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def _escape(character: str) -> str:
+    if character.isprintable():
+        return character
+    return " " if character in "\t\xa0" else ascii(character)[1:-1]
