@@ -2,6 +2,8 @@
 
 from datetime import UTC, date, datetime, time
 
+LONG_AGO = datetime(2000, 1, 1, tzinfo=UTC)  # "not before" this is at once, whatever a machine's clock says
+
 
 def now() -> datetime:
     return datetime.now(UTC)

@@ -42,7 +42,9 @@ def _check_frequencies(notice: Notice, kind: k.NoticeType) -> None:
             phrase, name, bands = m.OUT_OF_BAND, plan_name, plan.bands
         elif not _within(hertz, kind.bands):
             phrase, name, bands = m.OUT_OF_BAND, notice.notice_type, kind.bands
-        elif plan and prefix == "t_" and notice.action in ("ADD", "MODIFY") and not _within(hertz, plan.bands):
+        elif (
+            plan and prefix == "t_" and notice.action in ("ADD", "MODIFY") and not _within(hertz, plan.bands)
+        ):
             phrase, name, bands = m.UNUSUAL_BAND, plan_name, plan.bands
         else:
             continue

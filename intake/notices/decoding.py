@@ -10,6 +10,7 @@ from typing import IO
 from intake import limits
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
+from intake.text import visible
 
 LATIN_1 = "iso8859-1"
 BLANKS = " \t\xa0\ufeff\u200b"  # editors leave all of these, and none can be seen
@@ -103,10 +104,10 @@ def text_pieces(stream: IO[bytes], encoding: str) -> Iterator[str]:
             return
 
 
-def numbered_lines(stream: IO[bytes], wanted: Iterable[int]) -> dict[int, str]:
-    """The text of some lines, for showing beside their findings."""
+def numbered_lines(stream: IO[bytes], wanted: Iterable[int]) -> dict[int | None, str]:
+    """The text of some lines, fit to be shown beside their findings."""
     waiting = sorted(set(wanted), reverse=True)
-    found: dict[int, str] = {}
+    found: dict[int | None, str] = {}
     first = 1
     try:
         for text in text_pieces(stream, detect_encoding(stream)) if waiting else ():
@@ -114,7 +115,7 @@ def numbered_lines(stream: IO[bytes], wanted: Iterable[int]) -> dict[int, str]:
             lines = text.split("\n") if waiting[-1] < following else []
             while waiting and waiting[-1] < following:
                 number = waiting.pop()
-                found[number] = lines[number - first]
+                found[number] = visible(lines[number - first])
             if not waiting:
                 break
             first = following

@@ -1,9 +1,11 @@
 """A finding is a phrase from the catalogue, at a line."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from intake.language import Phrase
 from intake.notices import messages
+from intake.text import visible
 
 NONSTANDARD = "nonstandard-form"
 WARNING_CODES = frozenset(
@@ -34,6 +36,17 @@ class Finding:
     def message(self, language: str = "en") -> str:
         phrase = messages.RECURS(message=self.phrase, count=self.count) if self.count > 1 else self.phrase
         return phrase.say(language)
+
+    def to_json(self, text: str | None, language: str = "en") -> dict[str, Any]:
+        return {
+            "code": self.code,
+            "severity": self.severity,
+            "line": self.line,
+            "key": self.key and visible(self.key),
+            "message": self.message(language),
+            "text": text,
+            "count": self.count,
+        }
 
 
 def has_error(findings: list[Finding]) -> bool:

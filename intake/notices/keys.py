@@ -112,10 +112,10 @@ NOTICE_KEYS = _table(
     Key("t_remarks",         "OOOOOOO", v.remark,      "New mast",  "Free text; may repeat; never published"),
 )
 SUBSECTIONS = _table(
-    Key("COORDINATION", "OOIORFO", v.symbol,               "t_adm=F",            "Administrations that agree"),
-    Key("ANT_HGT",      "RRIFFFF", v.measure(-3000, 3000), "t_eff_hgt@azm0=300", "36 effective heights, m"),
-    Key("ANT_DIAGR_H",  "OOIFFFF", v.measure(high=40, negative=False), "t_attn@azm0=0", "36 attenuations, dB"),
-    Key("ANT_DIAGR_V",  "OOIFFFF", v.measure(high=40, negative=False), "t_attn@azm0=0", "36 attenuations, dB"),
+    Key("COORDINATION", "OOIORFO", v.symbol,               "t_adm=F",            "Who has agreed"),
+    Key("ANT_HGT",      "RRIFFFF", v.measure(-3000, 3000), "t_eff_hgt@azm0=300", "Effective heights, m"),
+    Key("ANT_DIAGR_H",  "OOIFFFF", v.measure(high=40, negative=False), "t_attn@azm0=0", "Attenuations, dB"),
+    Key("ANT_DIAGR_V",  "OOIFFFF", v.measure(high=40, negative=False), "t_attn@azm0=0", "Attenuations, dB"),
 )
 # fmt: on
 

@@ -13,8 +13,8 @@ NOTHING_FOUND = Phrase(
     "Quoted text is never read.",
     "not-a-notice-file",
 )
+UNOPENED = Phrase("{kind}, so any notices in it were not read. {cure}")
 THIS_FILE = Phrase("This")
-MAIL_BODY = Phrase("The text of the mail")
 KIND_EMPTY = Phrase("empty")
 KIND_PDF = Phrase("a PDF document")
 KIND_WORD = Phrase("a Word document")
@@ -40,7 +40,8 @@ SEND_AGAIN = Phrase("Send the whole notice file again, by itself or in a new zip
 # Limits
 
 TOO_LARGE = Phrase(
-    "This unpacks to more than {limit} bytes. Send the notices in several smaller files.", "limit-exceeded"
+    "This is more than {limit} bytes, once unpacked. Send the notices in several smaller files.",
+    "limit-exceeded",
 )
 TOO_WRAPPED = Phrase(
     "Archives or mail parts are nested more than {limit} deep. Send the notice file by itself.",
@@ -227,7 +228,9 @@ ONE_DIAGRAM = Phrase(
 # Forms that are read, though the circular does not allow them
 
 RECURS = Phrase("{message} Occurrences in the file: {count}.")
-BLANKS = Phrase("There are blanks around a tag, key or value. The standard form has none.", "nonstandard-form")
+BLANKS = Phrase(
+    "There are blanks around a tag, key or value. The standard form has none.", "nonstandard-form"
+)
 QUOTED_LINE = Phrase(
     "The line is in quotation marks, as spreadsheets save it. The standard form has none.", "nonstandard-form"
 )
@@ -271,7 +274,8 @@ OTHER_NUMBER = Phrase(
     "The identifiers lead to {assignments}, not to {number}. Correct them, or t_assgn_id.", "target-conflict"
 )
 OTHER_TYPE = Phrase(
-    "The identifiers lead to {assignments}, which is not a {type} assignment. Correct them, or t_notice_type.",
+    "The identifiers lead to {assignments}, which is not a {type} assignment. "
+    "Correct them, or t_notice_type.",
     "target-conflict",
 )
 SERIAL_DISAGREES = Phrase(
@@ -355,3 +359,5 @@ RENAMED = Phrase("Serial set.")
 RECORDED_IN_PLAN = Phrase("Recorded in the Plan, for publication in Part B.")
 VALUES_CHANGED = Phrase("{key}: other values")
 VALUE_CHANGED = Phrase("{key}: {old} → {new}")
+PATTERN_ADDED = Phrase("{key}: added")
+PATTERN_REMOVED = Phrase("{key}: removed")

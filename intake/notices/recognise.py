@@ -25,6 +25,14 @@ class Kind(NamedTuple):
     def refusal(self, name: str | Phrase = m.THIS_FILE) -> Phrase:
         return m.NOT_NOTICES(name=name, kind=self.what, cure=self.cure)
 
+    def beside_notices(self) -> Phrase:
+        """A cover letter needs no cure. An archive that we could not open may have held notices."""
+        return (
+            self.what
+            if self.cure in (m.SEND_TEXT, m.SEND_CR63)
+            else m.UNOPENED(kind=self.what, cure=self.cure)
+        )
+
 
 TEXT = Kind(m.KIND_TEXT, m.SEND_CR63)
 ENCRYPTED = Kind(m.KIND_ENCRYPTED, m.SEND_CLEAR)

@@ -57,7 +57,7 @@ class Report:
     def quoted(self) -> dict[int | None, str]:
         """The lines that findings point at. Ask only once all findings are in."""
         wanted = (finding.line for finding in self.all_findings() if finding.line)
-        return {line: visible(text) for line, text in numbered_lines(io.BytesIO(self.data), wanted).items()}
+        return numbered_lines(io.BytesIO(self.data), wanted)
 
     def to_json(self, language: str = "en") -> str:
         refused = self.refused_whole
@@ -69,7 +69,7 @@ class Report:
             "dry_run": self.dry_run,
             "duplicate_of": self.duplicate_of,
             "passed_over": [name for name, _ in self.passed_over],
-            "findings": [self._finding(finding, language) for finding in self.findings],
+            "findings": self._findings(self.findings, language),
             "notices": [self._notice(notice, refused, language) for notice in self.notices],
         }
         return json.dumps(report, check_circular=False)
@@ -82,16 +82,8 @@ class Report:
             "station": notice.station and visible(notice.station),
             "status": REJECTED if refused or has_error(notice.findings) else ACCEPTED,
             "assgn_id": notice.assgn_id,
-            "findings": [self._finding(finding, language) for finding in notice.findings],
+            "findings": self._findings(notice.findings, language) if notice.findings else [],
         }
 
-    def _finding(self, finding: Finding, language: str) -> dict[str, Any]:
-        return {
-            "code": finding.code,
-            "severity": finding.severity,
-            "line": finding.line,
-            "key": finding.key and visible(finding.key),
-            "message": finding.message(language),
-            "text": self.quoted.get(finding.line),
-            "count": finding.count,
-        }
+    def _findings(self, findings: list[Finding], language: str) -> list[dict[str, Any]]:
+        return [finding.to_json(self.quoted.get(finding.line), language) for finding in findings]

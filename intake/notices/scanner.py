@@ -23,7 +23,7 @@ _PLAIN_LINES = re.compile(
     rf"(?:(?!{'|'.join(KEY_ALIASES)})t_[a-z_]++=[!-<>-~\xa1-\xff][ -<>-\xff]*+(?<![ \xa0])\n)++"
 )
 _PLAIN_PATTERNS = {
-    f"<{name}>": (name, re.compile("".join(rf"{key}=([-.0-9]++)\n" for key in keys) + f"</{name}>\n"))
+    f"<{name}>": re.compile("".join(rf"{key}=([-.0-9]++)\n" for key in keys) + f"</{name}>\n")
     for name, keys in AZIMUTH_KEYS.items()
 }
 _PLAIN_TAGS = {f"<{slash}{name}>": (name, bool(slash)) for name in SECTION_NAMES for slash in ("", "/")}
@@ -85,14 +85,14 @@ class Scanner:
         name, closing = _PLAIN_TAGS[tag]
         (outline.close if closing else outline.open)(name, self.line)
         section = outline.current
-        if tag in _PLAIN_PATTERNS and section and section is not outline.top:
-            if whole := _PLAIN_PATTERNS[tag][1].match(text, position):
-                section.keys, section.texts = AZIMUTH_KEYS[name], list(whole.groups())
-                section.lines = list(range(self.line + 1, self.line + 1 + len(AZIMUTHS)))
-                self.line += len(AZIMUTHS) + 1
-                outline.current = outline.top
-                return whole.end()
-        return position
+        whole = _PLAIN_PATTERNS[tag].match(text, position) if tag in _PLAIN_PATTERNS else None
+        if not whole or not section or section is outline.top:
+            return position
+        section.keys, section.texts = AZIMUTH_KEYS[name], list(whole.groups())
+        section.lines = list(range(self.line + 1, self.line + 1 + len(AZIMUTHS)))
+        self.line += len(AZIMUTHS) + 1
+        outline.current = outline.top
+        return whole.end()
 
     def _line(self, raw: str) -> None:
         line = self._unwrap(raw)

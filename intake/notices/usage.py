@@ -12,6 +12,8 @@ from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
 
+Prefixes = tuple[tuple[str, ...], tuple[str, ...]]
+
 _ALL = k.NOTICE_KEYS | k.SUBSECTIONS
 _PLAIN_PLACE = ("t_freq_assgn", "t_freq_vcarr", "t_geo_coords")
 
@@ -97,7 +99,7 @@ def _plain_request(key: k.Key, shape: Shape) -> Phrase:
     return m.MISSING_KEY(key=key.name, example="G" if television_system else key.example)
 
 
-def identifier_prefixes(action: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def identifier_prefixes(action: str) -> Prefixes:
     """The prefixes of the keys that give a target's serial, and its frequency and site, best first."""
     if action == "SUPPRESS":
         return ("t_",), ("t_",)
@@ -106,7 +108,7 @@ def identifier_prefixes(action: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return ("t_old_", "t_"), ("t_old_", "t_")
 
 
-SOURCE_PREFIXES = ("t_plan_",), ("t_plan_",)
+SOURCE_PREFIXES: Prefixes = ("t_plan_",), ("t_plan_",)
 
 
 def _unidentified(action: str, kind: k.NoticeType, present: frozenset[str]) -> Iterator[tuple[str, Phrase]]:

@@ -56,11 +56,13 @@ def _is_frequency(key: str) -> bool:
 
 
 def show(key: str, value: Any) -> str:
-    """A value as a standard file has it. A list is joined with commas."""
+    """A value as a standard file has it. A list goes on one line."""
     if value is None:
         return ""
     if key in ("COORDINATION", "t_remarks"):
-        return ", ".join(value)
+        return (", " if key == "COORDINATION" else " / ").join(value)
+    if key in k.PATTERN_PREFIXES:
+        return " ".join(map(v.show_number, value))
     if _is_frequency(key):
         return v.show_frequency(value)
     return v.show_number(value) if isinstance(value, float) else str(value)

@@ -1,0 +1,142 @@
+"""`intake adm` and `intake operator`."""
+
+import sys
+
+import click
+
+from intake.cli import context, output
+from intake.language import LANGUAGES
+from intake.notices.symbols import current_symbols
+from intake.store import accounts, operators
+
+_LANGUAGE = click.Choice(LANGUAGES, case_sensitive=False)
+_password_option = click.option("--password-stdin", is_flag=True, help="Read a password from standard input.")
+# click has no option of many values, so those after the first arrive as arguments.
+_more_emails = click.argument("more", nargs=-1, metavar="")
+
+
+def _read_password(from_stdin: bool = True) -> str:
+    if from_stdin and not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    password: str = click.prompt("Password", hide_input=True, confirmation_prompt=True)
+    return password
+
+
+@click.group()
+def adm() -> None:
+    """The administrations that may send notices."""
+
+
+@adm.command("add")
+@click.argument("symbol")
+@click.option(
+    "--email", multiple=True, required=True, metavar="ADDRESS...", help="The contact, then others or @domain."
+)
+@_more_emails
+@click.option("--language", type=_LANGUAGE, default="en", show_default=True, help="Of its replies.")
+@_password_option
+def add_adm(
+    symbol: str, email: tuple[str, ...], more: tuple[str, ...], language: str, password_stdin: bool
+) -> None:
+    """Add an administration. SYMBOL is its SMTP and FTP login."""
+    password, installation = _read_password() if password_stdin else None, context.installation()
+    with installation.database.writing() as connection:
+        accounts.add(connection, context.actor(), symbol, [*email, *more], language, password)
+    name = current_symbols(installation.settings.symbols_file).get(symbol.upper(), "not a current ITU symbol")
+    click.echo(f"Added {symbol.upper()} ({name}).")
+    if password is None:
+        click.echo(
+            f"It cannot log in yet. Give it a password: intake adm edit {symbol.upper()} --password-stdin"
+        )
+
+
+@adm.command("edit")
+@click.argument("symbol")
+@click.option(
+    "--email", multiple=True, metavar="ADDRESS...", help="Replaces all its addresses. The contact first."
+)
+@_more_emails
+@click.option("--language", type=_LANGUAGE)
+@_password_option
+@click.option("--enable", is_flag=True, help="Let a disabled administration send again.")
+def edit_adm(
+    symbol: str,
+    email: tuple[str, ...],
+    more: tuple[str, ...],
+    language: str | None,
+    password_stdin: bool,
+    enable: bool,
+) -> None:
+    """Change an administration's addresses, language or password."""
+    if more and not email:
+        raise click.UsageError("Addresses go after --email.")
+    password = _read_password() if password_stdin else None
+    with context.writing() as connection:
+        accounts.edit(
+            connection, context.actor(), symbol, [*email, *more] or None, language, password, enable or None
+        )
+    click.echo(f"Changed {symbol.upper()}.")
+
+
+@adm.command("disable")
+@click.argument("symbol")
+def disable_adm(symbol: str) -> None:
+    """Refuse its mail and logins. Its assignments, and what is queued already, stay."""
+    with context.writing() as connection:
+        accounts.edit(connection, context.actor(), symbol, enabled=False)
+    click.echo(f"Disabled {symbol.upper()}.")
+
+
+@adm.command("list")
+@output.json_option
+def list_adms(as_json: bool) -> None:
+    """List the administrations."""
+    with context.reading() as connection:
+        records = accounts.listing(connection)
+    shown = ["symbol", "addresses", "language", "has_password", "enabled"]
+    output.print_records(records, shown, as_json, "No administration yet. Add one with: intake adm add")
+
+
+@click.group()
+def operator() -> None:
+    """The people who may use the console."""
+
+
+@operator.command("add")
+@click.argument("name")
+@_password_option
+def add_operator(name: str, password_stdin: bool) -> None:
+    """Add an operator. It asks for a password."""
+    password = _read_password(password_stdin)
+    with context.writing() as connection:
+        operators.add(connection, context.actor(), name, password)
+    click.echo(f"Added operator {name.lower()}.")
+
+
+@operator.command("password")
+@click.argument("name")
+@_password_option
+def change_password(name: str, password_stdin: bool) -> None:
+    """Set an operator's password, which logs them out everywhere."""
+    password = _read_password(password_stdin)
+    with context.writing() as connection:
+        operators.set_password(connection, context.actor(), name, password)
+    click.echo(f"Changed the password of {name.lower()}.")
+
+
+@operator.command("remove")
+@click.argument("name")
+def remove_operator(name: str) -> None:
+    """Remove an operator. What they did stays in the log."""
+    with context.writing() as connection:
+        operators.remove(connection, context.actor(), name)
+    click.echo(f"Removed operator {name.lower()}.")
+
+
+@operator.command("list")
+@output.json_option
+def list_operators(as_json: bool) -> None:
+    """List the operators."""
+    with context.reading() as connection:
+        records = [{"name": name} for name in operators.names(connection)]
+    output.print_records(records, ["name"], as_json, "No operator yet. Add one with: intake operator add")

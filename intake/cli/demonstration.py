@@ -1,0 +1,139 @@
+"""The demo: the real service, a real mail and a real upload, on data that is thrown away afterwards."""
+
+import email
+import email.policy
+import ftplib
+import secrets
+import shlex
+import shutil
+import smtplib
+import sys
+import tempfile
+import time
+from email.message import EmailMessage
+from email.utils import make_msgid
+from pathlib import Path
+from typing import Any
+
+import click
+
+from intake import resources
+from intake.errors import IntakeError
+from intake.register.transfer import import_file
+from intake.service.installation import Installation
+from intake.service.runner import ROLES, Service
+from intake.settings import Settings
+from intake.store import accounts, operators
+
+_HOST, _ACTOR = "127.0.0.1", "demo"
+_SENDER = "notices@sui.example"
+_LANGUAGES = {"SUI": "en", "F": "fr", "E": "es"}
+_PATIENCE_SECONDS = 60
+
+
+def run_demo(configured: Settings, once: bool) -> None:
+    ports: dict[str, Any] = {
+        name: 0 if once else getattr(configured, name) for name in ("smtp_port", "ftp_port", "web_port")
+    }
+    with tempfile.TemporaryDirectory(prefix="intake-demo-") as folder:
+        # Built without the environment: the demo must never reach a real database or relay.
+        installation = Installation(Settings.model_construct(data_dir=Path(folder), **ports))
+        _Demo(installation).run(once)
+
+
+class _Demo:
+    def __init__(self, installation: Installation) -> None:
+        self.installation, self.folder = installation, installation.settings.data_dir
+        self.service = Service(installation, ROLES)
+        self.examples = shutil.copytree(resources.shipped("examples"), self.folder / "examples")
+        self.password = secrets.token_hex(6)
+        self.shown: set[Path] = set()
+
+    def run(self, once: bool) -> None:
+        self._furnish()
+        self.service.stop_on_signals()
+        self.service.start()
+        try:
+            self._send()
+            if not once:
+                self._print_next_steps()
+                while not self.service.stopping.wait(0.2):
+                    self._print_new_replies()
+        finally:
+            self.service.stopping.set()
+            self.service.wait()
+            self.installation.database.close()
+
+    def _furnish(self) -> None:
+        database, policy = self.installation.database, self.installation.settings.policy
+        with database.writing() as connection:
+            for symbol, language in _LANGUAGES.items():
+                accounts.add(
+                    connection, _ACTOR, symbol, [f"notices@{symbol.lower()}.example"], language, self.password
+                )
+            operators.add(connection, _ACTOR, "demo", self.password)
+        with (self.examples / "register.txt").open("rb") as stream:
+            import_file(database, stream, "register.txt", policy, _ACTOR, lambda percent: None)
+
+    def _send(self) -> None:
+        _heading("Administration SUI logs in and mails a good file, add.txt")
+        self._mail("add.txt", log_in=True)
+        self._await_reply()
+        _heading("It uploads a faulty one, faulty.txt, by FTP")
+        with ftplib.FTP() as client, (self.examples / "faulty.txt").open("rb") as stream:
+            client.connect(_HOST, self.service.ports["ftp"])
+            client.login("SUI", self.password)
+            click.echo(client.storbinary("STOR faulty.txt", stream))
+        self._await_reply()
+        _heading("Someone mails suppress.txt in its name, without logging in")
+        self._mail("suppress.txt", log_in=False)
+        self._await_reply()
+
+    def _mail(self, name: str, *, log_in: bool) -> None:
+        message = EmailMessage()
+        message["From"], message["To"] = _SENDER, self.installation.settings.address
+        message["Subject"], message["Message-ID"] = f"Our notices: {name}", make_msgid(domain="sui.example")
+        message.add_attachment(
+            (self.examples / name).read_bytes(), "application", "octet-stream", filename=name
+        )
+        with smtplib.SMTP(_HOST, self.service.ports["smtp"], "sui.example") as client:
+            if log_in:
+                client.login("SUI", self.password)
+            client.send_message(message)
+
+    def _await_reply(self) -> None:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while not self._print_new_replies():
+            if time.monotonic() > deadline or self.service.stopping.wait(0.05):
+                raise IntakeError("the demo stopped before its reply came")
+
+    def _print_new_replies(self) -> bool:
+        new = sorted(set(self.folder.glob("outbox/new/*")) - self.shown)
+        for path in new:
+            self.shown.add(path)
+            reply = email.message_from_bytes(path.read_bytes(), policy=email.policy.default)
+            body = reply.get_body(("plain",))
+            click.secho(f"\nReply to {reply['To']}:\n", bold=True)
+            click.echo(body.get_content() if body else "")
+        return bool(new)
+
+    def _print_next_steps(self) -> None:
+        ports, login = self.service.ports, f"--user SUI:{self.password}"
+        ftp, smtp = f"ftp://{_HOST}:{ports['ftp']}", f"smtp://{_HOST}:{ports['smtp']}"
+        examples, command = shlex.quote(str(self.examples)), shlex.quote(str(Path(sys.argv[0]).resolve()))
+        _heading("The service is up. Replies appear here; Ctrl-C stops it and deletes its data")
+        click.echo(
+            f"Console: http://{_HOST}:{ports['web']}/   name: demo   password: {self.password}\n\n"
+            f"Upload a file, and list the reports:\n"
+            f"  curl {login} -T {examples}/modify.txt {ftp}/\n"
+            f"  curl {login} {ftp}/reports/\n\n"
+            f"Mail one:\n"
+            f"  curl {login} {smtp} --mail-from {_SENDER} --mail-rcpt {self.installation.settings.address} "
+            f"-H 'From: {_SENDER}' -F file=@{examples}/conform.txt\n\n"
+            f"Look at the register:\n"
+            f"  INTAKE_DATA_DIR={shlex.quote(str(self.folder))} {command} register list"
+        )
+
+
+def _heading(text: str) -> None:
+    click.secho(f"\n### {text}\n", fg="cyan", bold=True)

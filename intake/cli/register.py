@@ -1,0 +1,156 @@
+"""`intake register`."""
+
+import sys
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import click
+
+from intake.cli import context, output
+from intake.cli.check import print_findings
+from intake.errors import IntakeError
+from intake.notices.decoding import numbered_lines
+from intake.notices.keys import PLANS
+from intake.notices.values import show_frequency
+from intake.register import loading, search, transfer
+from intake.register.assignment import ARTICLE_12, Assignment, plan_name
+from intake.text import visible
+
+_IN_TABLE = 200
+
+
+@click.group()
+def register() -> None:
+    """The assignments, their versions and their history."""
+
+
+@register.command("import")
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@output.json_option
+@click.pass_context
+def import_(ctx: click.Context, file: Path, as_json: bool) -> None:
+    """Load ADD notices as recorded, keeping t_assgn_id. All or nothing."""
+    if not file.is_file():
+        raise IntakeError("an import is read twice, so it must be a file and not a pipe")
+    installation = context.installation()
+    with file.open("rb") as stream:
+        with output.progress("Importing") as advance:
+            policy = installation.settings.policy
+            result = transfer.import_file(
+                installation.database, stream, file.name, policy, context.actor(), advance
+            )
+        findings = result.report.all_findings()
+        quoted = numbered_lines(stream, (finding.line for finding in findings if finding.line))
+    if as_json:
+        listed = [finding.to_json(quoted.get(finding.line)) for finding in findings]
+        output.print_json(
+            {"imported": result.succeeded, "notices": result.read, "added": result.added, "findings": listed}
+        )
+    else:
+        print_findings(str(file), findings, quoted)
+        summary = (
+            f"Imported for {result.report.adm}: {result.added}. Already there: {result.read - result.added}."
+        )
+        click.echo(summary if result.succeeded else "Nothing was imported.")
+    ctx.exit(0 if result.succeeded else 1)
+
+
+@register.command()
+@click.option("--adm", required=True, metavar="SYMBOL")
+@click.pass_context
+def export(ctx: click.Context, adm: str) -> None:
+    """Write an administration's recorded versions to standard output, as a standard file."""
+    symbol, warn, written = visible(adm.upper()), partial(click.echo, err=True), 0
+    with context.reading() as connection, output.progress("Exporting"):
+        for piece in transfer.export_file(connection, symbol, warn):
+            written += sys.stdout.buffer.write(piece)
+    sys.stdout.buffer.flush()
+    if not written:
+        warn(f"{symbol} has no recorded assignment: nothing to export.")
+        ctx.exit(1)
+
+
+@register.command("list")
+@click.option("--adm", metavar="SYMBOL")
+@click.option("--plan", type=click.Choice([*PLANS, ARTICLE_12], case_sensitive=False))
+@click.option("--state", type=click.Choice(list(search.STATES)), help="Those that have such a version.")
+@click.option("--from", "low", metavar="MHZ", help="The lowest frequency.")
+@click.option("--to", "high", metavar="MHZ", help="The highest frequency.")
+@click.option("--text", help="Part of a station name or serial, or a Bureau number.")
+@output.limit_option(_IN_TABLE)
+@output.json_option
+def list_(limit: int | None, as_json: bool, **criteria: str | None) -> None:
+    """List the live assignments, by number."""
+    wanted = search.Filter(**criteria)
+    with context.reading() as connection:
+        found = loading.stream(connection, *wanted.conditions())
+        if as_json:
+            output.print_json_array(map(search.to_json, islice(found, limit)))
+            return
+        rows, total = (
+            [_row(one) for one in islice(found, limit or _IN_TABLE)],
+            search.count(connection, wanted),
+        )
+    headings = ["Number", "Adm", "Plan", "Type", "Serial", "Station", "MHz", "Site", "State"]
+    output.print_table(headings, rows, "No assignment.")
+    if total > len(rows):
+        click.echo(f"{len(rows)} of {total}. Narrow the search, or use --limit or --json.")
+
+
+def _row(one: Assignment) -> list[Any]:
+    content = one.newest.content
+    place = [content.stn_name, show_frequency(content.frequency), str(content.site)]
+    return [one.assgn_id, one.adm, plan_name(one.plan), one.notice_type, one.serial, *place, one.state]
+
+
+@register.command()
+@click.argument("number")
+@output.json_option
+def show(number: str, as_json: bool) -> None:
+    """Show one assignment, recorded and pending side by side."""
+    with context.reading() as connection:
+        one = search.get(connection, number)
+    if as_json:
+        output.print_json(search.to_json(one))
+        return
+    heading = [one.assgn_id, one.adm, plan_name(one.plan), one.notice_type, one.serial, one.state]
+    click.echo(output.cell([part for part in heading if part]) + "\n")
+    output.print_table(["Key", "Recorded", "Pending"], search.side_by_side(one), "See its history.")
+
+
+@register.command()
+@click.argument("number")
+@output.json_option
+def history(number: str, as_json: bool) -> None:
+    """Show all that has happened to an assignment."""
+    with context.reading() as connection:
+        one = search.get(connection, number)
+        records = [step.to_json(one.notice_type) for step in search.history(connection, one)]
+    shown = ["at", "event", "receipt", "notice", "by", "publication", "changes", "note"]
+    output.print_records(records, shown, as_json, "")
+
+
+def _decide(numbers: tuple[str, ...], reason: str | None, *, record: bool) -> None:
+    with context.mailing_desk() as desk:
+        for number in numbers:
+            told = desk.decide(number, reason, record=record)
+            whom = f"{told} is told" if told else "There is no address to tell"
+            click.echo(f"{'Recorded' if record else 'Returned'} {number}. {whom}.")
+
+
+@register.command()
+@click.argument("numbers", nargs=-1, required=True)
+@click.option("--reason", help="A note for the administration.")
+def record(numbers: tuple[str, ...], reason: str | None) -> None:
+    """Make pending versions the recorded ones."""
+    _decide(numbers, reason, record=True)
+
+
+@register.command("return")
+@click.argument("numbers", nargs=-1, required=True)
+@click.option("--reason", required=True, help="Mailed to the administration.")
+def return_(numbers: tuple[str, ...], reason: str) -> None:
+    """End pending versions, and tell the administration why."""
+    _decide(numbers, reason, record=False)

@@ -1,0 +1,37 @@
+"""`intake serve` and `intake demo`."""
+
+import logging
+
+import click
+
+from intake.cli import context
+from intake.service.runner import ROLES, Service
+from intake.settings import unknown_variables
+
+log = logging.getLogger(__name__)
+
+
+@click.command()
+@click.argument("roles", nargs=-1, type=click.Choice(ROLES))
+@click.pass_context
+def serve(ctx: click.Context, roles: tuple[str, ...]) -> None:
+    """Run the service: the roles named, or all of them.
+
+    SIGTERM and Ctrl-C finish the file in hand. If a role dies, the process exits with status 1.
+    """
+    service = Service(context.installation(logging.INFO), roles or ROLES)
+    for name in unknown_variables():
+        log.warning("%s is not a setting, and has no effect", name)
+    service.stop_on_signals()
+    service.start()
+    service.wait()
+    ctx.exit(1 if service.failed else 0)
+
+
+@click.command()
+@click.option("--once", is_flag=True, help="Use free ports, and exit after the first replies.")
+def demo(once: bool) -> None:
+    """Run the real service on example data, in a temporary folder."""
+    from intake.cli.demonstration import run_demo
+
+    run_demo(context.settings(logging.ERROR), once)

@@ -1,0 +1,66 @@
+"""Who is at the console. Every page needs an operator, unless it is named here."""
+
+import hashlib
+import re
+
+from flask import Blueprint, g, redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+
+from intake.console.common import installation, reading
+from intake.store import audit, logins, operators
+
+pages = Blueprint("login", __name__)
+
+_OPEN = ("login.form", "login.log_in", "monitoring.healthz", "monitoring.metrics", "static")
+_LOCAL_PATH = re.compile(r"/(?![/\\])[!-~]*")
+
+
+def local_path(path: str | None) -> str | None:
+    return path if path and _LOCAL_PATH.fullmatch(path) else None
+
+
+def _seal(name: str) -> str | None:
+    """Changes with the password, so that changing it, or removing the operator, ends every login."""
+    with reading() as connection:
+        password_hash = operators.password_hash(connection, name)
+    return password_hash and hashlib.sha256(password_hash.encode()).hexdigest()[:32]
+
+
+def require_operator() -> ResponseReturnValue | None:
+    if request.endpoint in _OPEN:
+        return None
+    name, seal = session.get("operator"), session.get("seal")
+    if name and seal and seal == _seal(name):
+        g.operator = name
+        return None
+    wanted = request.full_path.removesuffix("?")
+    return redirect(url_for("login.form", next=wanted if request.method == "GET" and wanted != "/" else None))
+
+
+@pages.get("/login")
+def form(problem: str | None = None) -> str:
+    with reading() as connection:
+        nobody = not operators.names(connection)
+    return render_template("console/login.html", problem=problem, nobody=nobody)
+
+
+@pages.post("/login")
+def log_in() -> ResponseReturnValue:
+    name, password = request.form.get("name", "").strip().lower(), request.form.get("password", "")
+    database, peer = installation().database, request.remote_addr or ""
+    try:
+        if not logins.log_in(database, operators.password_hash, name, password, peer):
+            return form("Wrong name or password."), 401
+    except logins.ThrottledError:
+        return form("Too many failed logins. Try again in five minutes."), 429
+    with database.writing() as connection:
+        audit.note(connection, name, "log in", name, f"from {peer}")
+    session.clear()
+    session.update(operator=name, seal=_seal(name))
+    return redirect(local_path(request.args.get("next")) or url_for("overview.index"))
+
+
+@pages.post("/logout")
+def log_out() -> ResponseReturnValue:
+    session.clear()
+    return redirect(url_for("login.form"))

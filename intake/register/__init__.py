@@ -1,0 +1,1 @@
+"""The register: finding targets, the seven actions, history and publication. Start at apply.py."""

@@ -1,0 +1,210 @@
+"""The seven actions. Each makes all its checks before its first change, so a rejection leaves no trace."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+
+from intake.notices import messages as m
+from intake.notices.findings import FindingError
+from intake.notices.keys import NOTICE_TYPES
+from intake.notices.model import Characteristics, Notice
+from intake.register.assignment import (
+    ARTICLE_12,
+    IMPORTED,
+    PART_B,
+    PART_SUPPRESSIONS,
+    WITHDRAWN,
+    Assignment,
+    Version,
+)
+from intake.register.changes import change, differences
+from intake.register.ledger import Ledger
+from intake.register.targets import Finder
+
+
+class Actions:
+    """`overtaken` gives, for a released file, the later receipt that has changed an assignment."""
+
+    def __init__(
+        self, ledger: Ledger, received: date, overtaken: Mapping[int | None, str] | None = None
+    ) -> None:
+        self.ledger, self.received, self.overtaken = ledger, received, overtaken or {}
+        self.finder = Finder(ledger)
+        self._by_name: dict[str, Callable[[Notice], Assignment]] = {
+            "ADD": self.add,
+            "MODIFY": self.modify,
+            "SUPPRESS": self.suppress,
+            "CONFORM": self.conform,
+            "COORDINATION": self.coordinate,
+            "ADMINID": self.rename,
+            "PARTB": self.part_b,
+        }
+
+    def perform(self, notice: Notice) -> Assignment:
+        assignment = self._by_name[notice.action](notice)
+        if notice.effect:
+            self.ledger.touch(assignment)
+        else:
+            notice.report(m.NO_CHANGE)
+        return assignment
+
+    def add(self, notice: Notice) -> Assignment:
+        content, new = notice.characteristics(), self._blank(notice, notice.values.get("t_plan", ARTICLE_12))
+        return self._twin(new, content) or self._create(notice, new, content)
+
+    def load_as_recorded(self, notice: Notice, taken: set[int]) -> None:
+        """An ADD of `register import`. Loading the same one again changes nothing."""
+        content, new = notice.characteristics(), self._blank(notice, notice.values.get("t_plan", ARTICLE_12))
+        number = notice.values.get("t_assgn_id")
+        twin = self._twin(new, content)
+        if twin and twin.recorded is twin.newest and number in (None, twin.assgn_id):
+            return
+        self._check_free(notice, new, new.serial, content)
+        if number:
+            new.number = int(number)
+            if new.number in taken:
+                raise FindingError(m.NUMBER_TAKEN(number=number), key="t_assgn_id")
+            taken.add(new.number)
+        new.recorded = new.draft(content)
+        new.log(IMPORTED, new.recorded, notice)
+        self.ledger.touch(new)
+
+    def modify(self, notice: Notice) -> Assignment:
+        return self._replace(notice, self._target(notice), notice.characteristics())
+
+    def suppress(self, notice: Notice) -> Assignment:
+        target = self._target(notice)
+        last = target.recorded or target.newest
+        notice.station, notice.effect = last.content.stn_name, m.SUPPRESSED
+        target.recorded = target.pending = None
+        target.log("SUPPRESS", last, notice, PART_SUPPRESSIONS, _remarks(notice))
+        return target
+
+    def conform(self, notice: Notice) -> Assignment:
+        source, values = self.finder.source(notice), notice.values
+        planned = source.live_versions[-1].content  # the recorded one: the search insists on it
+        content = planned._replace(
+            prov=values["t_prov"],
+            op_agcy=values["t_op_agcy"],
+            addr_code=values["t_addr_code"],
+            d_inuse=planned.d_inuse or self.received,
+            d_adm_ntc=values.get("t_d_adm_ntc"),
+            coordination=values.get("COORDINATION", ()),
+            remarks=values.get("t_remarks", ()),
+        )
+        notice.station = content.stn_name
+        if any(key.startswith("t_old_") for key in values):
+            return self._replace(notice, self._target(notice), content)
+        return self._create(notice, self._blank(notice, ARTICLE_12), content)
+
+    def coordinate(self, notice: Notice) -> Assignment:
+        target = self._target(notice)
+        pending, symbols = _pending(notice, target), notice.values["COORDINATION"]
+        if dropped := [symbol for symbol in pending.content.coordination if symbol not in symbols]:
+            notice.report(m.DROPPED(symbols=dropped), "t_action")
+        if symbols != pending.content.coordination:
+            target.pending = _with_coordination(notice, target, pending)
+            target.log("COORDINATION", target.pending, notice, note=_remarks(notice))
+            notice.effect = m.COORDINATED
+        return target
+
+    def rename(self, notice: Notice) -> Assignment:
+        target, serial = self._target(notice), notice.values["t_adm_ref_id"]
+        if serial != target.serial:
+            self._check_free(notice, target, serial)
+            notice.effect, notice.changes = m.RENAMED, (change("t_adm_ref_id", target.serial, serial),)
+            target.serial = serial
+            target.log("ADMINID", target.newest, notice, note=_remarks(notice))
+        return target
+
+    def part_b(self, notice: Notice) -> Assignment:
+        target = self._target(notice)
+        pending = _pending(notice, target)
+        if not pending.publication:
+            raise FindingError(m.NOT_IN_PART_A(assignment=target.describe()), key="t_action")
+        target.recorded, target.pending = _with_coordination(notice, target, pending), None
+        target.log("PARTB", target.recorded, notice, PART_B, _remarks(notice))
+        notice.effect = m.RECORDED_IN_PLAN
+        return target
+
+    def _target(self, notice: Notice) -> Assignment:
+        target = self.finder.target(notice)
+        notice.station = notice.station or target.newest.content.stn_name
+        if receipt := self.overtaken.get(target.number):
+            raise FindingError(m.OVERTAKEN(receipt=receipt, assignment=target.describe()))
+        return target
+
+    def _blank(self, notice: Notice, plan: str) -> Assignment:
+        return Assignment(None, self.ledger.adm, notice.notice_type, plan, notice.values.get("t_adm_ref_id"))
+
+    def _twin(self, new: Assignment, content: Characteristics) -> Assignment | None:
+        """The assignment that says already what an ADD asks for."""
+        for one in self.ledger.with_serial(new.serial) if new.serial else self.ledger.at(content.place):
+            alike = (one.plan, one.notice_type) == (new.plan, new.notice_type)
+            if alike and one.newest.content.says_the_same(content):
+                return one
+        return None
+
+    def _create(self, notice: Notice, new: Assignment, content: Characteristics) -> Assignment:
+        self._check_free(notice, new, new.serial, content)
+        new.pending = new.draft(content)
+        new.log(notice.action, new.pending, notice, new.pending_part)
+        notice.effect = m.ADDED
+        return new
+
+    def _replace(self, notice: Notice, target: Assignment, content: Characteristics) -> Assignment:
+        serial, before = notice.values.get("t_adm_ref_id", target.serial), target.newest.content
+        same = before.says_the_same(content)
+        if same and serial == target.serial:
+            return target
+        self._check_free(notice, target, serial, content)
+        notice.changes = () if same else differences(before, content, target.notice_type)
+        if serial != target.serial:
+            notice.changes += (change("t_adm_ref_id", target.serial, serial),)
+            target.serial = serial
+        if same:  # only the serial is new, which is no reason for a new Part A
+            notice.effect = m.RENAMED
+            target.log("ADMINID", target.newest, notice)
+        elif target.recorded and target.recorded.content.says_the_same(content):
+            notice.effect, target.pending = m.WITHDRAWN, None
+            target.log(WITHDRAWN, target.recorded, notice)
+        else:
+            notice.effect, target.pending = m.MODIFIED, target.draft(content)
+            target.log(notice.action, target.pending, notice, target.pending_part)
+        return target
+
+    def _check_free(
+        self, notice: Notice, own: Assignment, serial: str | None, content: Characteristics | None = None
+    ) -> None:
+        for other in self.ledger.with_serial(serial) if serial else ():
+            if other is not own and other.plan == own.plan:
+                raise FindingError(m.SERIAL_TAKEN(assignment=other.describe()), key="t_adm_ref_id")
+        if content is None:
+            return
+        for other in self.ledger.at(content.place, unnamed=bool(serial)):
+            if other is not own and (other.plan, other.notice_type) == (own.plan, own.notice_type):
+                key = NOTICE_TYPES[own.notice_type].frequency_key()
+                raise FindingError(
+                    m.PLACE_TAKEN(assignment=other.describe()), key=key if key in notice.keys else None
+                )
+
+
+def _pending(notice: Notice, target: Assignment) -> Version:
+    if target.pending is None:
+        raise FindingError(
+            m.NOTHING_PENDING(action=notice.action, assignment=target.describe()), key="t_action"
+        )
+    return target.pending
+
+
+def _with_coordination(notice: Notice, target: Assignment, pending: Version) -> Version:
+    before = pending.content.coordination
+    symbols = notice.values.get("COORDINATION", before)
+    if symbols == before:
+        return pending
+    notice.changes = (change("COORDINATION", before, symbols),)
+    return target.draft(pending.content._replace(coordination=symbols), copy_of=pending)
+
+
+def _remarks(notice: Notice) -> str | None:
+    """A short action makes no version of its own, so its remarks are kept with its event."""
+    return "\n".join(notice.values.get("t_remarks", ())) or None

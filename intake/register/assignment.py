@@ -1,0 +1,122 @@
+"""An assignment in memory, with the changes that are waiting to be saved."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from intake.language import Phrase
+from intake.notices import messages as m
+from intake.notices.model import Characteristics, Notice, Site
+from intake.notices.values import show_frequency
+
+ARTICLE_12 = "ART12"
+PARTS = PART_A, PART_B, PART_ARTICLE_12, PART_SUPPRESSIONS = "A", "B", "article-12", "suppressions"
+# An event's kind is the notice's action, or one of these.
+IMPORTED, WITHDRAWN, RECORDED, RETURNED = "IMPORT", "WITHDRAW", "RECORD", "RETURN"
+
+Place = tuple[int, int, int]  # frequency, latitude, longitude
+
+
+class Version(NamedTuple):
+    revision: int
+    origin: int  # the revision that notified it
+    content: Characteristics
+    publication: int | None = None
+
+
+class Event(NamedTuple):
+    revision: int
+    kind: str
+    version: int
+    serial: str | None
+    note: str | None
+    part: str | None
+    notice: Notice | None
+
+
+@dataclass(slots=True, eq=False)
+class Assignment:
+    number: int | None  # a new one has none until it is saved
+    adm: str
+    notice_type: str
+    plan: str
+    serial: str | None
+    revision: int = 0
+    recorded: Version | None = None
+    pending: Version | None = None
+    new_versions: list[Version] = field(default_factory=list)
+    new_events: list[Event] = field(default_factory=list)
+
+    @property
+    def assgn_id(self) -> str | None:
+        return None if self.number is None else show_bureau_number(self.number)
+
+    @property
+    def live(self) -> bool:
+        return self.recorded is not None or self.pending is not None
+
+    @property
+    def state(self) -> str:
+        states = [
+            name for name, version in (("recorded", self.recorded), ("pending", self.pending)) if version
+        ]
+        return " + ".join(states) or "ended"
+
+    @property
+    def live_versions(self) -> list[Version]:
+        return [version for version in (self.pending, self.recorded) if version]
+
+    @property
+    def newest(self) -> Version:
+        return self.pending or self.live_versions[0]
+
+    @property
+    def pending_part(self) -> str:
+        return PART_ARTICLE_12 if self.plan == ARTICLE_12 else PART_A
+
+    def is_at(self, place: Place) -> bool:
+        return any(version.content.place == place for version in self.live_versions)
+
+    def draft(self, content: Characteristics, copy_of: Version | None = None) -> Version:
+        """A new version, to be followed by the event that causes it."""
+        revision = self.revision + 1
+        if copy_of:
+            version = Version(revision, copy_of.origin, content, copy_of.publication)
+        else:
+            version = Version(revision, revision, content)
+        self.new_versions.append(version)
+        return version
+
+    def log(
+        self,
+        kind: str,
+        version: Version,
+        notice: Notice | None = None,
+        part: str | None = None,
+        note: str | None = None,
+    ) -> None:
+        self.revision += 1
+        self.new_events.append(Event(self.revision, kind, version.revision, self.serial, note, part, notice))
+
+    def describe(self) -> Phrase:
+        content = (self.recorded or self.newest).content
+        cause = self.new_events[0].notice if self.new_events else None
+        return m.ASSIGNMENT(
+            number=self.assgn_id or m.ADDED_BY_NOTICE(number=cause and cause.number),
+            station=content.stn_name,
+            type=self.notice_type,
+            plan=plan_name(self.plan),
+            serial=m.BY_SERIAL(serial=self.serial) if self.serial else m.NO_SERIAL,
+            place=[describe_place(place) for place in {v.content.place: v for v in self.live_versions}],
+        )
+
+
+def show_bureau_number(number: int) -> str:
+    return f"{number:09}"
+
+
+def plan_name(plan: str) -> str | Phrase:
+    return m.ARTICLE_12 if plan == ARTICLE_12 else plan
+
+
+def describe_place(place: Place) -> Phrase:
+    return m.BY_PLACE(frequency=show_frequency(place[0]), site=str(Site(*place[1:])))

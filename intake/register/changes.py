@@ -1,0 +1,38 @@
+"""Says what differs between two versions, under the circular's keys."""
+
+from intake.language import Phrase
+from intake.notices import messages as m
+from intake.notices.keys import NOTICE_TYPES, PATTERN_PREFIXES
+from intake.notices.model import PLAIN_FIELDS, Characteristics
+from intake.notices.writer import show
+
+_NOTHING = "—"
+_KEYS = (
+    *(f"t_{name}" for name in PLAIN_FIELDS),
+    *("frequency", "t_geo_coords", "t_geo_coords", *PATTERN_PREFIXES, "t_remarks", "COORDINATION"),
+)
+
+
+def differences(old: Characteristics, new: Characteristics, notice_type: str) -> tuple[Phrase, ...]:
+    found = {}
+    for key, before, after in zip(_KEYS, old, new, strict=True):
+        if before == after:
+            continue
+        if key == "frequency":
+            key = NOTICE_TYPES[notice_type].frequency_key()
+        elif key == "t_geo_coords":
+            before, after = old.site, new.site
+        found[key] = (
+            _pattern_change(key, before, after) if key in PATTERN_PREFIXES else change(key, before, after)
+        )
+    return tuple(found.values())
+
+
+def change(key: str, old: object, new: object) -> Phrase:
+    return m.VALUE_CHANGED(key=key, old=show(key, old) or _NOTHING, new=show(key, new) or _NOTHING)
+
+
+def _pattern_change(name: str, old: object, new: object) -> Phrase:
+    if old and new:
+        return m.VALUES_CHANGED(key=name)
+    return (m.PATTERN_ADDED if new else m.PATTERN_REMOVED)(key=name)

@@ -1,0 +1,144 @@
+"""Looks at the register: searches, one assignment, and its history."""
+
+from decimal import Decimal, InvalidOperation
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, exists, func, select
+
+from intake.errors import IntakeError, NotFoundError
+from intake.language import Phrase
+from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
+from intake.notices.values import HERTZ_PER_MEGAHERTZ
+from intake.notices.writer import as_json, as_values, show
+from intake.register import loading
+from intake.register.assignment import ARTICLE_12, Assignment, Version
+from intake.register.changes import change, differences
+from intake.store.tables import Record, assignments, events, submissions, versions
+from intake.text import visible
+
+STATES = {
+    "pending": assignments.c.pending.is_not(None),
+    "recorded": assignments.c.recorded.is_not(None),
+}
+
+
+class Filter(NamedTuple):
+    """As a person types it. What is empty does not restrict."""
+
+    adm: str | None = None
+    plan: str | None = None
+    state: str | None = None
+    low: str | None = None  # MHz
+    high: str | None = None
+    text: str | None = None  # part of a station name or serial, or a Bureau number
+
+    def conditions(self) -> list[Any]:
+        found: list[Any] = [assignments.c.live]
+        if self.adm:
+            found.append(assignments.c.adm == visible(self.adm.strip().upper()))
+        if self.plan:
+            found.append(assignments.c.plan == visible(self.plan.upper()))
+        if self.state in STATES:
+            found.append(STATES[self.state])
+        if self.low or self.high:
+            band = versions.c.frequency.between(_hertz(self.low or "0"), _hertz(self.high or "2000"))
+            found.append(exists().where(loading.IS_LIVE_VERSION, band))
+        if self.text:
+            found.append(_mentions(visible(self.text.strip())))
+        return found
+
+
+def _hertz(megahertz: str) -> int:
+    try:
+        return int(
+            min(max(Decimal(megahertz.replace(",", ".")), Decimal(0)), Decimal(2000)) * HERTZ_PER_MEGAHERTZ
+        )
+    except InvalidOperation:
+        raise IntakeError(f"{visible(megahertz)!r} is not a frequency in MHz") from None
+
+
+def _mentions(text: str) -> Any:
+    # SQLite folds the case of ASCII letters only, so accented ones are tried in each usual form.
+    forms = [text] if text.isascii() else {text, text.upper(), text.lower(), text.title()}
+    found = assignments.c.folded_serial.contains(text.lower(), autoescape=True)
+    for form in forms:
+        found |= exists().where(loading.IS_LIVE_VERSION, versions.c.stn_name.icontains(form, autoescape=True))
+    return found | (assignments.c.number == int(text)) if _is_number(text) else found
+
+
+def _is_number(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) <= 9
+
+
+def count(connection: Connection, wanted: Filter) -> int:
+    query = select(func.count()).select_from(assignments).where(*wanted.conditions())
+    return connection.execute(query).scalar_one()
+
+
+def get(connection: Connection, assgn_id: str) -> Assignment:
+    """Live or ended."""
+    if _is_number(assgn_id) and (found := loading.load_numbers(connection, [int(assgn_id)])):
+        return found[0]
+    raise NotFoundError(f"there is no assignment {visible(assgn_id)}")
+
+
+def to_json(one: Assignment) -> dict[str, Any]:
+    return {
+        "assgn_id": one.assgn_id,
+        "adm": one.adm,
+        "plan": None if one.plan == ARTICLE_12 else one.plan,
+        "notice_type": one.notice_type,
+        "adm_ref_id": one.serial,
+        "recorded": one.recorded and as_json(one.recorded.content, one.notice_type),
+        "pending": one.pending and as_json(one.pending.content, one.notice_type),
+    }
+
+
+def side_by_side(one: Assignment) -> list[tuple[str, str, str]]:
+    """Each key that either live version has, with its recorded and its pending value."""
+    recorded, pending = (
+        as_values(v.content, one.notice_type) if v else {} for v in (one.recorded, one.pending)
+    )
+    rows = [
+        (key, show(key, recorded.get(key)), show(key, pending.get(key)))
+        for key in (*NOTICE_KEYS, *SUBSECTIONS)
+    ]
+    return [row for row in rows if row[1] or row[2]]
+
+
+class Step(NamedTuple):
+    event: Record
+    version: Version
+    changes: list[Phrase]
+
+    def to_json(self, notice_type: str) -> dict[str, Any]:
+        event = self.event
+        return {
+            "at": event.at,
+            "event": event.kind,
+            "receipt": event.receipt,
+            "notice": event.notice,
+            "by": event.actor,
+            "publication": event.publication,
+            "changes": [phrase.say() for phrase in self.changes],
+            "note": event.note,
+            "adm_ref_id": event.serial,
+            "version": as_json(self.version.content, notice_type),
+        }
+
+
+def history(connection: Connection, one: Assignment) -> list[Step]:
+    """The oldest first."""
+    query = select(events, submissions.c.receipt).outerjoin(submissions).where(events.c.number == one.number)
+    rows = connection.execute(query.order_by(events.c.revision)).all()
+    found = loading.load_versions(connection, {(row.number, row.version) for row in rows})
+    steps: list[Step] = []
+    for row in rows:
+        version = found[row.number, row.version]
+        changes: list[Phrase] = []
+        if steps and row.version == row.revision:
+            changes += differences(steps[-1].version.content, version.content, one.notice_type)
+        if steps and row.serial != steps[-1].event.serial:
+            changes.append(change("t_adm_ref_id", steps[-1].event.serial, row.serial))
+        steps.append(Step(row, version, changes))
+    return steps

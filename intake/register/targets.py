@@ -1,0 +1,153 @@
+"""Finds the assignment that a notice means: where to look, by serial, by place, then by number."""
+
+from typing import NamedTuple
+
+from intake.language import Phrase
+from intake.notices import messages as m
+from intake.notices.findings import FindingError
+from intake.notices.keys import PLANS
+from intake.notices.model import Notice
+from intake.register import identifiers
+from intake.register.assignment import ARTICLE_12, Assignment, describe_place
+from intake.register.identifiers import Identifiers
+from intake.register.ledger import Ledger
+from intake.register.near_misses import NearMisses
+
+_LISTED = 10
+
+
+class Scope(NamedTuple):
+    plans: tuple[str, ...]
+    name: str | Phrase
+
+
+_UNDER_ARTICLE_12 = Scope((ARTICLE_12,), m.ARTICLE_12)
+_THE_PLANS = Scope(tuple(PLANS), m.ANY_PLAN)
+_EVERYWHERE = Scope((ARTICLE_12, *PLANS), m.EVERYWHERE)
+_WITHOUT_PLAN = {
+    "MODIFY": _UNDER_ARTICLE_12,
+    "SUPPRESS": _UNDER_ARTICLE_12,
+    "PARTB": _THE_PLANS,
+    "CONFORM": _THE_PLANS,
+    "COORDINATION": _EVERYWHERE,
+    "ADMINID": _EVERYWHERE,
+}
+
+
+def _scope(notice: Notice) -> Scope:
+    plan = notice.values.get("t_plan")
+    return Scope((plan,), plan) if plan else _WITHOUT_PLAN[notice.action]
+
+
+def _described(assignments: list[Assignment]) -> list[Phrase]:
+    return [one.describe() for one in assignments[:_LISTED]]
+
+
+class Finder:
+    """Each search returns one assignment or raises FindingError. Warnings go on the notice."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.near_misses = NearMisses(ledger)
+
+    def target(self, notice: Notice) -> Assignment:
+        scope = _UNDER_ARTICLE_12 if notice.action == "CONFORM" else _scope(notice)
+        sought = identifiers.of_target(notice)
+        found = self._find(notice, sought, scope)
+        if notice.action == "SUPPRESS":
+            _check_suppression(found, sought)
+        elif sought.serial and found.serial == sought.serial:
+            _note_disagreement(notice, found, sought.only_old() if notice.action == "MODIFY" else sought)
+        return found
+
+    def source(self, notice: Notice) -> Assignment:
+        """The Plan assignment that a CONFORM copies."""
+        sought = identifiers.of_source(notice)
+        found = self._find(notice, sought, _scope(notice))
+        if not found.recorded or not (sought.serial or sought.fits(found.recorded.content)):
+            key = sought.serial_key or sought.frequency_key
+            raise FindingError(m.SOURCE_NOT_RECORDED(assignment=found.describe()), key=key)
+        if sought.serial:
+            _note_disagreement(notice, found, sought)
+        return found
+
+    def _find(self, notice: Notice, sought: Identifiers, scope: Scope) -> Assignment:
+        matches = self._matches(notice, sought, scope)
+        key = sought.serial_key or sought.frequency_key
+        if not matches:
+            advice = self.near_misses.advice(sought)
+            raise FindingError(m.NOT_FOUND(where=scope.name, sought=_words(sought), advice=advice), key=key)
+        if not (alike := [one for one in matches if one.notice_type == notice.notice_type]):
+            raise FindingError(
+                m.OTHER_TYPE(assignments=_described(matches), type=notice.notice_type), key=key
+            )
+        best = _preferred(notice, alike) if scope is _EVERYWHERE else _numbered(notice, alike)
+        if len(best) > 1:
+            raise FindingError(
+                m.AMBIGUOUS_TARGET(sought=_words(sought), assignments=_described(best)), key=key
+            )
+        (found,) = best
+        if scope is _EVERYWHERE and (in_plans := [one for one in alike if one.plan != ARTICLE_12]):
+            notice.report(m.PLAN_MATCHED(assignments=_described(in_plans), assignment=found.describe()), key)
+        if sought.serial and not found.serial:
+            notice.report(m.FIRST_SERIAL(serial=sought.serial, assignment=found.describe()), key)
+        return found
+
+    def _matches(self, notice: Notice, sought: Identifiers, scope: Scope) -> list[Assignment]:
+        if sought.serial:
+            named = [one for one in self.ledger.with_serial(sought.serial) if one.plan in scope.plans]
+            may_give_first_serial = notice.action == "MODIFY" and sought.serial_key == "t_adm_ref_id"
+            if named or not may_give_first_serial:
+                return named
+        there = self.ledger.at(sought.place, unnamed=bool(sought.serial)) if sought.place else ()
+        return [one for one in there if one.plan in scope.plans]
+
+
+def _words(sought: Identifiers) -> Phrase:
+    return (
+        describe_place(sought.place)
+        if sought.place and not sought.serial
+        else m.BY_SERIAL(serial=sought.serial)
+    )
+
+
+def _preferred(notice: Notice, matches: list[Assignment]) -> list[Assignment]:
+    def rank(one: Assignment) -> tuple[bool, bool]:
+        return notice.action == "COORDINATION" and one.pending is not None, one.plan == ARTICLE_12
+
+    best = max(map(rank, matches))
+    return [one for one in matches if rank(one) == best]
+
+
+def _numbered(notice: Notice, matches: list[Assignment]) -> list[Assignment]:
+    """t_assgn_id never finds a target. It picks among the matches, and must agree with one."""
+    number = notice.values.get("t_assgn_id")
+    if number is None:
+        return matches
+    if chosen := [one for one in matches if one.assgn_id == number]:
+        return chosen
+    raise FindingError(m.OTHER_NUMBER(assignments=_described(matches), number=number), key="t_assgn_id")
+
+
+def _fits(found: Assignment, sought: Identifiers) -> bool:
+    return any(sought.fits(version.content) for version in found.live_versions)
+
+
+def _disagreeing_key(found: Assignment, sought: Identifiers) -> str | None:
+    return sought.site_key if _fits(found, sought._replace(site=None)) else sought.frequency_key
+
+
+def _note_disagreement(notice: Notice, found: Assignment, sought: Identifiers) -> None:
+    if (sought.frequency or sought.site) and not _fits(found, sought):
+        notice.report(m.SERIAL_WINS(assignment=found.describe()), _disagreeing_key(found, sought))
+
+
+def _check_suppression(found: Assignment, sought: Identifiers) -> None:
+    """A suppression cannot be undone, so all that it says must agree with what is in force."""
+    if not _fits(found, sought):
+        raise FindingError(
+            m.SERIAL_DISAGREES(assignment=found.describe()), key=_disagreeing_key(found, sought)
+        )
+    if found.recorded and not sought.fits(found.recorded.content):
+        key = sought.frequency_key or sought.site_key
+        raise FindingError(m.ONLY_PENDING_MATCHES(assignment=found.describe()), key=key)

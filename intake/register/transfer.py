@@ -1,0 +1,120 @@
+"""Loads and unloads the recorded register, in memory that does not grow with the file."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import IO, NamedTuple
+
+from sqlalchemy import Connection, select
+
+from intake import clock, limits
+from intake.notices import writer
+from intake.notices.findings import FindingError, has_error
+from intake.notices.model import Notice
+from intake.notices.reader import FileReader, Policy
+from intake.notices.report import Report
+from intake.register import identifiers, loading, saving
+from intake.register.actions import Actions
+from intake.register.assignment import ARTICLE_12, Assignment
+from intake.register.ledger import Ledger
+from intake.store import audit, locks
+from intake.store.bulk import among
+from intake.store.database import Database
+from intake.store.tables import assignments
+
+
+class Imported(NamedTuple):
+    report: Report  # with only the notices that have findings
+    read: int
+    added: int
+
+    @property
+    def succeeded(self) -> bool:
+        return not has_error(self.report.all_findings())
+
+
+def import_file(
+    database: Database,
+    stream: IO[bytes],
+    name: str,
+    policy: Policy,
+    actor: str,
+    progress: Callable[[int], None],
+) -> Imported:
+    """All or nothing. The file is read twice: to check it, and then, under the lock, to load it."""
+    reader = FileReader(stream, policy, importing=True)
+    report = Report(name, None, reader.findings)
+    read, highest = _check(reader.notices(), report)
+    report.adm = reader.head.get("t_adm")
+    if report.adm is None or has_error(report.all_findings()):
+        return Imported(report, read, 0)
+    with database.writing() as connection:
+        saving.lock_administration(connection, report.adm)
+        locks.hold(connection, "numbers")
+        notices, added = FileReader(stream, policy, importing=True).notices(), 0
+        refused: list[Notice] = []
+        while len(refused) < limits.ERRORS_PER_FILE and (batch := list(islice(notices, loading.BATCH))):
+            ledger = Ledger(connection, report.adm)
+            refused += _load(ledger, batch)
+            ledger.save(saving.Cause(actor=actor), numbers_above=highest)
+            added += len(ledger.changed)
+            progress(100 * batch[-1].number // read)
+        if refused:
+            connection.rollback()
+            report.notices = refused
+            return Imported(report, read, 0)
+        audit.note(connection, actor, "import", report.adm, f"{name}: {added} assignments")
+    return Imported(report, read, added)
+
+
+def _check(notices: Iterable[Notice], report: Report) -> tuple[int, int]:
+    """Returns the count, and the highest of this year's numbers: those we give must pass it."""
+    count, highest, year = 0, 0, saving.numbers_of_year()
+    for notice in notices:
+        count += 1
+        if (number := int(notice.values.get("t_assgn_id", 0))) in year:
+            highest = max(highest, number)
+        if notice.findings:
+            report.notices.append(Notice(notice.number, notice.line, {}, notice.findings))
+    return count, highest
+
+
+def _load(ledger: Ledger, batch: list[Notice]) -> Iterator[Notice]:
+    """Yields the notices that clash with the register, or with one another."""
+    ledger.prefetch(*identifiers.mentioned(batch))
+    given = [(int(notice.values["t_assgn_id"]),) for notice in batch if "t_assgn_id" in notice.values]
+    wanted = among(ledger.connection, [assignments.c.number], given)
+    taken = set(ledger.connection.scalars(select(assignments.c.number).where(wanted)))
+    actions = Actions(ledger, clock.now().date())
+    for notice in batch:
+        try:
+            actions.load_as_recorded(notice, taken)
+        except FindingError as error:
+            notice.report(error.finding.phrase, error.finding.key)
+            yield notice
+
+
+def export_file(connection: Connection, adm: str, warn: Callable[[str], None]) -> Iterator[bytes]:
+    """The recorded versions, as ADD notices. Yields nothing at all if there are none."""
+    count = 0
+    for one in loading.stream(connection, assignments.c.adm == adm, assignments.c.recorded.is_not(None)):
+        if not count:
+            yield writer.write_head(adm, clock.now().date()).encode()
+        count += 1
+        text = writer.write_notice(_as_add(one))
+        try:
+            yield text.encode("latin-1")
+        except UnicodeEncodeError:
+            warn(f"{one.assgn_id}: a remark has characters that ISO-8859-1 cannot hold; each is written as ?")
+            yield text.encode("latin-1", "replace")
+    if count:
+        yield writer.write_tail(count).encode()
+
+
+def _as_add(one: Assignment) -> dict[str, object]:
+    return writer.as_values(one.live_versions[-1].content, one.notice_type) | {
+        "t_notice_type": one.notice_type,
+        "t_action": "ADD",
+        "t_plan": None if one.plan == ARTICLE_12 else one.plan,
+        "t_assgn_id": one.assgn_id,
+        "t_adm_ref_id": one.serial,
+    }

@@ -1,0 +1,1 @@
+"""A report or a decision, as text, HTML and mail, in its reader's language."""

@@ -1,0 +1,49 @@
+"""Fills the templates, the operator's own before ours."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
+
+from intake import clock, resources
+from intake.language import Phrase
+from intake.notices.values import show_frequency, show_number
+from intake.register.assignment import plan_name
+from intake.text import visible
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    "stamp": clock.stamp,
+    "megahertz": show_frequency,
+    "number": lambda value: "" if value is None else show_number(value),
+    "plan": plan_name,
+    "visible": visible,
+}
+
+
+def template_loader(overrides: Path | None) -> FileSystemLoader:
+    return FileSystemLoader([*filter(None, [overrides]), resources.shipped("templates")])
+
+
+class Renderer:
+    def __init__(self, overrides: Path | None = None) -> None:
+        self.environment = Environment(
+            loader=template_loader(overrides),
+            autoescape=select_autoescape(["html"]),
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        self.environment.filters.update(FILTERS)
+
+    def render(self, template: str, language: str = "en", **values: Any) -> str:
+        """In a template, `_("…", name=value)` is translated wording. It is text, and is escaped as such."""
+        translate = partial(_translate, language)
+        return self.environment.get_template(template).render(values, language=language, _=translate)
+
+
+def _translate(language: str, wording: str | Phrase, /, **parameters: object) -> str:
+    phrase = wording if isinstance(wording, Phrase) else Phrase(wording, "", parameters)
+    return phrase.say(language)

@@ -1,0 +1,172 @@
+"""What an operator does. The command line and the console both call this, and each deed is logged."""
+
+from datetime import date
+
+from sqlalchemy import Connection
+
+from intake import clock
+from intake.errors import IntakeError
+from intake.notices.reader import named_administration
+from intake.register import examination, publication
+from intake.replies import publications
+from intake.service import trust
+from intake.service.installation import Installation
+from intake.store import accounts, audit, locks, outbox, queue
+from intake.store.tables import Record
+from intake.text import visible
+from intake.unpack.search import unpack
+
+_LONGEST_REASON = 2_000
+
+
+class Desk:
+    def __init__(self, installation: Installation, actor: str) -> None:
+        self.installation, self.database, self.actor = installation, installation.database, visible(actor)
+
+    def submit(
+        self, name: str, data: bytes, dry_run: bool = False, received: date | None = None
+    ) -> list[str]:
+        """Queues a file from a disk. An archive gets a receipt for each administration in it."""
+        max_bytes = self.installation.settings.max_bytes
+        if len(data) > max_bytes:
+            raise IntakeError(f"{visible(name)} is larger than {max_bytes} bytes (INTAKE_MAX_BYTES)")
+        if received and not date(1900, 1, 1) <= received <= clock.now().date():
+            raise IntakeError(f"the date of receipt must lie between 1900 and today, and {received} does not")
+        named = dict.fromkeys(named_administration(file.data) for file in unpack(name, data, max_bytes).files)
+        arrival = queue.Arrival(
+            queue.DISK,
+            data,
+            name,
+            None,
+            trust.OPERATOR,
+            dry_run,
+            self.actor,
+            received_at=clock.midnight(received) if received else None,
+        )
+        arrivals = [arrival._replace(adm=adm) for adm in named] or [arrival]
+        with self.database.writing() as connection:
+            receipts = queue.enqueue(connection, arrivals)
+            for receipt in receipts:
+                audit.note(connection, self.actor, "dry run" if dry_run else "submit", receipt, name)
+        return receipts
+
+    def release(self, receipt: str) -> None:
+        """Vouches for a held mail's sender. A failed file is simply tried again."""
+        with self.database.writing() as connection:
+            submission = self._in_state(connection, receipt, "release", queue.HELD, queue.FAILED)
+            believed = trust.OPERATOR if submission.state == queue.HELD else submission.believed
+            _requeue(connection, submission, believed)
+
+    def retry(self, receipt: str) -> None:
+        with self.database.writing() as connection:
+            submission = self._in_state(connection, receipt, "retry", queue.FAILED)
+            _requeue(connection, submission, submission.believed)
+
+    def discard(self, receipt: str) -> None:
+        """Its bytes are kept, and nobody is told."""
+        with self.database.writing() as connection:
+            submission = self._in_state(
+                connection, receipt, "discard", queue.HELD, queue.FAILED, queue.QUEUED
+            )
+            queue.change(connection, submission.id, state=queue.DISCARDED, note=f"discarded by {self.actor}")
+
+    def _in_state(self, connection: Connection, receipt: str, action: str, *states: str) -> Record:
+        submission = queue.get(connection, receipt, lock=True)
+        if submission.state not in states:
+            raise IntakeError(
+                f"receipt {receipt} is {submission.state}: {action} is for one that is {' or '.join(states)}"
+            )
+        audit.note(connection, self.actor, action, receipt)
+        return submission
+
+    def resend(self, mail_id: int) -> None:
+        """Tries an unsent reply now, with five days anew. One that was sent goes out again as a copy."""
+        with self.database.writing() as connection:
+            mail = outbox.get(connection, mail_id)
+            if mail.sent_at:
+                outbox.send_copy(connection, mail, mail.recipient)
+                outbox.settle(connection, mail)
+            else:
+                outbox.requeue(connection, mail)
+            audit.note(connection, self.actor, "resend", mail.receipt or f"reply {mail_id}", mail.recipient)
+
+    def dismiss(self, mail_id: int) -> None:
+        """An undelivered reply no longer asks for attention."""
+        with self.database.writing() as connection:
+            mail = outbox.get(connection, mail_id)
+            if mail.state != outbox.UNDELIVERED:
+                raise IntakeError(
+                    f"reply {mail_id} is {mail.state}: only an undelivered one can be dismissed"
+                )
+            outbox.settle(connection, mail)
+            audit.note(connection, self.actor, "dismiss", mail.receipt or f"reply {mail_id}", mail.recipient)
+
+    def decide(
+        self, assgn_id: str, reason: str | None, *, record: bool, seen: int | None = None
+    ) -> str | None:
+        """Records or returns a pending version. Returns the address that is told, if there is one."""
+        reason = _clean_reason(reason or "")
+        if not record and not reason:
+            raise IntakeError("a return needs a reason, which the administration will read")
+        with self.database.writing() as connection:
+            decision = examination.decide(connection, self.actor, assgn_id, reason, record=record, seen=seen)
+            one = decision.assignment
+            audit.note(connection, self.actor, "record" if record else "return", one.assgn_id, reason)
+            account = accounts.find(connection, one.adm)
+            recipient = decision.reply_to or (account.contact if account else None)
+            if recipient:
+                letter = self.installation.composer.note(
+                    *(
+                        "recorded" if record else "returned",
+                        account.language if account else "en",
+                        decision.receipt,
+                    ),
+                    assignment=one,
+                    content=decision.version.content,
+                    reason=reason,
+                )
+                outbox.post(connection, letter, recipient, one.adm, decision.submission_id)
+        return recipient
+
+    def preview(self) -> publication.Draft:
+        with self.database.reading() as connection:
+            return publication.draft(connection)
+
+    def publish(self, previewed: str | None = None) -> publication.Draft:
+        """Issues nothing if nothing is new. `previewed` is the fingerprint of the draft that was seen."""
+        with self.database.writing() as connection:
+            locks.hold(connection, "register")
+            draft, now = publication.draft(connection), clock.now()
+            if previewed and previewed != draft.fingerprint:
+                raise IntakeError("the register has changed since the preview: look at it again")
+            if draft.entries:
+                html = publications.as_html(self.installation.composer.renderer, draft, now)
+                publication.store(connection, draft, now, self.actor, html, publications.as_csv(draft))
+                audit.note(connection, self.actor, "publish", f"publication {draft.number}")
+                self._announce(connection, draft)
+        return draft
+
+    def _announce(self, connection: Connection, draft: publication.Draft) -> None:
+        """Each administration hears of its own entries alone."""
+        for adm in sorted({entry.adm for entry in draft.entries}):
+            entries, account = (
+                [entry for entry in draft.entries if entry.adm == adm],
+                accounts.find(connection, adm),
+            )
+            if recipient := account.contact if account else entries[-1].reply_to:
+                language = account.language if account else "en"
+                letter = self.installation.composer.note(
+                    "published", language, None, number=draft.number, issued_at=clock.now(), entries=entries
+                )
+                outbox.post(connection, letter, recipient, adm)
+
+
+def _requeue(connection: Connection, submission: Record, believed: str | None) -> None:
+    fresh = {"attempts": 0, "not_before": clock.LONG_AGO, "note": None}
+    queue.change(connection, submission.id, state=queue.QUEUED, released=True, believed=believed, **fresh)
+
+
+def _clean_reason(reason: str) -> str | None:
+    if len(reason) > _LONGEST_REASON:
+        raise IntakeError(f"a reason may have {_LONGEST_REASON} characters at most")
+    return "\n".join(visible(line, _LONGEST_REASON) for line in reason.strip().splitlines()) or None

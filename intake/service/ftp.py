@@ -1,0 +1,204 @@
+"""The FTP listener: a thread for each client, so that one commit or password stalls nobody else."""
+
+import logging
+import socket
+import threading
+import time
+from typing import Any, ClassVar
+
+from OpenSSL import SSL
+from pyftpdlib.authorizers import DummyAuthorizer
+from pyftpdlib.exceptions import FilesystemError
+from pyftpdlib.handlers import TLS_FTPHandler
+from pyftpdlib.ioloop import IOLoop
+from pyftpdlib.servers import ThreadedFTPServer
+
+from intake.errors import IntakeError
+from intake.service.ftp_folders import ROOT, Folders
+from intake.service.ftp_transfer import Transfer, Upload, end_tls
+from intake.service.installation import Installation
+from intake.settings import Settings
+from intake.store import accounts, logins
+from intake.store.database import reason
+from intake.text import visible
+
+log = logging.getLogger(__name__)
+
+_WHOLE = "502 A file cannot be sent in pieces. Send it whole, with STOR."
+_FIXED = "550 The folders are fixed: /, /check and /reports."
+_REFUSED = {"APPE": _WHOLE, "REST": _WHOLE, "STOU": _WHOLE} | dict.fromkeys(
+    ("MKD", "XMKD", "RMD", "XRMD"), _FIXED
+)
+_TLS_COMMANDS = ("AUTH", "PBSZ", "PROT")
+_MOST_UNREAD_ANSWERS = 1_000
+
+
+class _Permissions(DummyAuthorizer):  # type: ignore[misc]
+    """Passwords are the handler's business, and paths the folders'."""
+
+    def has_perm(self, username: str, perm: str, path: str | None = None) -> bool:
+        return True
+
+    def get_perms(self, username: str) -> str:
+        return "elrwdf"
+
+    def get_msg_quit(self, username: str) -> str:
+        return "Goodbye."
+
+
+class _Handler(TLS_FTPHandler):  # type: ignore[misc]
+    installation: ClassVar[Installation]
+    authorizer = _Permissions()
+    abstracted_fs = Folders
+    banner = "TerRaSys Intake. Log in with your administration's symbol."
+    auth_failed_timeout = 1
+    use_sendfile = False
+    _do_ssl_shutdown = end_tls
+    # Always binary. In ASCII mode, the default, pyftpdlib would rewrite the file's line ends.
+    _current_type = property(lambda self: "i", lambda self, value: None)
+
+    @classmethod
+    def get_ssl_context(cls) -> Any:
+        return cls.ssl_context
+
+    def on_connect(self) -> None:
+        if not self.ssl_context:
+            self._extra_feats: list[str] = []
+        self.tls_data_required = not self.installation.settings.allows_plain_login(self.remote_ip)
+
+    def decode(self, line: bytes) -> str:
+        try:
+            return line.decode()
+        except UnicodeDecodeError:
+            return line.decode("latin-1")
+
+    def respond(self, resp: str, logfun: Any = None) -> None:
+        if len(self.producer_fifo) > _MOST_UNREAD_ANSWERS:
+            self._error = True
+            self.close()
+        else:
+            super().respond(visible(resp, 1000))
+
+    def pre_process_command(self, line: str, cmd: str, arg: str) -> None:
+        if not self.authenticated and time.time() - self.started > self.timeout:
+            self._dismiss("421 You took too long to log in.")
+        elif cmd in _REFUSED:
+            self.respond("350 Starting at 0." if (cmd, arg) == ("REST", "0") else _REFUSED[cmd])
+        else:
+            try:
+                if self.fs:
+                    self.fs.refresh()
+                super().pre_process_command(line, cmd, arg)
+            except Exception as error:  # ours, most likely the database: never a 5xx
+                log.error("%s failed: %s", cmd, reason(error))
+                self.respond("451 We cannot do that just now. Please try again later.")
+
+    def _dismiss(self, answer: str) -> None:
+        self.respond(answer)
+        self.close_when_done()
+
+    def ftp_AUTH(self, line: str) -> None:
+        self.ac_in_buffer = b""  # what was sent behind AUTH, in clear, must not pass for protected
+        super().ftp_AUTH(line)
+
+    def ftp_USER(self, line: str) -> None:
+        if self._ssl_established or self.installation.settings.allows_plain_login(self.remote_ip):
+            super().ftp_USER(line)
+        elif self.ssl_context:
+            self.respond("534 Passwords are taken only over TLS. Use explicit FTPS (AUTH TLS).")
+        else:
+            self.respond("534 Passwords are taken only over TLS, which the Bureau has not set up here.")
+
+    def ftp_PASS(self, line: str) -> None:
+        if self.authenticated or not self.username:
+            self.respond("503 Send USER first.")
+            return
+        try:
+            if logins.log_in(
+                self.installation.database, accounts.password_hash, self.username, line, self.remote_ip
+            ):
+                self.handle_auth_success(
+                    ROOT, "", "Upload notices to /, dry runs to /check. Reports are in /reports."
+                )
+            else:
+                self.ac_in_buffer = b""
+                self.handle_auth_failed("Wrong symbol or password.", "")
+        except logins.ThrottledError:
+            self._dismiss("421 Too many failed logins. Try again in five minutes.")
+
+    def ftp_STOR(self, path: str) -> None:
+        if not self.fs.accepts_upload(path):
+            self.respond("550 Upload to /, or to /check for a dry run.")
+        elif self.data_channel is None:
+            self.respond("150 Ready for the file.")
+            self._in_dtp_queue = Upload(self.installation.settings, path), "STOR"
+        elif self.data_channel.file_obj is None:
+            self.respond("125 Ready for the file.")
+            self.data_channel.file_obj = Upload(self.installation.settings, path)
+            self.data_channel.enable_receiving("i", "STOR")
+        else:
+            self.respond("450 Another transfer is under way.")
+
+    def ftp_DELE(self, path: str) -> None:
+        try:
+            receipt = self.fs.unlist(path)
+        except (FileNotFoundError, FilesystemError) as error:
+            self.respond(f"550 {getattr(error, 'strerror', error)}.")
+        else:
+            self.respond(f"250 Removed from the listing only. Receipt {receipt} stands, and is processed.")
+
+
+class _Server(ThreadedFTPServer):  # type: ignore[misc]
+    poll_timeout = 0.25
+
+    def __init__(self, listening: socket.socket, handler: type, settings: Settings) -> None:
+        self._exit, self._lock = threading.Event(), threading.Lock()  # pyftpdlib's are shared by all servers
+        super().__init__(listening, handler, ioloop=IOLoop(), backlog=512)
+        self.max_cons, self.max_cons_per_ip = settings.max_connections, settings.max_connections_per_address
+
+    def _accept_new_cons(self) -> bool:
+        return len(self.ip_map) <= self.max_cons
+
+
+def _tls_context(settings: Settings) -> SSL.Context | None:
+    if not settings.tls_cert:
+        return None
+    context = SSL.Context(SSL.TLS_SERVER_METHOD)
+    # Under TLS 1.3 a client that never reads its data connection resets it, and loses the file's end.
+    context.set_min_proto_version(SSL.TLS1_2_VERSION)
+    context.set_max_proto_version(SSL.TLS1_2_VERSION)
+    context.set_cipher_list(b"ECDHE+AESGCM:ECDHE+CHACHA20:ECDHE+AES")
+    context.set_session_id(b"intake")
+    try:
+        context.use_certificate_chain_file(str(settings.tls_cert))
+        context.use_privatekey_file(str(settings.tls_key))
+        context.check_privatekey()
+    except SSL.Error as error:
+        raise IntakeError(
+            f"INTAKE_TLS_CERT and INTAKE_TLS_KEY are not a matching PEM pair: {error}"
+        ) from error
+    return context
+
+
+class FtpListener:
+    def __init__(self, installation: Installation, listening: socket.socket) -> None:
+        settings, tls = installation.settings, _tls_context(installation.settings)
+        absent = (*_REFUSED, "SITE CHMOD", *(() if tls else _TLS_COMMANDS))
+        # pyftpdlib is configured through class attributes, so each listener needs classes of its own.
+        configuration = {
+            "installation": installation,
+            "ssl_context": tls,
+            "timeout": settings.idle_seconds,
+            "passive_ports": settings.passive_ports,
+            "masquerade_address": settings.ftp_public_address and str(settings.ftp_public_address),
+            "dtp_handler": type("Transfer", (Transfer,), {"timeout": settings.idle_seconds}),
+            "proto_cmds": {name: rule for name, rule in _Handler.proto_cmds.items() if name not in absent},
+        }
+        self.server = _Server(listening, type("Handler", (_Handler,), configuration), settings)
+
+    def run(self, stop: threading.Event) -> None:
+        try:
+            while not stop.is_set() and self.server.accepting:
+                self.server.ioloop.loop(timeout=0.1, blocking=False)
+        finally:
+            self.server.close_all()

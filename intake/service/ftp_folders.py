@@ -1,0 +1,208 @@
+"""What an administration sees by FTP. It all comes from the database: no name ever reaches a disk."""
+
+import errno
+import io
+import os
+import posixpath
+import re
+import stat
+import threading
+import zlib
+from contextlib import nullcontext
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from pyftpdlib.exceptions import FilesystemError
+from pyftpdlib.filesystems import AbstractedFS
+
+from intake import clock
+from intake.service import trust
+from intake.service.incoming import IN_MEMORY, Incoming
+from intake.store import accounts, files, queue
+from intake.store.database import Database
+from intake.store.tables import Record
+from intake.text import visible
+
+ROOT, CHECK, REPORTS = FOLDERS = "/", "/check", "/reports"
+UPLOADS_LISTED_FOR = timedelta(days=1)
+REPORTS_LISTED = 5_000
+
+_FORMS = {"txt": "text", "json": "json"}
+_RECEIPT = re.compile(r"[0-9]{4}-[0-9]{6,}")
+# Such an upload waits a moment, so that its report can bear the name that it is about to be given.
+_TEMPORARY = re.compile(r"^\.|\.(?:part|partial|filepart|tmp|temp)$", re.IGNORECASE)
+_RENAME_GRACE = timedelta(seconds=2)
+_one_large_upload = threading.Lock()  # an upload is in memory while it is stored
+
+
+class Entry(NamedTuple):
+    size: int
+    modified: datetime
+    row: Record | None = None  # None for a folder
+    form: str | None = None  # of a report
+
+
+class Folders(AbstractedFS):  # type: ignore[misc]
+    def __init__(self, root: str, cmd_channel: Any) -> None:
+        super().__init__(ROOT, cmd_channel)
+        self.database: Database = cmd_channel.installation.database
+        self.adm: str = cmd_channel.username.upper()
+        self.peer: str = cmd_channel.remote_ip
+        self._listed: dict[str, dict[str, Entry]] = {}
+
+    def refresh(self) -> None:
+        """Before each command. Within one, a listing asks for every entry in turn."""
+        self._listed.clear()
+
+    def _listing(self, folder: str) -> dict[str, Entry]:
+        if folder not in self._listed:
+            self._listed[folder] = self._reports() if folder == REPORTS else self._uploads(folder)
+        return self._listed[folder]
+
+    def _uploads(self, folder: str) -> dict[str, Entry]:
+        """Clients such as rclone look for the file that they have just sent."""
+        with self.database.reading() as connection:
+            rows = queue.uploads(connection, self.adm, folder == CHECK, clock.now() - UPLOADS_LISTED_FOR)
+        entries = {row.name: Entry(row.size, row.received_at, row) for row in rows}
+        return entries | {name[1:]: Entry(0, clock.now()) for name in FOLDERS[1:] if folder == ROOT}
+
+    def _reports(self, receipt: str | None = None) -> dict[str, Entry]:
+        with self.database.reading() as connection:
+            rows = files.of_administration(connection, self.adm, REPORTS_LISTED, receipt)
+        entries = {}
+        for row in rows:
+            for ending, form in _FORMS.items():
+                entry = Entry(getattr(row, f"{form}_size"), row.answered_at, row, form)
+                entries[f"{_report_stem(row)}.{ending}"] = entry
+                if receipt and row.position == 0:  # a script need know only the receipt
+                    entries[f"{receipt}.{ending}"] = entry
+        return entries
+
+    def _find(self, path: str) -> Entry | None:
+        folder, name = posixpath.split(path)
+        if path in FOLDERS:
+            return Entry(0, clock.now())
+        if folder == REPORTS and REPORTS not in self._listed:
+            receipt = _RECEIPT.match(name)
+            return self._reports(receipt[0]).get(name) if receipt else None
+        return self._listing(folder).get(visible(name)) if folder in FOLDERS else None
+
+    def _get(self, path: str) -> Entry:
+        if entry := self._find(path):
+            return entry
+        raise OSError(errno.ENOENT, os.strerror(errno.ENOENT))
+
+    def _upload(self, path: str) -> Record:
+        entry = self._get(path)
+        if entry.row is None or entry.form:
+            raise FilesystemError("Only your own uploads can be renamed or removed")
+        return entry.row
+
+    def accepts_upload(self, path: str) -> bool:
+        return path not in FOLDERS and posixpath.dirname(path) in (ROOT, CHECK)
+
+    def store(self, path: str, incoming: Incoming) -> str | None:
+        """Returns the receipt once it is committed, or None if the account was disabled meanwhile."""
+        folder, name = posixpath.split(path)
+        delay = _RENAME_GRACE if _TEMPORARY.search(name) else timedelta()
+        with _one_large_upload if incoming.size > IN_MEMORY else nullcontext():
+            arrival = queue.Arrival(
+                queue.FTP,
+                incoming.take(),
+                name,
+                self.adm,
+                trust.LOGIN,
+                folder == CHECK,
+                peer=self.peer,
+                delay=delay,
+            )
+            with self.database.writing() as connection:
+                if not accounts.password_hash(connection, self.adm):
+                    return None
+                return queue.enqueue(connection, [arrival])[0]
+
+    # What pyftpdlib calls
+
+    def realpath(self, path: str) -> str:
+        return path
+
+    def validpath(self, path: str) -> bool:
+        return True
+
+    def fs2ftp(self, fspath: str) -> str:
+        return visible(fspath, 1000)
+
+    def isdir(self, path: str) -> bool:
+        return path in FOLDERS
+
+    def isfile(self, path: str) -> bool:
+        return path not in FOLDERS and self.lexists(path)
+
+    def lexists(self, path: str) -> bool:
+        return self._find(path) is not None
+
+    def chdir(self, path: str) -> None:
+        if path not in FOLDERS:
+            raise FilesystemError("No such folder. There are /, /check and /reports")
+        self.cwd = path
+
+    def listdir(self, path: str) -> list[str]:
+        return list(self._listing(path))
+
+    def stat(self, path: str) -> os.stat_result:
+        entry = self._get(path)
+        mode = stat.S_IFDIR | 0o755 if entry.row is None else stat.S_IFREG | 0o444
+        inode, time = zlib.crc32(path.encode()), int(entry.modified.timestamp())
+        return os.stat_result((mode, inode, 0, 1, 0, 0, entry.size, time, time, time))
+
+    lstat = stat
+
+    def getsize(self, path: str) -> int:
+        return self._get(path).size
+
+    def getmtime(self, path: str) -> float:
+        return self._get(path).modified.timestamp()
+
+    def get_user_by_uid(self, uid: int) -> str:
+        return self.adm
+
+    get_group_by_gid = get_user_by_uid
+
+    def open(self, path: str, mode: str) -> io.BytesIO:
+        """For reading. An upload is opened by the handler."""
+        entry = self._get(path)
+        if entry.row is None:
+            raise FilesystemError("That is a folder")
+        with self.database.reading() as connection:
+            if entry.form:
+                data = files.report(connection, entry.row.submission_id, entry.row.position, entry.form)
+            else:
+                data = queue.content(connection, entry.row.id)
+        file = io.BytesIO(data)
+        file.name = path
+        return file
+
+    def utime(self, path: str, timeval: float) -> None:
+        """A client may try to set the time. It stays the time of receipt."""
+
+    def rename(self, source: str, target: str) -> None:
+        """Only the label changes. The file was queued when its upload ended."""
+        upload, (folder, name) = self._upload(source), posixpath.split(target)
+        if folder != posixpath.dirname(source) or not self.accepts_upload(target):
+            raise FilesystemError("An upload cannot move to another folder. Upload it there instead")
+        with self.database.writing() as connection:
+            queue.change(connection, upload.id, name=visible(name), not_before=clock.LONG_AGO)
+            files.relabel(connection, upload.id, upload.name, visible(name))
+
+    def unlist(self, path: str) -> str:
+        """Returns the receipt, which stands: a notice is withdrawn by another notice."""
+        upload = self._upload(path)
+        with self.database.writing() as connection:
+            queue.unlist(connection, self.adm, upload.name, posixpath.dirname(path) == CHECK)
+        receipt: str = upload.receipt
+        return receipt
+
+
+def _report_stem(row: Record) -> str:
+    name = re.sub(r"[^A-Za-z0-9._-]+", "_", row.name)[-80:]
+    return f"{row.receipt}{f'.{row.position + 1}' if row.position else ''}_{name}.report"

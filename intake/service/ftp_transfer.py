@@ -1,0 +1,104 @@
+"""The FTP data connection. pyftpdlib says 226 before it tells us of a file; here the commit comes first."""
+
+import logging
+from typing import Any
+
+from OpenSSL import SSL
+from pyftpdlib.exceptions import _RetryError
+from pyftpdlib.handlers import TLS_DTPHandler
+
+from intake import logs
+from intake.service.incoming import Incoming
+from intake.settings import Settings
+from intake.store.database import reason
+
+log = logging.getLogger(__name__)
+
+_BROKEN = "426 The transfer was cut short. Nothing was stored: please send the file again."
+
+
+class Upload(Incoming):
+    """With what pyftpdlib expects of an open file."""
+
+    closed = False
+
+    def __init__(self, settings: Settings, path: str) -> None:
+        super().__init__(settings)
+        self.name = path
+
+
+def end_tls(channel: Any) -> None:
+    """Says goodbye once and closes. pyftpdlib would spin for ever on a half-closed socket."""
+    try:
+        channel.socket.shutdown()
+    except SSL.WantWriteError:
+        channel._ssl_closing = channel._ssl_want_write = True  # it calls again when there is room
+        return
+    except (SSL.Error, OSError):
+        pass
+    channel._error = True
+    channel.close()
+
+
+class Transfer(TLS_DTPHandler):  # type: ignore[misc]
+    _verdict: str | None = None
+    _do_ssl_shutdown = end_tls
+
+    def recv(self, buffer_size: int) -> bytes:
+        """Tells an orderly end from a reset, which pyftpdlib takes for success too."""
+        try:
+            data: bytes = self.socket.recv(buffer_size)
+        except (BlockingIOError, SSL.WantReadError, SSL.WantWriteError) as error:
+            raise _RetryError from error
+        except (OSError, SSL.Error) as error:
+            # Many clients close without TLS's own goodbye. The file's TAIL guards against truncation.
+            if not isinstance(error, SSL.ZeroReturnError) and "unexpected eof" not in str(error).lower():
+                return self._end(_BROKEN)
+            data = b""
+        upload = self.file_obj
+        if not isinstance(upload, Upload):
+            return data or self._end(None)
+        if not data:
+            return self._end(self._store(upload))
+        limit = self.cmd_channel.installation.settings.max_bytes
+        if upload.size + len(data) > limit:
+            return self._end(f"552 The file is larger than {limit} bytes. Zip it, or split it.")
+        if upload.is_too_slow(len(data)):
+            return self._end("426 The transfer is too slow. Nothing was stored.")
+        return data
+
+    def _store(self, upload: Upload) -> str:
+        folders = self.cmd_channel.fs
+        try:
+            receipt = folders.store(upload.name, upload)
+        except Exception as error:  # whatever it is, it is ours, and the sender should try again
+            log.error("could not store an upload: %s", reason(error))
+            return "451 We cannot store your file just now. Please try again later."
+        if receipt is None:
+            return "550 Your account has been disabled."
+        with logs.about(receipt):
+            log.info("upload %s from %s at %s, %d bytes", upload.name, folders.adm, folders.peer, upload.size)
+        return f"226 Queued as receipt {receipt}"
+
+    def _end(self, verdict: str | None) -> bytes:
+        self._verdict = verdict
+        self.close()
+        return b""
+
+    def close(self) -> None:
+        # Every way of closing passes here, some twice, and may have put the stock 226 in `_resp`.
+        if self._verdict:
+            self._resp = self._verdict, log.debug
+        elif self.receive and self._resp and self._resp[0].startswith("2"):
+            self._resp = _BROKEN, log.debug
+        super().close()
+
+    def handle_timeout(self) -> None:
+        # A stalled client will not take TLS's goodbye either.
+        self._error = self.get_transmitted_bytes() <= self._lastdata
+        super().handle_timeout()
+
+    def handle_error(self) -> None:
+        log.exception("a transfer failed")
+        self._error = True
+        self._end("451 Something failed on our side. Please try again later.")

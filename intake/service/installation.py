@@ -1,0 +1,22 @@
+"""What every role and command works with."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from intake.settings import Settings
+from intake.store.migrate import open_database
+
+if TYPE_CHECKING:
+    from intake.replies.composer import Composer
+
+
+class Installation:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = open_database(settings)
+
+    @cached_property
+    def composer(self) -> "Composer":
+        from intake.replies.composer import Composer  # here, since most commands write no mail
+
+        return Composer(self.settings)

@@ -1,0 +1,143 @@
+"""One submission, from its stored bytes to its queued replies. Every channel ends up here."""
+
+import logging
+
+from sqlalchemy import Connection
+
+from intake.notices import messages as m
+from intake.notices.findings import Finding
+from intake.notices.reader import named_administration, read_file
+from intake.notices.report import Report
+from intake.register import saving
+from intake.register.apply import apply_file
+from intake.service import screening
+from intake.service.installation import Installation
+from intake.store import accounts, files, outbox, queue
+from intake.store.tables import Record
+from intake.text import is_address
+from intake.unpack import pasted
+from intake.unpack.headers import Head, addresses_in
+from intake.unpack.search import Contents, NoticeFile, unpack
+
+log = logging.getLogger(__name__)
+
+NOTHING_FOUND = "nothing-found"
+
+
+def contents_of(submission: Record, data: bytes, max_bytes: int) -> Contents:
+    """The same files in the same order every time, which is what lets a retry resume."""
+    contents = unpack(submission.name, data, max_bytes, is_mail=submission.channel == queue.MAIL)
+    if submission.channel == queue.DISK and len(contents.files) > 1:
+        # An archive from a disk is queued once for each administration that has files in it.
+        contents.files = [
+            file for file in contents.files if named_administration(file.data) == submission.adm
+        ]
+    return contents
+
+
+def process(installation: Installation, submission: Record) -> None:
+    with installation.database.reading() as connection:
+        data = queue.content(connection, submission.id)
+    head = Head(data) if submission.channel == queue.MAIL else None
+    if head is None or screening.admit(installation, submission, head, data):
+        _Processing(installation, submission, head).run(
+            contents_of(submission, data, installation.settings.max_bytes)
+        )
+
+
+class _Processing:
+    def __init__(self, installation: Installation, submission: Record, head: Head | None) -> None:
+        self.installation, self.submission, self.head = installation, submission, head
+
+    def run(self, contents: Contents) -> None:
+        submission = self.submission
+        if not contents.files:
+            name = submission.name or pasted.NAME
+            self._commit(
+                Report(name, submission.adm, contents.why_nothing()), submission.files_done, last=True
+            )
+        for position in range(submission.files_done, len(contents.files)):
+            report = self._read(contents.files[position])
+            report.passed_over = contents.passed_over
+            if not self._commit(report, position, last=position + 1 == len(contents.files)):
+                break
+
+    def _read(self, file: NoticeFile) -> Report:
+        return read_file(file.data, file.name, self.installation.settings.policy, self.submission.adm)
+
+    def _commit(self, report: Report, position: int, *, last: bool) -> bool:
+        """One transaction: the register, its history, the report, the reply, and the mark that it is done.
+
+        A crash before the commit leaves the file untouched in the queue. After it, nothing is left to do.
+        """
+        submission = self.submission
+        report.receipt, report.dry_run = submission.receipt, submission.dry_run
+        digest = files.digest_of(report.data) if report.data else None
+        progress = {"files_done": position + 1, "attempts": 1, "state": queue.DONE if last else queue.QUEUED}
+        with self.installation.database.writing() as connection:
+            saving.lock_administration(connection, submission.adm or "")
+            if not queue.advance(connection, submission.id, position, note=None, **progress):
+                return False
+            if digest and submission.adm and not self._is_duplicate(connection, report, digest):
+                self._note_reused_name(connection, report, digest)
+                apply_file(connection, report, submission, position)
+            self._answer(connection, report, position, digest)
+        log.info("%s: %s%s", report.file, report.status, " (dry run)" if report.dry_run else "")
+        return True
+
+    def _is_duplicate(self, connection: Connection, report: Report, digest: str) -> bool:
+        if first := files.accepted_in_full(connection, self.submission.adm, digest):
+            report.duplicate_of, report.notices = first.receipt, []
+            report.findings = [Finding(m.DUPLICATE(receipt=first.receipt, date=first.received_at.date()))]
+        return first is not None
+
+    def _note_reused_name(self, connection: Connection, report: Report, digest: str) -> None:
+        if report.file == pasted.NAME or report.dry_run:
+            return
+        if other := files.namesake(connection, self.submission, report.file, digest):
+            report.findings.append(Finding(m.NAME_REUSED(receipt=other.receipt)))
+
+    def _answer(self, connection: Connection, report: Report, position: int, digest: str | None) -> None:
+        submission, composer = self.submission, self.installation.composer
+        account = accounts.find(connection, submission.adm)
+        language = account.language if account else "en"
+        recipient = (
+            report.reply_to or self._mail_address(connection) or (account.contact if account else None)
+        )
+        whole, accepted = composer.render_report(report, submission, language), len(report.accepted)
+        files.add(
+            connection,
+            submission_id=submission.id,
+            position=position,
+            adm=submission.adm,
+            name=report.file,
+            digest=None if report.dry_run else digest,
+            status=report.status,
+            accepted=accepted,
+            rejected=len(report.notices) - accepted,
+            reply_to=recipient,
+            report_text=whole.text,
+            report_json=whole.json,
+        )
+        # Only a mail with nothing in it can be a robot answering our answer, so only that is capped.
+        capped = (
+            self.head is not None
+            and all(f.code == "not-a-notice-file" for f in report.findings)
+            and not digest
+        )
+        if recipient and (not capped or screening.under_cap(connection, NOTHING_FOUND, recipient)):
+            letter = composer.report(
+                report, whole, submission, language, self.head.message_id if self.head else None
+            )
+            letter = letter._replace(kind=NOTHING_FOUND) if capped else letter
+            outbox.post(connection, letter, recipient, submission.adm, submission.id)
+
+    def _mail_address(self, connection: Connection) -> str | None:
+        """Reply-To if it is the same administration's, else From."""
+        if self.head is None:
+            return None
+        asked = [address for address in addresses_in(self.head.get("reply-to"))[:10] if is_address(address)]
+        owners = accounts.owners(connection, asked) if asked else {}
+        usable = [address for address in asked if owners.get(address) == self.submission.adm]
+        own = self.installation.settings.policy.own_addresses
+        return next((address for address in [*usable, self.submission.sender] if address not in own), None)

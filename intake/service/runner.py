@@ -1,0 +1,101 @@
+"""Runs roles as threads of one process. If one ends unasked, so do all, for a supervisor to restart."""
+
+import logging
+import os
+import signal
+import socket
+import threading
+from collections.abc import Sequence
+from typing import Protocol
+
+from intake.errors import IntakeError
+from intake.service.installation import Installation
+
+log = logging.getLogger(__name__)
+
+ROLES = ("smtp", "ftp", "worker", "mailer", "web")
+
+
+class Role(Protocol):
+    def run(self, stop: threading.Event) -> None: ...
+
+
+class Service:
+    """Ports are bound here, before any role runs, so that a fault in the set-up is the only thing said."""
+
+    def __init__(self, installation: Installation, names: Sequence[str]) -> None:
+        self.installation = installation
+        self.stopping = threading.Event()
+        self.failed = False
+        self.ports: dict[str, int] = {}
+        roles = {name: self._role(name) for name in names}
+        self._threads = [
+            threading.Thread(target=self._run, args=item, name=item[0]) for item in roles.items()
+        ]
+
+    def _role(self, name: str) -> Role:
+        """Each is imported only if it is wanted, so that a worker does not carry a web server."""
+        installation = self.installation
+        if name == "smtp":
+            from intake.service.smtp import SmtpListener
+
+            return SmtpListener(installation, self._listen(name))
+        if name == "ftp":
+            from intake.service.ftp import FtpListener
+
+            return FtpListener(installation, self._listen(name))
+        if name == "web":
+            from intake.console.server import WebListener
+
+            return WebListener(installation, self._listen(name))
+        from intake.service.mailer import Mailer
+        from intake.service.worker import Worker
+
+        return Worker(installation) if name == "worker" else Mailer(installation)
+
+    def _listen(self, name: str) -> socket.socket:
+        settings = self.installation.settings
+        host, port = (name == "web" and settings.web_host) or settings.host, getattr(settings, f"{name}_port")
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        try:
+            listening = socket.create_server(
+                (host, port), family=family, backlog=512, dualstack_ipv6=host == "::"
+            )
+        except OSError as error:
+            why = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
+            setting = f"INTAKE_{name.upper()}_PORT"
+            raise IntakeError(
+                f"cannot listen on {host}:{port}: {why} (see INTAKE_HOST and {setting})"
+            ) from error
+        # Inherited by each connection. Without it, a two-line answer waits 40 ms for an acknowledgement.
+        listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.ports[name] = listening.getsockname()[1]
+        return listening
+
+    def _run(self, name: str, role: Role) -> None:
+        try:
+            role.run(self.stopping)
+        except BaseException:
+            log.exception("the %s role has died", name)
+            self.failed = True
+        self.failed = self.failed or not self.stopping.is_set()
+        self.stopping.set()
+
+    def start(self) -> None:
+        for thread in self._threads:
+            thread.start()
+        roles = [
+            f"{t.name} on port {self.ports[t.name]}" if t.name in self.ports else t.name
+            for t in self._threads
+        ]
+        log.info("ready: %s", ", ".join(roles))
+
+    def stop_on_signals(self) -> None:
+        for number in signal.SIGTERM, signal.SIGINT:
+            signal.signal(number, lambda *_: self.stopping.set())
+
+    def wait(self) -> None:
+        """Until every role has finished what it has in hand."""
+        for thread in self._threads:
+            thread.join()
+        log.info("stopped")

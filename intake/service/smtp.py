@@ -1,0 +1,154 @@
+"""The SMTP listener: takes mail for our two addresses and for no other."""
+
+import asyncio
+import base64
+import logging
+import socket
+import ssl
+import threading
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from aiosmtpd.smtp import AuthResult, Envelope, Session
+
+from intake.errors import IntakeError
+from intake.service.incoming import Incoming
+from intake.service.installation import Installation
+from intake.service.mailroom import TRY_LATER, Delivery, Mailroom
+from intake.service.smtp_protocol import Connection
+from intake.settings import Settings
+from intake.store import accounts, logins
+from intake.store.database import reason
+
+log = logging.getLogger(__name__)
+
+_STORE_SECONDS = 50
+_MOST_RECIPIENTS = 20
+
+
+def tls_context(settings: Settings) -> ssl.SSLContext | None:
+    if not settings.tls_cert:
+        return None
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+    except OSError as error:
+        raise IntakeError(
+            f"INTAKE_TLS_CERT and INTAKE_TLS_KEY are not a matching PEM pair: {error}"
+        ) from error
+    return context
+
+
+class _Hooks:
+    """What aiosmtpd calls by name."""
+
+    def __init__(self, installation: Installation) -> None:
+        self._installation = installation
+        self._hashing = ThreadPoolExecutor(2, "smtp-login")
+
+    async def handle_RCPT(
+        self, server: Connection, session: Session, envelope: Envelope, address: str, options: list[str]
+    ) -> str:
+        settings = self._installation.settings
+        if address.lower() not in (settings.address, settings.check_address):
+            return f"550 5.1.1 No such recipient, and we do not relay. Notices go to {settings.address}."
+        if len(envelope.rcpt_tos) >= _MOST_RECIPIENTS:
+            return "452 4.5.3 Too many recipients."
+        envelope.rcpt_tos.append(address.lower())
+        return "250 2.1.5 OK"
+
+    async def handle_exception(self, error: Exception) -> str:
+        log.warning("a connection failed: %s", reason(error))
+        return "451 4.3.0 Something failed on our side. Please try again later."
+
+    # These are async methods because an async `authenticator` would accept every password.
+    async def auth_PLAIN(self, server: Connection, arguments: list[str]) -> AuthResult:
+        given = await _credential(server, arguments, "")
+        if given is None:
+            return AuthResult(success=False, handled=True)
+        fields = given.split(b"\0")
+        return await self._log_in(server, *(fields[1:] if len(fields) == 3 else (b"", b"")))
+
+    async def auth_LOGIN(self, server: Connection, arguments: list[str]) -> AuthResult:
+        login = await _credential(server, arguments, "Username:")
+        password = None if login is None else await _credential(server, [], "Password:")
+        if login is None or password is None:
+            return AuthResult(success=False, handled=True)
+        return await self._log_in(server, login, password)
+
+    async def _log_in(self, server: Connection, login: bytes, password: bytes) -> AuthResult:
+        symbol, secret = login.decode(errors="replace"), password.decode(errors="replace")
+        attempt = (self._installation.database, accounts.password_hash, symbol, secret, server.peer)
+        refusal = None
+        try:
+            if await asyncio.wrap_future(self._hashing.submit(logins.log_in, *attempt)):
+                return AuthResult(success=True, auth_data=symbol.upper())
+        except logins.ThrottledError:
+            refusal = "454 4.7.0 Too many failed logins. Try again in five minutes."
+        except Exception as error:
+            log.error("could not check a login: %s", reason(error))
+            refusal = "454 4.7.0 We cannot check your login just now. Please try again later."
+        return AuthResult(success=False, handled=False, message=refusal)
+
+
+async def _credential(server: Connection, arguments: list[str], prompt: str) -> bytes | None:
+    """None if the client has been told that it is unreadable."""
+    if len(arguments) < 2:
+        answer = await server.challenge_auth(prompt)
+        return answer if isinstance(answer, bytes) else None
+    try:
+        return base64.b64decode(arguments[1], validate=True)
+    except ValueError:
+        await server.push("501 5.5.2 That is not base64.")
+        return None
+
+
+class SmtpListener:
+    def __init__(self, installation: Installation, listening: socket.socket) -> None:
+        self.settings, self.listening = installation.settings, listening
+        self.tls = tls_context(self.settings)
+        self.hooks, self.mailroom = _Hooks(installation), Mailroom(installation)
+
+    def run(self, stop: threading.Event) -> None:
+        asyncio.run(self._serve(stop))
+
+    async def _serve(self, stop: threading.Event) -> None:
+        loop = asyncio.get_running_loop()
+        storing = loop.run_in_executor(None, self.mailroom.run)
+        connect = partial(Connection, self.hooks, self._store, self.settings, self.tls, Counter())
+        try:
+            server = await loop.create_server(connect, sock=self.listening, backlog=512)
+            while not stop.is_set() and not storing.done():
+                await asyncio.sleep(0.1)
+            server.close()
+        finally:
+            self.mailroom.finish()
+        await storing
+        await asyncio.sleep(0.05)  # for the last answers to leave
+
+    async def _store(self, connection: Connection, incoming: Incoming) -> str:
+        envelope: Any = connection.envelope
+        session: Any = connection.session
+        loop = asyncio.get_running_loop()
+        answer: asyncio.Future[str] = loop.create_future()
+
+        def settle(text: str) -> None:
+            if not answer.done():  # the client may have left; its mail is stored all the same
+                answer.set_result(text)
+
+        delivery = Delivery(
+            incoming,
+            envelope_sender="" if envelope.mail_from == "<>" else envelope.mail_from,
+            dry_run=self.settings.address not in envelope.rcpt_tos,
+            login=session.auth_data if session.authenticated else None,
+            peer=connection.peer,
+            answer=lambda text: loop.call_soon_threadsafe(settle, text),
+        )
+        self.mailroom.deliver(delivery)
+        patience = loop.call_later(_STORE_SECONDS, settle, TRY_LATER)
+        try:
+            return await answer
+        finally:
+            patience.cancel()

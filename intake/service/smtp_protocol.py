@@ -1,0 +1,148 @@
+"""aiosmtpd's protocol, with the limits that it lacks and a DATA that takes real files."""
+
+import asyncio
+import re
+import ssl
+import time
+from collections import Counter
+from collections.abc import Awaitable, Callable, Iterable
+from typing import Any
+
+from aiosmtpd.smtp import SMTP, Envelope, syntax
+
+from intake.service.incoming import Incoming
+from intake.service.mailroom import TRY_LATER
+from intake.settings import Settings
+
+_AUTH_PARAMETER = re.compile(r"\s+AUTH=\S+", re.IGNORECASE)
+_TOO_MANY = b"421 4.7.0 Too many connections. Please try again later.\r\n"
+_TOO_SLOW = b"421 4.4.2 The connection is idle or too slow. Closing.\r\n"
+_IDLE_PERIODS_WITHOUT_MAIL = 5
+_READ_PAST_THE_LIMIT = 1024**3  # and thrown away, since a client hears our 552 only once it has finished
+
+
+class Connection(SMTP):
+    line_length_limit = 64 * 1024  # of a command. A line of the mail may be as long as the mail.
+
+    def __init__(
+        self,
+        handler: Any,
+        store: Callable[["Connection", Incoming], Awaitable[str]],
+        settings: Settings,
+        tls: ssl.SSLContext | None,
+        peers: Counter[str],
+    ) -> None:
+        super().__init__(
+            handler,
+            data_size_limit=settings.max_bytes,
+            hostname=settings.domain,  # or it asks DNS, for every connection
+            ident="ESMTP TerRaSys Intake",
+            tls_context=tls,
+            timeout=settings.idle_seconds,
+            loop=asyncio.get_running_loop(),
+        )
+        self.settings, self.peer = settings, ""
+        self._store, self._peers = store, peers
+        self._last_mail = time.monotonic()
+        self._incoming: Incoming | None = None
+
+    def __dir__(self) -> Iterable[str]:
+        # aiosmtpd inspects every attribute, twice, for each connection. It is after these alone.
+        return _HOOKS
+
+    def connection_made(self, transport: Any) -> None:
+        if not self.peer:  # it is called again after STARTTLS
+            peer = (transport.get_extra_info("peername") or [""])[0]
+            crowded = self._peers.total() >= self.settings.max_connections
+            if not peer or crowded or self._peers[peer] >= self.settings.max_connections_per_address:
+                transport.write(_TOO_MANY)
+                transport.close()
+                return
+            self.peer = peer
+            self._peers[peer] += 1
+            self._auth_require_tls = not self.settings.allows_plain_login(peer)
+        super().connection_made(transport)
+
+    def connection_lost(self, error: Exception | None) -> None:
+        if self.peer:
+            self._peers -= Counter([self.peer])
+            self.peer = ""
+            super().connection_lost(error)
+
+    def _reset_timeout(self, duration: float | None = None) -> None:
+        """Called for each command. A stream of NOOPs must not hold a place for ever."""
+        patience = self.settings.idle_seconds * _IDLE_PERIODS_WITHOUT_MAIL
+        left = max(self._last_mail + patience - time.monotonic(), 0.001)
+        super()._reset_timeout(duration or min(self.settings.idle_seconds, left))
+
+    def _timeout_cb(self, farewell: bytes = _TOO_SLOW) -> None:
+        transport: Any = self.transport
+        if transport:
+            transport.write(farewell)
+            transport.abort()
+
+    async def smtp_MAIL(self, arg: str | None) -> None:
+        """Relays add AUTH=<>, which aiosmtpd refuses."""
+        await super().smtp_MAIL(arg and _AUTH_PARAMETER.sub("", arg))
+
+    @syntax("DATA")
+    async def smtp_DATA(self, arg: str) -> None:
+        if not (self.envelope and self.envelope.rcpt_tos):
+            await self.push("503 5.5.1 Send MAIL and RCPT first.")
+            return
+        await self.push("354 End data with <CR><LF>.<CR><LF>")
+        incoming = Incoming(self.settings)
+        try:
+            await self._receive(incoming)
+        except BaseException:
+            incoming.close()
+            raise
+        if incoming.too_large or incoming.failure:
+            incoming.close()
+            answer = self._too_large if incoming.too_large else TRY_LATER
+        else:
+            self._reset_timeout(self.settings.idle_seconds + 60)  # the wait is ours now
+            answer = await self._store(self, incoming)
+        if answer.startswith("250"):
+            self._last_mail = time.monotonic()
+        self._reset_timeout()
+        self.envelope = Envelope()
+        await self.push(answer)
+
+    @property
+    def _too_large(self) -> str:
+        return (
+            f"552 5.3.4 The mail is larger than {self.settings.max_bytes} bytes. Zip the file, or split it."
+        )
+
+    async def _receive(self, incoming: Incoming) -> None:
+        """Only CRLF.CRLF ends a mail, so nothing can be smuggled behind a bare LF."""
+        self._incoming = incoming
+        before = b"\r\n"
+        try:
+            while True:
+                try:
+                    piece = await self._reader.readuntil(b".\r\n")
+                except asyncio.LimitOverrunError as overrun:
+                    piece = await self._reader.read(overrun.consumed)
+                if (before + piece[-5:]).endswith(b"\r\n.\r\n"):
+                    incoming.write(piece[:-3])
+                    return
+                incoming.write(piece)
+                before = (before + piece[-2:])[-2:]
+        finally:
+            self._incoming = None
+
+    def data_received(self, data: bytes) -> None:
+        """aiosmtpd's timeout is for the whole of DATA, which would cut off a slow but steady sender."""
+        if incoming := self._incoming:
+            unread = len(self._reader._buffer) + len(data)  # type: ignore[attr-defined]
+            endless = incoming.size > self.settings.max_bytes + _READ_PAST_THE_LIMIT
+            if endless or incoming.is_too_slow(unread):
+                self._timeout_cb(f"{self._too_large}\r\n".encode() if endless else _TOO_SLOW)
+                return
+            self._reset_timeout(self.settings.idle_seconds)
+        super().data_received(data)
+
+
+_HOOKS = [name for name in dir(Connection) if name.startswith(("smtp_", "auth_"))]

@@ -1,0 +1,93 @@
+"""Takes submissions from the queue: administrations side by side, each in its order of receipt."""
+
+import logging
+import threading
+import time
+from datetime import timedelta
+
+from intake import clock, logs
+from intake.replies.composer import Composer
+from intake.service.installation import Installation
+from intake.service.loop import keep_working
+from intake.service.processing import process
+from intake.store import locks, outbox, queue, wakeups
+from intake.store.database import is_outage, reason
+from intake.store.tables import Record
+
+log = logging.getLogger(__name__)
+
+ATTEMPTS = 3
+_RETRY_DELAY = timedelta(seconds=1)
+
+
+class Worker:
+    def __init__(self, installation: Installation) -> None:
+        self.installation, self.database = installation, installation.database
+        self._owed: int | None = None  # a submission whose attempt an outage cut short
+
+    def run(self, stop: threading.Event) -> None:
+        keep_working(self.database, wakeups.QUEUE, self.step, stop)
+
+    def step(self) -> bool:
+        with self.database.reading() as connection:
+            due = queue.due_administrations(connection)
+        return any(map(self.serve, due))
+
+    def work_through(self, receipt: str) -> Record:
+        """Until this submission has left the queue, by our hand or another worker's, behind any before it."""
+        while True:
+            with self.database.reading() as connection:
+                submission = queue.get(connection, receipt)
+            if submission.state != queue.QUEUED:
+                return submission
+            if not self.serve(submission.adm):
+                time.sleep(0.05)
+
+    def serve(self, adm: str | None) -> bool:
+        """Deals with the administration's oldest submission, unless another worker is doing so."""
+        with locks.try_lock(self.database, f"queue-{adm or ''}") as ours:
+            if not ours:
+                return False
+            with self.database.writing() as connection:
+                if self._owed:
+                    queue.refund_attempt(connection, self._owed)
+                submission = queue.claim(connection, adm)
+            self._owed = None
+            if submission:
+                with logs.about(submission.receipt):
+                    self._attempt(submission)
+            return submission is not None
+
+    def _attempt(self, submission: Record) -> None:
+        if submission.attempts > ATTEMPTS:
+            self._park(submission.receipt, submission.note or "the worker died while processing it")
+            return
+        try:
+            process(self.installation, submission)
+        except Exception as error:
+            if is_outage(error):
+                self._owed = submission.id
+                raise
+            log.exception("could not be processed")
+            self._put_off(submission.receipt, reason(error))
+
+    def _put_off(self, receipt: str, error: str) -> None:
+        with self.database.writing() as connection:
+            current = queue.get(connection, receipt)
+            again = clock.now() + _RETRY_DELAY * (current.attempts if current.attempts < ATTEMPTS else 0)
+            queue.advance(connection, current.id, current.files_done, note=error, not_before=again)
+
+    def _park(self, receipt: str, error: str) -> None:
+        """The fault is ours, so the operator is told and the sender is not."""
+        settings = self.installation.settings
+        log.error("failed %d times, and is set aside: %s", ATTEMPTS, error)
+        with self.database.writing() as connection:
+            current = queue.get(connection, receipt)
+            parked = {"state": queue.FAILED, "note": error, "attempts": ATTEMPTS}
+            if queue.advance(connection, current.id, current.files_done, **parked):
+                composer = Composer(settings, overrides=False)  # a broken template may be the very fault
+                letter = composer.note(
+                    "failed", "en", receipt, submission=current, attempts=ATTEMPTS, error=error
+                )
+                operator = settings.operator_address or f"postmaster@{settings.domain}"
+                outbox.post(connection, letter, operator, None, current.id)

@@ -1,0 +1,199 @@
+"""Every setting: from the environment (INTAKE_NAME), else from a TOML file (name), else its default."""
+
+import os
+import tomllib
+from collections.abc import Iterable
+from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    DirectoryPath,
+    Field,
+    FilePath,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, NoDecode, PydanticBaseSettingsSource, SettingsConfigDict
+
+from intake import limits
+from intake.errors import IntakeError
+from intake.notices.reader import DEFAULT_ADDRESS, DEFAULT_CHECK_ADDRESS, Policy
+from intake.text import domain_of, is_address
+
+RELAY_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+
+
+def _networks(value: Any) -> list[IPv4Network | IPv6Network]:
+    items = value if isinstance(value, list | tuple) else str(value).split(",")
+    return [ip_network(str(item).strip(), strict=False) for item in items if str(item).strip()]
+
+
+def _address(value: str) -> str:
+    if not is_address(value):
+        raise ValueError("write a plain mail address, such as notices@bureau.example")
+    return value.lower()
+
+
+Networks = Annotated[tuple[IPv4Network | IPv6Network, ...], NoDecode, BeforeValidator(_networks)]
+Address = Annotated[str, AfterValidator(_address)]
+Port = Annotated[int, Field(ge=0, le=65535)]
+Positive = Annotated[int, Field(gt=0)]
+
+
+def _setting(default: Any, description: str) -> Any:
+    return Field(default, description=description)
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="INTAKE_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Path = _setting(Path("var"), "Folder for the SQLite database and the Maildir.")
+    database_url: str | None = _setting(None, "`postgresql://user:password@host/name`. None: SQLite.")
+
+    host: str = _setting("127.0.0.1", "Address that the listeners bind.")
+    smtp_port: Port = _setting(2525, "SMTP port.")
+    ftp_port: Port = _setting(2121, "FTP port.")
+    web_port: Port = _setting(8025, "Port of the console, `/healthz` and `/metrics`.")
+    web_host: str | None = _setting(None, "Address that the web role binds, if not `INTAKE_HOST`.")
+    web_proxy: str | None = _setting(None, "Address of the HTTPS proxy before the console, or `*`.")
+    ftp_passive_ports: str | None = _setting(None, "Range for passive FTP, such as `30000-30099`.")
+    ftp_public_address: IPv4Address | None = _setting(None, "IPv4 address announced for passive FTP.")
+
+    address: Address = _setting(DEFAULT_ADDRESS, "Where notices are mailed. Replies come from it.")
+    check_address: Address = _setting(DEFAULT_CHECK_ADDRESS, "Where dry runs are mailed.")
+    operator_address: Address | None = _setting(None, "Told of failed files. None: our domain's postmaster.")
+    relay_url: str | None = _setting(
+        None, "`smtp://`, `smtp+starttls://` or `smtps://`, with `user:password@` if needed. None: Maildir."
+    )
+    relay_ca_file: FilePath | None = _setting(None, "Authority of the relay's certificate, if private.")
+    templates_dir: DirectoryPath | None = _setting(None, "Folder whose files replace those of `templates/`.")
+
+    trusted_networks: Networks = _setting((), "Networks whose mail is believed, separated by commas.")
+    gateway_networks: Networks = _setting((), "Addresses of your mail gateway.")
+    gateway_name: str | None = _setting(None, "The name that it writes in Authentication-Results.")
+    dns_server: str | None = _setting(None, "`address` or `address:port` for DKIM keys. None: the system's.")
+    tls_cert: FilePath | None = _setting(None, "Certificate chain (PEM) for STARTTLS and FTPS.")
+    tls_key: FilePath | None = _setting(None, "Its private key (PEM).")
+    plain_login_networks: Networks = _setting((), "Further networks that may log in without TLS.")
+
+    strict: bool = _setting(False, "Reject a file for any `nonstandard-form`.")
+    symbols_file: FilePath | None = _setting(None, "Your own table of ITU symbols.")
+    max_bytes: Positive = _setting(limits.DEFAULT_MAX_BYTES, "Size of a mail or upload, packed and unpacked.")
+    max_connections: Positive = _setting(200, "Connections to each listener.")
+    max_connections_per_address: Positive = _setting(50, "The same, from one address.")
+    idle_seconds: Positive = _setting(120, "Silence after which a client is dropped.")
+
+    log_format: Literal["text", "json"] = _setting("text", "`text` or `json`.")
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return env_settings, init_settings  # the file's values arrive as arguments
+
+    @field_validator("relay_url")
+    @classmethod
+    def _relay(cls, url: str | None) -> str | None:
+        parts = urlsplit(url or "")
+        try:
+            usable = parts.scheme in RELAY_PORTS and parts.hostname and parts.port != 0
+        except ValueError:
+            usable = False
+        if url and not usable:
+            raise ValueError("write smtp://, smtp+starttls:// or smtps://, then host:port")
+        return url
+
+    @field_validator("ftp_passive_ports")
+    @classmethod
+    def _port_range(cls, text: str | None) -> str | None:
+        first, _, last = (text or "").partition("-")
+        if text and not (first.isdecimal() and last.isdecimal() and 0 < int(first) <= int(last) <= 65535):
+            raise ValueError("write a range of ports, such as 30000-30099")
+        return text
+
+    @field_validator("dns_server")
+    @classmethod
+    def _resolver(cls, text: str | None) -> str | None:
+        if text:
+            split_resolver(text)
+        return text
+
+    @model_validator(mode="after")
+    def _pairs(self) -> Self:
+        for one, other in ("tls_cert", "tls_key"), ("gateway_networks", "gateway_name"):
+            if bool(getattr(self, one)) != bool(getattr(self, other)):
+                raise ValueError(f"INTAKE_{one.upper()} and INTAKE_{other.upper()} go together")
+        if self.address == self.check_address:
+            raise ValueError("INTAKE_ADDRESS and INTAKE_CHECK_ADDRESS must differ")
+        return self
+
+    @property
+    def domain(self) -> str:
+        return domain_of(self.address)
+
+    @property
+    def policy(self) -> Policy:
+        return Policy(self.strict, (self.address, self.check_address), self.symbols_file, self.max_bytes)
+
+    @property
+    def passive_ports(self) -> list[int] | None:
+        if not self.ftp_passive_ports:
+            return None
+        first, last = self.ftp_passive_ports.split("-")
+        return list(range(int(first), int(last) + 1))
+
+    def allows_plain_login(self, peer: str) -> bool:
+        if not self.tls_cert and peer_address(peer).is_loopback:
+            return True
+        return within(peer, self.plain_login_networks)
+
+
+def split_resolver(text: str) -> tuple[str, int]:
+    try:
+        return str(ip_address(text)), 53
+    except ValueError:
+        parts = urlsplit(f"//{text}")
+        return str(ip_address(parts.hostname or text)), parts.port or 53
+
+
+def peer_address(peer: str) -> IPv4Address | IPv6Address:
+    """A dual-stack socket shows an IPv4 client as ::ffff:a.b.c.d."""
+    address = ip_address(peer)
+    return (isinstance(address, IPv6Address) and address.ipv4_mapped) or address
+
+
+def within(peer: str, networks: Iterable[IPv4Network | IPv6Network]) -> bool:
+    return any(peer_address(peer) in network for network in networks)
+
+
+def load_settings(file: Path | None = None) -> Settings:
+    try:
+        return Settings(**(tomllib.loads(file.read_text("utf-8-sig")) if file else {}))
+    except ValidationError as error:
+        raise IntakeError("; ".join(map(_describe, error.errors()))) from None
+    except (OSError, ValueError) as error:
+        raise IntakeError(f"cannot read the settings in {file}: {error}") from None
+
+
+def _describe(fault: Any) -> str:
+    """Names the setting but never repeats its value, which may hold a password."""
+    reason = fault["msg"].removeprefix("Value error, ")
+    if fault["type"] == "extra_forbidden":
+        return f"{fault['loc'][0]} is not a setting"
+    return f"INTAKE_{fault['loc'][0].upper()}: {reason}" if fault["loc"] else reason
+
+
+def unknown_variables() -> list[str]:
+    """A misspelt variable would otherwise do nothing, in silence."""
+    known = {f"INTAKE_{name.upper()}" for name in (*Settings.model_fields, "config")}
+    return sorted(name for name in os.environ if name.startswith("INTAKE_") and name not in known)

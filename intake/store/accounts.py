@@ -1,0 +1,147 @@
+"""Administrations, and the addresses from which they may write."""
+
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
+
+from intake.errors import IntakeError, NotFoundError
+from intake.language import LANGUAGES
+from intake.notices.values import is_symbol
+from intake.store import audit, locks, passwords
+from intake.store.tables import addresses, administrations
+from intake.text import domain_of, is_address, visible
+
+_BY_SYMBOL = select(administrations).where(administrations.c.symbol == bindparam("symbol"))
+_OWNERS = (
+    select(addresses.c.address, addresses.c.adm, administrations.c.enabled)
+    .join(administrations)
+    .where(addresses.c.address.in_(bindparam("entries", expanding=True)))
+)
+
+
+class Account(NamedTuple):
+    symbol: str
+    contact: str
+    language: str
+    password_hash: str | None
+    enabled: bool
+
+
+def find(connection: Connection, symbol: str | None) -> Account | None:
+    if not symbol or not is_symbol(symbol):
+        return None
+    row = connection.execute(_BY_SYMBOL, {"symbol": symbol.upper()}).first()
+    return Account(*row) if row else None
+
+
+def get(connection: Connection, symbol: str) -> Account:
+    if account := find(connection, symbol):
+        return account
+    raise NotFoundError(f"there is no administration {visible(symbol)}")
+
+
+def password_hash(connection: Connection, symbol: str) -> str | None:
+    account = find(connection, symbol)
+    return account.password_hash if account and account.enabled else None
+
+
+def owners(connection: Connection, senders: Collection[str]) -> dict[str, str]:
+    """The enabled administration of each address that has one. A full address outranks its domain."""
+    entries = [*senders, *(f"@{domain_of(sender)}" for sender in senders)]
+    rows = {row.address: row for row in connection.execute(_OWNERS, {"entries": entries})}
+    found = {sender: rows.get(sender) or rows.get(f"@{domain_of(sender)}") for sender in senders}
+    return {sender: row.adm for sender, row in found.items() if row and row.enabled}
+
+
+def listing(connection: Connection) -> list[dict[str, Any]]:
+    """Every administration, without its secret. The contact address comes first."""
+    registered = connection.execute(select(addresses).order_by(addresses.c.address)).all()
+    return [
+        {
+            "symbol": account.symbol,
+            "contact": account.contact,
+            "addresses": [account.contact]
+            + [
+                row.address
+                for row in registered
+                if row.adm == account.symbol and row.address != account.contact
+            ],
+            "language": account.language,
+            "has_password": account.password_hash is not None,
+            "enabled": account.enabled,
+        }
+        for account in connection.execute(select(administrations).order_by(administrations.c.symbol))
+    ]
+
+
+def add(
+    connection: Connection,
+    actor: str,
+    symbol: str,
+    emails: Sequence[str],
+    language: str = "en",
+    password: str | None = None,
+) -> None:
+    if not is_symbol(symbol):
+        raise IntakeError(f"{visible(symbol)!r} is not an ITU symbol: write one to three letters")
+    locks.hold(connection, "accounts")
+    if find(connection, symbol):
+        raise IntakeError(f"administration {symbol.upper()} exists already: edit it instead")
+    blank = {"symbol": symbol.upper(), "contact": "", "language": "en", "enabled": True}
+    connection.execute(insert(administrations), blank)
+    detail = _change(connection, symbol.upper(), emails, language, password, None)
+    audit.note(connection, actor, "add administration", symbol.upper(), detail)
+
+
+def edit(
+    connection: Connection,
+    actor: str,
+    symbol: str,
+    emails: Sequence[str] | None = None,
+    language: str | None = None,
+    password: str | None = None,
+    enabled: bool | None = None,
+) -> None:
+    """Changes what is given. `emails` replaces the whole list."""
+    locks.hold(connection, "accounts")
+    symbol = get(connection, symbol).symbol
+    detail = _change(connection, symbol, emails, language, password, enabled)
+    audit.note(connection, actor, "edit administration", symbol, detail)
+
+
+def _change(
+    connection: Connection,
+    symbol: str,
+    emails: Sequence[str] | None,
+    language: str | None,
+    password: str | None,
+    enabled: bool | None,
+) -> str:
+    if language not in (None, *LANGUAGES):
+        raise IntakeError(f"the language must be one of {', '.join(LANGUAGES)}")
+    given = {"language": language, "enabled": enabled, "password_hash": None, "contact": None}
+    if password is not None:
+        given["password_hash"] = passwords.hash_password(password)
+    if emails is not None:
+        given["contact"] = _set_addresses(connection, symbol, emails)
+    changes = {name: value for name, value in given.items() if value is not None}
+    if not changes:
+        raise IntakeError("nothing to change: give at least one option")
+    connection.execute(update(administrations).where(administrations.c.symbol == symbol).values(changes))
+    told = [*(emails or ()), language, password and "new password"]
+    return ", ".join(filter(None, [*told, {True: "enabled", False: "disabled", None: None}[enabled]]))
+
+
+def _set_addresses(connection: Connection, symbol: str, emails: Sequence[str]) -> str:
+    entries = list(dict.fromkeys(email.strip().lower() for email in emails))
+    for entry in entries:
+        if not is_address(f"any{entry}" if entry.startswith("@") else entry):
+            raise IntakeError(f"{visible(entry)!r} is neither a plain mail address nor @domain")
+    if not entries or entries[0].startswith("@"):
+        raise IntakeError("the first address is the contact, so it must be a full one")
+    connection.execute(delete(addresses).where(addresses.c.adm == symbol))
+    if taken := connection.execute(_OWNERS, {"entries": entries}).first():
+        raise IntakeError(f"{taken.address} is registered to {taken.adm} already")
+    connection.execute(insert(addresses), [{"address": entry, "adm": symbol} for entry in entries])
+    return entries[0]

@@ -1,0 +1,101 @@
+"""The notice files found in submissions, each with its report."""
+
+import hashlib
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, func, insert, select, update
+
+from intake import clock
+from intake.notices.report import ACCEPTED
+from intake.store.tables import Record, files, submissions
+
+_SUMMARY = [column for column in files.columns if not column.name.startswith("report_")]
+_EARLIER = (
+    select(submissions.c.receipt, submissions.c.received_at)
+    .join(files)
+    .where(files.c.adm == bindparam("adm"))
+    .order_by(files.c.submission_id)
+    .limit(1)
+)
+_IN_FULL = _EARLIER.where(
+    files.c.digest == bindparam("digest"), files.c.status == ACCEPTED, ~files.c.reopened
+)
+_NAMESAKE = _EARLIER.where(
+    files.c.name == bindparam("name"),
+    files.c.digest != bindparam("digest"),
+    submissions.c.received_at >= bindparam("start"),
+    submissions.c.received_at < bindparam("end"),
+)
+
+
+def digest_of(data: bytes) -> str:
+    """Mail and FTP clients rewrite line ends, and the file is the same file for all that."""
+    lines = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+    return hashlib.sha256(lines.rstrip(b"\n")).hexdigest()
+
+
+def accepted_in_full(connection: Connection, adm: str, digest: str) -> Record | None:
+    return connection.execute(_IN_FULL, {"adm": adm, "digest": digest}).first()
+
+
+def namesake(connection: Connection, submission: Record, name: str, digest: str) -> Record | None:
+    """Another file of this name, received on the same day (A3.1.7)."""
+    start = clock.midnight(submission.received_at.date())
+    wanted = {"adm": submission.adm, "name": name, "digest": digest}
+    return connection.execute(_NAMESAKE, {**wanted, "start": start, "end": start + timedelta(days=1)}).first()
+
+
+def add(connection: Connection, **columns: Any) -> None:
+    connection.execute(insert(files), {"reopened": False, "answered_at": clock.now(), **columns})
+
+
+def of_submissions(connection: Connection, submission_ids: Sequence[int]) -> Sequence[Record]:
+    query = select(*_SUMMARY).where(files.c.submission_id.in_(submission_ids))
+    return connection.execute(query.order_by(files.c.submission_id, files.c.position)).all()
+
+
+def verdicts(connection: Connection, listed: Sequence[Record]) -> dict[int, list[str]]:
+    """The statuses that the files of each submission got, each status once."""
+    found: dict[int, list[str]] = {submission.id: [] for submission in listed}
+    for file in of_submissions(connection, list(found)):
+        if file.status not in found[file.submission_id]:
+            found[file.submission_id].append(file.status)
+    return found
+
+
+def of_administration(
+    connection: Connection, adm: str, limit: int, receipt: str | None = None
+) -> Sequence[Record]:
+    """The newest first, with the sizes of their reports."""
+    sizes = [func.length(files.c[f"report_{form}"]).label(f"{form}_size") for form in ("text", "json")]
+    query = select(*_SUMMARY, submissions.c.receipt, *sizes).join(submissions).where(files.c.adm == adm)
+    if receipt:
+        query = query.where(submissions.c.receipt == receipt)
+    return connection.execute(query.order_by(files.c.submission_id.desc()).limit(limit)).all()
+
+
+def report(connection: Connection, submission_id: int, position: int, form: str) -> bytes:
+    """`form` is text or json."""
+    query = select(files.c[f"report_{form}"]).where(_one(submission_id, position))
+    stored: bytes = connection.execute(query).scalar_one()
+    return stored
+
+
+def reply_address(connection: Connection, submission_id: int, position: int) -> str | None:
+    address: str | None = connection.scalar(select(files.c.reply_to).where(_one(submission_id, position)))
+    return address
+
+
+def reopen(connection: Connection, submission_id: int, position: int) -> None:
+    connection.execute(update(files).where(_one(submission_id, position)).values(reopened=True))
+
+
+def relabel(connection: Connection, submission_id: int, old: str, new: str) -> None:
+    named = (files.c.submission_id == submission_id) & (files.c.name == old)
+    connection.execute(update(files).where(named).values(name=new))
+
+
+def _one(submission_id: int, position: int) -> Any:
+    return (files.c.submission_id == submission_id) & (files.c.position == position)

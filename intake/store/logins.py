@@ -1,0 +1,68 @@
+"""Checks a password for any listener, and throttles failures across all of them."""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from datetime import timedelta
+from ipaddress import ip_network
+
+from sqlalchemy import Connection, delete, insert, select
+
+from intake import clock
+from intake.settings import peer_address
+from intake.store import passwords
+from intake.store.database import Database
+from intake.store.tables import login_failures
+
+log = logging.getLogger(__name__)
+
+WINDOW = timedelta(minutes=5)
+FAILURES_PER_LOGIN = 5
+FAILURES_PER_ADDRESS = 20
+
+
+class ThrottledError(Exception):
+    """Too many failures from this address. The password was not looked at."""
+
+
+def log_in(
+    database: Database,
+    find_hash: Callable[[Connection, str], str | None],
+    login: str,
+    password: str,
+    peer: str,
+) -> bool:
+    """Failures count by address, never by login alone: a stranger must not lock an administration out."""
+    network = _network(peer)
+    who = hashlib.sha256(login.lower().encode(errors="replace")).hexdigest()
+    with database.reading() as connection:
+        _refuse_if_throttled(connection, network, who)
+        password_hash = find_hash(connection, login)
+    right = passwords.matches(password_hash, password)
+    with database.reading() as connection:
+        # Again, or guesses sent all at once would each get an answer.
+        _refuse_if_throttled(connection, network, who)
+    if not right:
+        log.warning("failed login from %s", peer)
+        with database.writing() as connection:
+            connection.execute(delete(login_failures).where(login_failures.c.at < clock.now() - WINDOW))
+            connection.execute(insert(login_failures), {"peer": network, "login": who, "at": clock.now()})
+    return right
+
+
+def _network(peer: str) -> str:
+    """One IPv6 client has a whole /64 to choose from."""
+    try:
+        address = peer_address(peer)
+    except ValueError:
+        return "unknown"
+    return str(address if address.version == 4 else ip_network((int(address), 64), strict=False))
+
+
+def _refuse_if_throttled(connection: Connection, network: str, who: str) -> None:
+    recent = select(login_failures.c.login).where(
+        login_failures.c.peer == network, login_failures.c.at >= clock.now() - WINDOW
+    )
+    failures = list(connection.scalars(recent))
+    if len(failures) >= FAILURES_PER_ADDRESS or failures.count(who) >= FAILURES_PER_LOGIN:
+        raise ThrottledError

@@ -1,0 +1,65 @@
+"""Opens the database at the schema that this release needs."""
+
+from contextlib import nullcontext
+
+from sqlalchemy import Connection, exc, inspect, text
+
+from intake import resources
+from intake.errors import IntakeError
+from intake.settings import Settings
+from intake.store import locks
+from intake.store.database import Database, database_url, reason
+
+# The newest migration. Knowing it here spares every command the import of Alembic.
+REVISION = "0001"
+
+
+def open_database(settings: Settings) -> Database:
+    database = Database(database_url(settings))
+    try:
+        if database.is_sqlite:
+            database.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not _is_ready(database):
+            _upgrade(database)
+    except (exc.SQLAlchemyError, OSError) as error:
+        database.close()
+        raise IntakeError(f"cannot open the database {database.name}: {reason(error)}") from error
+    return database
+
+
+def _is_ready(database: Database) -> bool:
+    with database.reading() as connection:
+        if database.is_sqlite and connection.exec_driver_sql("PRAGMA journal_mode").scalar() != "wal":
+            return False
+        return _revision(connection) == REVISION
+
+
+def _revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+    if revision and revision > REVISION:
+        raise IntakeError(
+            f"the database (schema {revision}) is newer than this release (schema {REVISION}): "
+            "upgrade intake, or restore a backup"
+        )
+    return revision
+
+
+def _upgrade(database: Database) -> None:
+    """Processes that start together take turns. Those after the first find nothing left to do."""
+    from alembic import command
+    from alembic.config import Config
+
+    with locks.file_lock(database, "migrate", wait=True) if database.is_sqlite else nullcontext():
+        if database.is_sqlite:
+            with database.engine.connect() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        with database.writing() as connection:
+            locks.hold(connection, "migrate")
+            if _revision(connection) != REVISION:
+                config = Config(attributes={"connection": connection})
+                config.set_main_option(
+                    "script_location", str(resources.shipped("migrations")).replace("%", "%%")
+                )
+                command.upgrade(config, "head")

@@ -1,0 +1,164 @@
+"""Mail waiting to go out, and what became of it."""
+
+import uuid
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, bindparam, func, insert, select, update
+
+from intake import clock
+from intake.errors import NotFoundError
+from intake.store import accounts, wakeups
+from intake.store.tables import Record, outbox, submissions
+from intake.text import domain_of, visible
+
+STATES = QUEUED, SENT, UNDELIVERED = "queued", "sent", "undelivered"
+REPORT, COPY = "report", "copy"
+
+LIFETIME = timedelta(days=5)
+FIRST_DELAY, LONGEST_DELAY = timedelta(seconds=3), timedelta(hours=1)
+
+_SUMMARY = select(*(c for c in outbox.columns if c.name != "message"), submissions.c.receipt).outerjoin(
+    submissions
+)
+_DUE = (
+    _SUMMARY.add_columns(submissions.c.received_at, submissions.c.released, submissions.c.channel)
+    .where(outbox.c.state == QUEUED, outbox.c.not_before <= bindparam("now"))
+    .order_by(outbox.c.id)
+    .limit(100)
+)
+_MESSAGE = select(outbox.c.message).where(outbox.c.id == bindparam("id"))
+_CHANGE = update(outbox).where(outbox.c.id == bindparam("wanted"))
+
+
+class Letter(NamedTuple):
+    kind: str
+    subject: str
+    message: bytes
+    domain: str  # ours, for the Message-ID
+
+
+def post(
+    connection: Connection, letter: Letter, recipient: str, adm: str | None, submission_id: int | None = None
+) -> None:
+    now = clock.now()
+    row = {
+        "submission_id": submission_id,
+        "adm": adm,
+        "kind": letter.kind,
+        "recipient": recipient,
+        "subject": letter.subject,
+        # It cannot be guessed, so a bounce that quotes it has seen our mail.
+        "message_id": f"<intake.{uuid.uuid4().hex}@{letter.domain}>",
+        "created_at": now,
+        "message": letter.message,
+    }
+    connection.execute(insert(outbox), row | _fresh(now))
+    wakeups.wake(connection, wakeups.OUTBOX)
+
+
+def _fresh(now: datetime) -> dict[str, Any]:
+    return {
+        "state": QUEUED,
+        "attempts": 0,
+        "not_before": clock.LONG_AGO,
+        "expires_at": now + LIFETIME,
+        "settled": False,
+    }
+
+
+def posted_today(connection: Connection, kind: str, recipient: str) -> int:
+    today = outbox.c.created_at >= clock.midnight(clock.now().date())
+    query = select(func.count()).where(outbox.c.recipient == recipient, outbox.c.kind == kind, today)
+    return connection.execute(query).scalar_one()
+
+
+def due(connection: Connection, since: datetime | None = None) -> Sequence[Record]:
+    query = _DUE.where(outbox.c.created_at >= since) if since else _DUE
+    return connection.execute(query, {"now": clock.now()}).all()
+
+
+def message(connection: Connection, mail: Record) -> bytes:
+    """The mail as it goes out. Its Message-ID is the same at every attempt."""
+    return f"To: {mail.recipient}\r\nMessage-ID: {mail.message_id}\r\n".encode() + _body(connection, mail)
+
+
+def _body(connection: Connection, mail: Record) -> bytes:
+    body: bytes = connection.execute(_MESSAGE, {"id": mail.id}).scalar_one()
+    return body
+
+
+def _change(connection: Connection, mail: Record, **changes: Any) -> None:
+    connection.execute(_CHANGE, {"wanted": mail.id, **changes})
+
+
+def mark_sent(connection: Connection, mail: Record) -> None:
+    now = clock.now()
+    # A file that waited for a person, or came by post, says nothing of the service's speed.
+    timed = mail.kind == REPORT and not mail.released and mail.channel != "disk"
+    seconds = (now - mail.received_at).total_seconds() if timed else None
+    sent = {"state": SENT, "sent_at": now, "seconds_to_reply": seconds, "attempts": mail.attempts + 1}
+    # Its bounce may have been quicker than this note.
+    connection.execute(_CHANGE.where(outbox.c.state == QUEUED), {"wanted": mail.id, "note": None, **sent})
+
+
+def defer(connection: Connection, mail: Record, why: str) -> None:
+    now = clock.now()
+    delay = min(FIRST_DELAY * 2 ** min(mail.attempts, 20), LONGEST_DELAY)
+    state = QUEUED if now < mail.expires_at else UNDELIVERED
+    _change(
+        connection, mail, state=state, attempts=mail.attempts + 1, not_before=now + delay, note=visible(why)
+    )
+
+
+def give_up(connection: Connection, mail: Record, why: str) -> None:
+    """The recipient refused it for good. The administration's contact gets it instead."""
+    account = accounts.find(connection, mail.adm)
+    other = account.contact if account and account.contact != mail.recipient.lower() else None
+    note = visible(why) + (f" (sent on to {other})" if other else "")
+    _change(connection, mail, state=UNDELIVERED, settled=other is not None, note=note)
+    if other:
+        send_copy(connection, mail, other)
+
+
+def send_copy(connection: Connection, mail: Record, recipient: str) -> None:
+    """Under a new Message-ID, or a mail program that saw the first would hide it."""
+    letter = Letter(COPY, mail.subject, _body(connection, mail), domain_of(mail.message_id[:-1]))
+    post(connection, letter, recipient, mail.adm, mail.submission_id)
+
+
+def requeue(connection: Connection, mail: Record) -> None:
+    _change(connection, mail, **_fresh(clock.now()))
+    wakeups.wake(connection, wakeups.OUTBOX)
+
+
+def settle(connection: Connection, mail: Record) -> None:
+    _change(connection, mail, settled=True)
+
+
+def get(connection: Connection, mail_id: int) -> Record:
+    if 0 < mail_id < 2**31 and (row := connection.execute(_SUMMARY.where(outbox.c.id == mail_id)).first()):
+        return row
+    raise NotFoundError(f"there is no reply {mail_id} in the outbox")
+
+
+def with_message_ids(connection: Connection, message_ids: Collection[str]) -> Sequence[Record]:
+    return connection.execute(_SUMMARY.where(outbox.c.message_id.in_(message_ids))).all()
+
+
+def search(
+    connection: Connection,
+    state: str | None = None,
+    submission_id: int | None = None,
+    unsettled: bool = False,
+    limit: int | None = None,
+    offset: int = 0,
+) -> Sequence[Record]:
+    """The newest first."""
+    query = _SUMMARY.order_by(outbox.c.id.desc()).limit(limit).offset(offset)
+    if state:
+        query = query.where(outbox.c.state == visible(state))
+    if submission_id:
+        query = query.where(outbox.c.submission_id == submission_id)
+    return connection.execute(query.where(~outbox.c.settled) if unsettled else query).all()

@@ -1,0 +1,199 @@
+"""Submissions: stored on arrival, then taken in order of receipt, one administration at a time."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, bindparam, func, insert, select, update
+
+from intake import clock
+from intake.errors import NotFoundError
+from intake.store import bulk, locks, wakeups
+from intake.store.tables import Record, contents, signatures, submissions
+from intake.text import visible
+
+STATES = QUEUED, HELD, DONE, FAILED, DISCARDED = "queued", "held", "done", "failed", "discarded"
+CHANNELS = MAIL, FTP, DISK = "mail", "ftp", "disk"
+
+_LAST = select(submissions.c.id, submissions.c.receipt).order_by(submissions.c.id.desc()).limit(1)
+_DELIVERED = select(submissions.c.delivery, submissions.c.receipt).where(
+    submissions.c.delivery.in_(bindparam("deliveries", expanding=True))
+)
+_FIRST_IN_LINE = select(func.min(submissions.c.id)).where(submissions.c.state == QUEUED)
+_DUE = (
+    select(submissions.c.adm)
+    .where(submissions.c.id.in_(_FIRST_IN_LINE.group_by(submissions.c.adm).correlate(None)))
+    .where(submissions.c.not_before <= bindparam("now"))
+    .order_by(submissions.c.id)
+)
+_STILL_OURS = update(submissions).where(
+    submissions.c.id == bindparam("wanted"),
+    submissions.c.state == QUEUED,
+    submissions.c.files_done == bindparam("position"),
+)
+_CONTENT = select(contents.c.data).where(contents.c.submission_id == bindparam("id"))
+
+
+class Arrival(NamedTuple):
+    channel: str
+    data: bytes
+    name: str
+    adm: str | None
+    believed: str | None
+    dry_run: bool = False
+    sender: str | None = None
+    envelope_sender: str | None = None
+    peer: str | None = None
+    delivery: str | None = None
+    received_at: datetime | None = None
+    delay: timedelta = timedelta()
+
+
+def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
+    """Returns a receipt for each. A mail that was delivered before gets its first receipt again."""
+    # Held until commit, so that receipts have no gaps and become visible in their order.
+    locks.hold(connection, "receipts")
+    now = clock.now()
+    number, last = connection.execute(_LAST).first() or (0, f"{now.year}-0")
+    deliveries = [arrival.delivery for arrival in arrivals if arrival.delivery]
+    known = dict(connection.execute(_DELIVERED, {"deliveries": deliveries}).all()) if deliveries else {}
+    receipts, rows, data = [], [], []
+    for arrival in arrivals:
+        if arrival.delivery in known:
+            receipts.append(known[arrival.delivery])
+            continue
+        number, last = number + 1, _next_receipt(last, now)
+        receipts.append(last)
+        rows.append(_row(number, last, arrival, now))
+        data.append((number, arrival.data))
+        if arrival.delivery:
+            known[arrival.delivery] = last
+    bulk.insert_rows(connection, submissions, rows)
+    bulk.insert_rows(connection, contents, data)
+    wakeups.wake(connection, wakeups.QUEUE)
+    return receipts
+
+
+def _next_receipt(last: str, now: datetime) -> str:
+    year, count = map(int, last.split("-"))
+    # Not `!=`: at New Year, another machine's clock may be ahead of ours.
+    return f"{now.year}-{1:06}" if now.year > year else f"{year}-{count + 1:06}"
+
+
+def _row(number: int, receipt: str, arrival: Arrival, now: datetime) -> list[Any]:
+    row = arrival._asdict() | {
+        "id": number,
+        "receipt": receipt,
+        "received_at": arrival.received_at or now,
+        "name": visible(arrival.name),
+        "size": len(arrival.data),
+        "state": QUEUED,
+        "attempts": 0,
+        "files_done": 0,
+        "not_before": now + arrival.delay if arrival.delay else clock.LONG_AGO,
+        "released": False,
+        "listed": arrival.channel == FTP,
+        "note": None,
+    }
+    return [row[name] for name in submissions.columns.keys()]  # noqa: SIM118
+
+
+def due_administrations(connection: Connection) -> list[str | None]:
+    """Those whose oldest queued submission can be worked on, the longest waiting first."""
+    return list(connection.scalars(_DUE, {"now": clock.now()}))
+
+
+def claim(connection: Connection, adm: str | None) -> Record | None:
+    """Counts the attempt before it is made, so that one that kills the worker is counted too."""
+    first = _FIRST_IN_LINE.where(submissions.c.adm == adm).correlate(None).scalar_subquery()
+    return connection.execute(
+        update(submissions)
+        .where(
+            submissions.c.id == first, submissions.c.state == QUEUED, submissions.c.not_before <= clock.now()
+        )
+        .values(attempts=submissions.c.attempts + 1)
+        .returning(submissions)
+    ).first()
+
+
+def advance(connection: Connection, submission_id: int, position: int, **changes: Any) -> bool:
+    """Changes a submission only if it is still queued, with `position` files done.
+
+    This is what makes each file count once: of two workers that both believe it theirs, one gets False.
+    """
+    result = connection.execute(_STILL_OURS, {"wanted": submission_id, "position": position, **changes})
+    return result.rowcount == 1
+
+
+def change(connection: Connection, submission_id: int, **changes: Any) -> None:
+    connection.execute(update(submissions).where(submissions.c.id == submission_id).values(changes))
+    wakeups.wake(connection, wakeups.QUEUE)
+
+
+def refund_attempt(connection: Connection, submission_id: int) -> None:
+    counted = (submissions.c.id == submission_id) & (submissions.c.attempts > 0)
+    connection.execute(update(submissions).where(counted).values(attempts=submissions.c.attempts - 1))
+
+
+def content(connection: Connection, submission_id: int) -> bytes:
+    data: bytes = connection.execute(_CONTENT, {"id": submission_id}).scalar_one()
+    return data
+
+
+def get(connection: Connection, receipt: str, *, lock: bool = False) -> Record:
+    query = select(submissions).where(submissions.c.receipt == visible(receipt))
+    if row := connection.execute(query.with_for_update() if lock else query).first():
+        return row
+    raise NotFoundError(f"there is no receipt {visible(receipt)}")
+
+
+def search(
+    connection: Connection,
+    state: str | None = None,
+    adm: str | None = None,
+    channel: str | None = None,
+    text: str | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+) -> Sequence[Record]:
+    """The newest first."""
+    query = select(submissions).order_by(submissions.c.id.desc()).limit(limit).offset(offset)
+    for column, wanted in ("state", state), ("adm", adm and adm.upper()), ("channel", channel):
+        if wanted:
+            query = query.where(submissions.c[column] == visible(wanted))
+    if text:
+        receipt, name, sender = (
+            submissions.c[column].icontains(visible(text), autoescape=True)
+            for column in ("receipt", "name", "sender")
+        )
+        query = query.where(receipt | name | sender)
+    return connection.execute(query).all()
+
+
+def oldest(connection: Connection, state: str, limit: int) -> Sequence[Record]:
+    query = select(submissions).where(submissions.c.state == state)
+    return connection.execute(query.order_by(submissions.c.id).limit(limit)).all()
+
+
+def uploads(connection: Connection, adm: str, dry_run: bool, since: datetime) -> Sequence[Record]:
+    return connection.execute(
+        select(*submissions.c["id", "receipt", "name", "size", "received_at"])
+        .where(submissions.c.adm == adm, submissions.c.received_at >= since)
+        .where(submissions.c.listed, submissions.c.dry_run == dry_run)
+        .order_by(submissions.c.id)
+    ).all()
+
+
+def unlist(connection: Connection, adm: str, name: str, dry_run: bool) -> None:
+    named = (submissions.c.adm == adm) & (submissions.c.name == name) & (submissions.c.dry_run == dry_run)
+    connection.execute(update(submissions).where(named, submissions.c.listed).values(listed=False))
+
+
+def first_use(connection: Connection, submission_id: int, digests: Sequence[str]) -> str | None:
+    """Remembers these signatures, unless one came before: then it returns that receipt."""
+    earlier = select(submissions.c.receipt).join(signatures).where(signatures.c.digest.in_(digests))
+    receipt: str | None = connection.scalar(earlier.limit(1))
+    if receipt is None:
+        rows = [{"digest": digest, "submission_id": submission_id} for digest in set(digests)]
+        connection.execute(insert(signatures), rows)
+    return receipt

@@ -1,0 +1,293 @@
+"""The schema. A change here needs a migration; a test compares the two."""
+
+from typing import Any
+
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Date,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Row,
+    String,
+    Table,
+    Text,
+    column,
+)
+
+from intake.store.columns import Figures, Lines, Moment
+
+Record = Row[*tuple[Any, ...]]
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "%(table_name)s_pkey",
+        "fk": "%(table_name)s_%(column_0_name)s_fkey",
+        "uq": "%(table_name)s_%(column_0_name)s_key",
+    }
+)
+
+
+def _needed(name: str, *arguments: Any, **options: Any) -> Column[Any]:
+    return Column(name, *arguments, nullable=False, **options)
+
+
+def _key(name: str, *arguments: Any) -> Column[Any]:
+    return Column(name, *arguments, primary_key=True, autoincrement=False)
+
+
+def _only_where(condition: Any) -> dict[str, Any]:
+    return {"sqlite_where": condition, "postgresql_where": condition}
+
+
+# Who may send, and who may operate
+
+administrations = Table(
+    "administrations",
+    metadata,
+    _key("symbol", String(3)),
+    _needed("contact", Text),
+    _needed("language", String(2)),
+    Column("password_hash", Text),
+    _needed("enabled", Boolean),
+)
+
+addresses = Table(
+    "addresses",
+    metadata,
+    _key("address", Text),  # in lower case; "@domain" admits a whole domain
+    _needed("adm", ForeignKey("administrations.symbol")),
+)
+
+operators = Table("operators", metadata, _key("name", Text), _needed("password_hash", Text))
+
+secrets = Table("secrets", metadata, _key("name", Text), _needed("value", Text))
+
+login_failures = Table(
+    "login_failures",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _needed("peer", Text),
+    _needed("login", String(64)),  # a digest: people type passwords into the wrong field
+    _needed("at", Moment),
+    Index("login_failures_by_peer", "peer", "at"),
+)
+
+audit = Table(
+    "audit",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _needed("at", Moment),
+    _needed("actor", Text),
+    _needed("action", Text),
+    _needed("subject", Text),
+    Column("detail", Text),
+    Index("audit_by_subject", "subject"),
+)
+
+# What came in, and what went out
+
+submissions = Table(
+    "submissions",
+    metadata,
+    _key("id", Integer),  # the order of receipt
+    _needed("receipt", Text, unique=True),
+    _needed("received_at", Moment),
+    _needed("channel", Text),
+    Column("adm", String(3)),
+    _needed("name", Text),  # of the upload, or the mail's subject
+    _needed("size", Integer),
+    _needed("dry_run", Boolean),
+    Column("sender", Text),
+    Column("envelope_sender", Text),  # empty for the null sender
+    Column("peer", Text),
+    Column("believed", Text),  # how the sender was proven; null until it is
+    Column("delivery", String(64), unique=True),  # tells a mail that is delivered twice
+    _needed("state", Text),
+    _needed("attempts", Integer),
+    _needed("files_done", Integer),
+    _needed("not_before", Moment),
+    _needed("released", Boolean),
+    _needed("listed", Boolean),  # in its administration's FTP folder
+    Column("note", Text),
+    Index("submissions_by_state", "state", "adm", "id"),
+    Index("submissions_by_adm", "adm", "received_at"),
+)
+
+# Apart from submissions, whose rows change: SQLite rewrites a whole row on each update.
+contents = Table(
+    "contents", metadata, _key("submission_id", ForeignKey("submissions.id")), _needed("data", LargeBinary)
+)
+
+signatures = Table(
+    "signatures", metadata, _key("digest", String(64)), _needed("submission_id", ForeignKey("submissions.id"))
+)
+
+files = Table(
+    "files",
+    metadata,
+    _key("submission_id", ForeignKey("submissions.id")),
+    _key("position", Integer),
+    Column("adm", String(3)),
+    _needed("name", Text),
+    Column("digest", String(64)),  # null for a dry run, and where no notice file was found
+    _needed("status", Text),
+    _needed("accepted", Integer),
+    _needed("rejected", Integer),
+    _needed("reopened", Boolean),  # one of its notices was returned, so it may be sent again
+    Column("reply_to", Text),
+    _needed("answered_at", Moment),
+    _needed("report_text", LargeBinary),
+    _needed("report_json", LargeBinary),
+    Index("files_by_digest", "adm", "digest"),
+    Index("files_by_name", "adm", "name"),
+)
+
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("submission_id", ForeignKey("submissions.id")),
+    Column("adm", String(3)),
+    _needed("kind", Text),
+    _needed("recipient", Text),
+    _needed("subject", Text),
+    _needed("message_id", Text, unique=True),
+    _needed("created_at", Moment),
+    _needed("state", Text),
+    _needed("attempts", Integer),
+    _needed("not_before", Moment),
+    _needed("expires_at", Moment),
+    Column("sent_at", Moment),
+    Column("seconds_to_reply", Double),
+    _needed("settled", Boolean),  # undelivered, but needing nobody's attention
+    Column("note", Text),
+    _needed("message", LargeBinary),  # without To and Message-ID, so that it can be sent elsewhere
+    Index("outbox_by_state", "state", "not_before"),
+    Index("outbox_by_submission", "submission_id"),
+    Index("outbox_by_recipient", "recipient", "created_at"),
+)
+
+# The register
+
+assignments = Table(
+    "assignments",
+    metadata,
+    _key("number", Integer),
+    _needed("adm", String(3)),
+    _needed("notice_type", String(3)),
+    _needed("plan", String(5)),  # "ART12", not null, so that the index below binds there too
+    Column("serial", String(20)),
+    Column("folded_serial", String(20)),  # in lower case, which the two engines do differently
+    _needed("live", Boolean),
+    _needed("revision", Integer),  # of its latest event
+    Column("recorded", Integer),  # the revisions of its live versions
+    Column("pending", Integer),
+    Index(
+        "assignments_by_serial",
+        *("adm", "folded_serial", "serial", "plan"),
+        unique=True,
+        **_only_where(column("live", Boolean)),
+    ),
+)
+
+# Rows are only ever added. The columns after `origin` are the fields of Characteristics, in order.
+versions = Table(
+    "versions",
+    metadata,
+    _key("number", ForeignKey("assignments.number")),
+    _key("revision", Integer),
+    _needed("adm", String(3)),
+    _needed("origin", Integer),  # the revision that notified it: a COORDINATION copies a version
+    _needed("ctry", String(3)),
+    _needed("stn_name", String(30)),
+    Column("call_sign", String(10)),
+    Column("offset", Integer),
+    _needed("tran_sys", String(2)),
+    Column("color", String(5)),
+    _needed("polar", String(1)),
+    Column("erp_h_dbw", Double),
+    Column("erp_v_dbw", Double),
+    Column("pwr_ratio", Double),
+    _needed("hgt_agl", Double),
+    _needed("site_alt", Double),
+    _needed("eff_hgtmax", Double),
+    Column("prov", String(12)),
+    Column("op_agcy", String(3)),
+    Column("addr_code", String(2)),
+    Column("op_hh_fr", String(5)),
+    Column("op_hh_to", String(5)),
+    Column("d_inuse", Date),
+    Column("d_adm_ntc", Date),
+    _needed("frequency", Integer),  # hertz
+    _needed("latitude", Integer),  # arc-seconds
+    _needed("longitude", Integer),
+    _needed("eff_hgt", Figures),
+    Column("attn_h", Figures),
+    Column("attn_v", Figures),
+    Column("remarks", Lines),
+    Index("versions_by_frequency", "adm", "frequency", "latitude", "longitude"),
+    Index("versions_by_site", "adm", "latitude", "longitude"),
+)
+
+coordination = Table(
+    "coordination",
+    metadata,
+    _key("number", Integer),
+    _key("revision", Integer),
+    _key("symbol", String(3)),
+    ForeignKeyConstraint(["number", "revision"], ["versions.number", "versions.revision"]),
+    sqlite_with_rowid=False,
+)
+
+publications = Table(
+    "publications",
+    metadata,
+    _key("number", Integer),
+    _needed("issued_at", Moment),
+    _needed("issued_by", Text),
+    _needed("entries", Integer),
+    _needed("html", LargeBinary),
+    _needed("csv", LargeBinary),
+)
+
+events = Table(
+    "events",
+    metadata,
+    _key("number", ForeignKey("assignments.number")),
+    _key("revision", Integer),
+    _needed("kind", Text),
+    _needed("version", Integer),  # the version that it made, or dealt with
+    Column("serial", String(20)),
+    Column("note", Text),
+    Column("part", Text),  # where it is, or is to be, published
+    Column("notice", Integer),
+    Column("digest", String(32)),  # of that notice
+    _needed("at", Moment),
+    Column("submission_id", ForeignKey("submissions.id")),
+    Column("position", Integer),
+    Column("actor", Text),
+    Column("publication", ForeignKey("publications.number")),
+    Index("events_by_submission", "submission_id"),
+    Index(
+        "events_to_publish",
+        "part",
+        **_only_where(column("part").is_not(None) & column("publication").is_(None)),
+    ),
+)
+
+# Notices that are not applied again when resent. A change to the assignment deletes its rows.
+resendable = Table(
+    "resendable",
+    metadata,
+    _key("adm", String(3)),
+    _key("digest", String(32)),
+    _key("number", ForeignKey("assignments.number")),
+    _needed("receipt", Text),
+    Index("resendable_by_number", "number"),
+)

@@ -1,0 +1,103 @@
+"""Opens zip, gzip, tar and uuencode. An archive that is corrupt anywhere gives nothing at all."""
+
+import binascii
+import gzip
+import io
+import re
+import struct
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, cast
+
+from intake import limits
+from intake.notices import messages as m
+from intake.notices.recognise import CORRUPT, ENCRYPTED, OTHER_ARCHIVE, Kind
+from intake.unpack.budget import Budget, UnopenableError
+
+Member = tuple[str, bytes | Kind]  # a Kind stands for content that cannot be opened
+
+_DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, struct.error, OSError, EOFError, ValueError)
+_DOCUMENTS = {
+    "word/document.xml": m.KIND_WORD,
+    "xl/workbook.xml": m.KIND_SPREADSHEET,
+    "[Content_Types].xml": m.KIND_OFFICE,
+    "META-INF/manifest.xml": m.KIND_OFFICE,
+}
+UUENCODED = re.compile(rb"^begin [0-7]{3,4} +([^\r\n]+)\r?\n", re.MULTILINE)
+
+
+@contextmanager
+def _opening() -> Iterator[None]:
+    try:
+        yield
+    except NotImplementedError as error:
+        raise UnopenableError(OTHER_ARCHIVE) from error
+    except (*_DAMAGE, OverflowError) as error:
+        raise UnopenableError(CORRUPT) from error
+
+
+def open_zip(name: str, data: bytes, budget: Budget) -> list[Member]:
+    # ZipFile builds an object for every entry before we could count them.
+    if (entries := data.count(b"PK\1\2")) > limits.MEMBERS:
+        budget.count_members(entries)
+    with _opening(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for telltale, kind in _DOCUMENTS.items():
+            if telltale in archive.NameToInfo:
+                raise UnopenableError(Kind(kind))
+        files = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
+        budget.count_members(len(files))
+        return [(entry.filename, _zip_member(archive, entry, budget)) for entry in files]
+
+
+def _zip_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, budget: Budget) -> bytes | Kind:
+    if entry.flag_bits & 1:
+        return ENCRYPTED
+    # Python expands bzip2 and LZMA members without a bound, whatever size is asked for.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        return OTHER_ARCHIVE
+    with archive.open(entry) as member:
+        return budget.read(member)
+
+
+def open_gzip(name: str, data: bytes, budget: Budget) -> list[Member]:
+    budget.count_members()
+    with _opening(), gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+        return [(re.sub(r"(?i)(?<=.)\.gz$", "", name), budget.read(cast(IO[bytes], stream)))]
+
+
+def open_tar(name: str, data: bytes, budget: Budget) -> list[Member]:
+    members: list[Member] = []
+    with _opening(), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+        for entry in archive:
+            budget.count_members()
+            if entry.isreg() and (stream := archive.extractfile(entry)):
+                # Only a sparse member can be larger than the archive, which is counted already.
+                members.append((entry.name, budget.read(stream) if entry.issparse() else stream.read()))
+    return members
+
+
+def open_uuencoded(name: str, data: bytes, budget: Budget) -> list[Member]:
+    members: list[Member] = []
+    stream = io.BytesIO(data)
+    while begin := UUENCODED.search(data, stream.tell()):
+        budget.count_members()
+        stream.seek(begin.end())
+        members.append((begin[1].decode("latin-1").strip(), _uudecode(stream)))
+    return members
+
+
+def _uudecode(lines: IO[bytes]) -> bytes | Kind:
+    decoded = bytearray()
+    for line in lines:
+        if line.strip() == b"end":
+            return bytes(decoded)
+        if line.strip():
+            try:
+                # Some encoders pad a line past the length that its first character gives.
+                decoded += binascii.a2b_uu(line[: (((line[0] - 32) & 63) * 4 + 5) // 3])
+            except binascii.Error:
+                break
+    return CORRUPT

@@ -1,0 +1,104 @@
+"""Reads the header of a mail or MIME part. It never raises, however malformed that is."""
+
+import re
+from contextlib import suppress
+from email.errors import HeaderParseError
+from email.header import decode_header, make_header
+from email.message import Message
+from email.utils import collapse_rfc2231_value, getaddresses
+from functools import cached_property
+
+from intake import limits
+from intake.text import is_address
+
+# Only an empty line should end a header, but scripts forget it before a boundary or <HEAD>.
+_END = re.compile(rb"(?:\A|\n)(?:\r?\n|(?=--|<))")
+_FIELD = re.compile(rb"^([!-9;-~]+)[ \t]*:(.*(?:\n[ \t].*)*)", re.MULTILINE)
+_FOLD = re.compile(r"\r?\n")
+_MAIL_FIELDS = ("mime-version", "content-type", "content-transfer-encoding", "message-id", "received")
+_MESSAGE_ID = re.compile(r"<[!-;=?-~]{1,250}>")
+_LONGEST_VALUE = 16_000
+
+
+class Head:
+    def __init__(self, data: bytes) -> None:
+        starts_well = _FIELD.match(data[:1000]) or data.startswith((b"From ", b"\r\n", b"\n"))
+        end = _END.search(data, 0, limits.HEADER_BYTES)
+        self.size = (end.end() if end else min(len(data), limits.HEADER_BYTES)) if starts_well else 0
+        self._fields: dict[str, list[bytes]] = {}
+        for name, value in _FIELD.findall(data, 0, self.size):
+            self._fields.setdefault(name.decode().lower(), []).append(value)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._fields
+
+    def all(self, name: str) -> list[str]:
+        """The topmost first. `name` is in lower case."""
+        return [
+            _FOLD.sub("", _decode(value[:_LONGEST_VALUE])).strip() for value in self._fields.get(name, ())
+        ]
+
+    def get(self, name: str) -> str:
+        return next(iter(self.all(name)), "")
+
+    @property
+    def looks_like_mail(self) -> bool:
+        return any(name in self for name in _MAIL_FIELDS)
+
+    @property
+    def subject(self) -> str:
+        return _decode_words(self.get("subject"))
+
+    @property
+    def message_id(self) -> str | None:
+        match = _MESSAGE_ID.search(self.get("message-id"))
+        return match[0] if match else None
+
+    @cached_property
+    def sender(self) -> str | None:
+        """The From address, if there is exactly one: with two, a signer and we might each mean another."""
+        found = addresses_in(self.get("from"))
+        return (
+            found[0]
+            if len(self._fields.get("from", ())) == len(found) == 1 and is_address(found[0])
+            else None
+        )
+
+    @property
+    def content_type(self) -> str:
+        return self.get("content-type").partition(";")[0].strip().lower() or "text/plain"
+
+    def parameter(self, field: str, name: str) -> str:
+        holder = Message()
+        holder[field] = self.get(field)
+        try:
+            return collapse_rfc2231_value(holder.get_param(name, "", field))
+        except (ValueError, TypeError, LookupError):
+            return ""
+
+    @property
+    def file_name(self) -> str:
+        given = self.parameter("content-disposition", "filename") or self.parameter("content-type", "name")
+        return _decode_words(given or self.get("content-location")).strip()
+
+
+def addresses_in(value: str) -> list[str]:
+    """In lower case."""
+    try:
+        return [address.lower() for _, address in getaddresses([value]) if "@" in address]
+    except RecursionError:  # comments within comments
+        return []
+
+
+def _decode(value: bytes) -> str:
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return value.decode("latin-1")
+
+
+def _decode_words(value: str) -> str:
+    if "=?" in value:
+        with suppress(HeaderParseError, LookupError, ValueError):
+            return str(make_header(decode_header(value)))
+    return value

@@ -1,0 +1,101 @@
+"""Splits a mail into its leaves, as bytes.
+
+The email package would build every part and every line as an object before any limit could be
+checked, and leaves a misspelt transfer encoding undecoded in silence.
+"""
+
+import binascii
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from intake import limits
+from intake.notices import messages as m
+from intake.notices.decoding import evident_encoding, known_encoding
+from intake.notices.findings import FindingError
+from intake.notices.recognise import CORRUPT, Kind
+from intake.unpack.archives import open_uuencoded
+from intake.unpack.budget import Budget
+from intake.unpack.headers import Head
+
+_WESTERN = (None, "ascii", "iso8859-1", "cp1252", "utf-8")
+
+
+class Leaf(NamedTuple):
+    head: Head
+    content: bytes | Kind
+    in_digest: bool
+
+    @property
+    def is_mail(self) -> bool:
+        return self.head.content_type == "message/rfc822" or (
+            self.in_digest and "content-type" not in self.head
+        )
+
+    @property
+    def is_body(self) -> bool:
+        head = self.head
+        attached = head.file_name or head.get("content-disposition").lower().startswith("attachment")
+        return head.content_type in ("text/plain", "text/html", "text") and not attached
+
+
+def leaves(data: bytes, budget: Budget, depth: int = 0, in_digest: bool = False) -> Iterator[Leaf]:
+    if depth > limits.MIME_DEPTH:
+        raise FindingError(m.TOO_WRAPPED(limit=limits.MIME_DEPTH))
+    budget.count_members()
+    head = Head(data)
+    boundary = head.parameter("content-type", "boundary").strip()
+    split = False
+    if head.content_type.startswith("multipart") and boundary:
+        for part in _parts(data, head.size, boundary.encode(errors="replace")):
+            split = True
+            yield from leaves(part, budget, depth + 1, head.content_type == "multipart/digest")
+    if not split:
+        yield Leaf(head, _decoded(head, data[head.size :], budget), in_digest)
+
+
+def _parts(data: bytes, start: int, boundary: bytes) -> Iterator[bytes]:
+    opened = None
+    for line in re.compile(rb"\n--" + re.escape(boundary) + rb"(--)?[ \t]*(?=\r?\n|\Z)").finditer(
+        data, start - 1
+    ):
+        if opened is not None:
+            yield data[opened : line.start()].removesuffix(b"\r")
+        if line[1]:
+            return
+        opened = line.end() + (2 if data.startswith(b"\r\n", line.end()) else 1)
+    if opened is not None:  # the closing boundary is missing
+        yield data[opened:]
+
+
+def _decoded(head: Head, body: bytes, budget: Budget) -> bytes | Kind:
+    if head.content_type == "message/partial":
+        return Kind(m.KIND_PARTIAL, m.SEND_AGAIN)
+    encoding = re.sub(r"[^a-z0-9]", "", head.get("content-transfer-encoding").lower())
+    if encoding.startswith("base64"):
+        try:
+            return binascii.a2b_base64(body + b"==")
+        except binascii.Error:
+            return CORRUPT
+    if encoding.startswith("quotedprintable"):
+        return binascii.a2b_qp(body)
+    if "uue" in encoding and (members := open_uuencoded("", body, budget)):
+        return members[0][1]
+    return body
+
+
+def body_text(head: Head, content: bytes) -> tuple[str, str]:
+    """The text of a body, and an encoding in which to hand on a file pasted there.
+
+    Western labels are often wrong, so those bytes go on as they are, for the notice reader to judge.
+    """
+    labelled = known_encoding(head.parameter("content-type", "charset"))
+    if certain := evident_encoding(content) or (labelled not in _WESTERN and labelled):
+        try:
+            return content.decode(certain, "replace"), "utf-8"
+        except UnicodeError:  # a codec that cannot replace, such as idna
+            pass
+    try:
+        return content.decode(), "utf-8"
+    except UnicodeDecodeError:
+        return content.decode("latin-1"), "latin-1"
