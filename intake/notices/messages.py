@@ -290,7 +290,12 @@ FIRST_SERIAL = Phrase(
     "matched-loosely",
 )
 PLAN_MATCHED = Phrase(
-    "With no t_plan, a Plan assignment matches: {assignments}. The notice is applied to {assignment}. "
+    "With no t_plan, the notice is applied to {assignment}, which is in a Plan. "
+    "Give t_plan when you mean a Plan.",
+    "matched-loosely",
+)
+PLAN_MATCHED_TOO = Phrase(
+    "With no t_plan, a Plan assignment matches too: {assignments}. The notice is applied to {assignment}. "
     "Give t_plan when you mean a Plan.",
     "matched-loosely",
 )

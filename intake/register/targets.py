@@ -88,7 +88,9 @@ class Finder:
             )
         (found,) = best
         if scope is _EVERYWHERE and (in_plans := [one for one in alike if one.plan != ARTICLE_12]):
-            notice.report(m.PLAN_MATCHED(assignments=_described(in_plans), assignment=found.describe()), key)
+            others = _described([one for one in in_plans if one is not found])
+            phrase = m.PLAN_MATCHED_TOO if others else m.PLAN_MATCHED
+            notice.report(phrase(assignments=others, assignment=found.describe()), key)
         if sought.serial and not found.serial:
             notice.report(m.FIRST_SERIAL(serial=sought.serial, assignment=found.describe()), key)
         return found
