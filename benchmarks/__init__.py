@@ -1,0 +1,1 @@
+"""Speed, each figure beside its baseline, and the crash drill. docs/performance.md has the results."""

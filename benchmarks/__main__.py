@@ -1,0 +1,34 @@
+"""Runs the benchmarks, or those named, and prints the table that docs/performance.md holds."""
+
+import sys
+import tempfile
+from contextlib import closing, nullcontext
+from pathlib import Path
+
+from benchmarks import large_files, large_register, mail, workers
+from benchmarks.rig.postgres import Postgres, binaries
+
+GROUPS = {
+    "files": large_files.measure,
+    "mail": mail.measure,
+    "workers": workers.measure,
+    "register": large_register.measure,
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"no such benchmark: {', '.join(unknown)}. There are: {', '.join(GROUPS)}")
+    if not binaries():
+        print("PostgreSQL is not installed, so its figures are left out.\n")
+    print("| Work | Measured | Baseline | Ratio | Target | |\n|---|--:|--:|--:|--:|---|")
+    for name in names or GROUPS:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            closing(Postgres()) if binaries() else nullcontext() as postgres,
+        ):
+            for figure in GROUPS[name](Path(folder), postgres):
+                print(figure.row(), flush=True)
+
+
+main(sys.argv[1:])

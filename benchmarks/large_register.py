@@ -1,0 +1,86 @@
+"""Whether the size of the register, or of an import, makes a difference."""
+
+import http.cookiejar
+import re
+import statistics
+import time
+import urllib.parse
+import urllib.request
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks import notices
+from benchmarks.measuring import RUNS, Cost, Figure, cost, median
+from benchmarks.rig.deployment import INTAKE, PASSWORD, Deployment
+from benchmarks.rig.network import HOST
+from benchmarks.rig.postgres import Postgres
+
+_PAGES = (
+    "",
+    "register",
+    "register?page=1500",
+    "register?text=piz+alp+9",
+    "register?low=99&high=99.2&adm=SUI",
+)
+
+
+def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
+    small, medium, large = (Deployment(folder / name) for name in ("small", "medium", "large"))
+    _import(small, range(5_000))
+    imports = _import(medium, range(10_000)), _import(large, range(100_000))
+    exports = [
+        cost(INTAKE, "register", "export", "--adm", "SUI", environment=one.environment)
+        for one in (medium, large)
+    ]
+    for name, (few, many) in ("import", imports), ("export", exports):
+        work = f"Peak memory, `{name}` of 100,000 ({many.seconds:.0f} s) against 10,000"
+        yield Figure(work, many.megabytes, "MB", few.megabytes, 1.5)
+    yield Figure("Slowest console page, 100,000 assignments", _slowest_page(large), "ms", at_most=500)
+    _import(large, range(100_000, 500_000))
+    runs = [[_submit(one, edition) for one in (small, large)] for edition in range(1, RUNS + 1)]
+    against_few, against_many = (median(costs).seconds for costs in zip(*runs, strict=True))
+    yield Figure(
+        "100 notices, 20 near misses: 500,000 assignments against 5,000", against_many, "s", against_few, 1.5
+    )
+
+
+def _import(deployment: Deployment, numbers: range) -> Cost:
+    path = notices.save(deployment.folder / "import.txt", map(notices.notice, numbers))
+    deployment.run("status")  # the schema is made beforehand
+    return cost(INTAKE, "register", "import", path, environment=deployment.environment)
+
+
+def _submit(deployment: Deployment, edition: int) -> Cost:
+    """Of each five MODIFYs, two go by serial, two by place, and one is a second off."""
+
+    def modify(number: int) -> str:
+        site = notices.site(number)
+        site = site._replace(longitude=site.longitude + 1) if number % 5 == 0 else site
+        by_place = {"adm_ref_id": None, "geo_coords": site} if number % 5 < 3 else {}
+        return notices.notice(number, "MODIFY", edition, **by_place)
+
+    path = notices.save(deployment.folder / "modify.txt", map(modify, range(0, 4_900, 49)))
+    return cost(INTAKE, "submit", path, environment=deployment.environment, status=1)
+
+
+def _slowest_page(deployment: Deployment) -> float:
+    deployment.run("operator", "add", "bench", "--password-stdin", stdin=PASSWORD.encode())
+    deployment.start("web")
+    root = f"http://{HOST}:{deployment.ports['web']}/"
+    cookies = urllib.request.HTTPCookieProcessor(http.cookiejar.CookieJar())
+    browser = urllib.request.build_opener(cookies, urllib.request.ProxyHandler({}))
+
+    def milliseconds(page: str) -> float:
+        start = time.perf_counter()
+        browser.open(root + page).read()
+        return (time.perf_counter() - start) * 1000
+
+    try:
+        (token,) = re.findall(
+            r'name="csrf_token" value="([^"]+)"', browser.open(f"{root}login").read().decode()
+        )
+        form = urllib.parse.urlencode({"name": "bench", "password": PASSWORD, "csrf_token": token})
+        browser.open(f"{root}login", form.encode())
+        return max(statistics.median(milliseconds(page) for _ in range(RUNS)) for page in _PAGES)
+    finally:
+        deployment.close()

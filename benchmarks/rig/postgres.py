@@ -1,0 +1,67 @@
+"""A scratch PostgreSQL server, from the binaries on this machine."""
+
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import uuid
+from pathlib import Path
+
+import psycopg
+
+from benchmarks.rig.network import HOST, reserve_port, until
+
+
+def binaries() -> Path | None:
+    """Debian keeps them off the PATH."""
+    found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+    return Path(found).resolve().parent if found else None
+
+
+class Postgres:
+    def __init__(self, durable: bool = True) -> None:
+        self.port, self.durable = reserve_port(), durable
+        self.folder = Path(tempfile.mkdtemp(prefix="intake-postgres-"))
+        self._bin = binaries() or Path()
+        self._user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
+        if self._user:
+            shutil.chown(self.folder, self._user)
+        options = ["--no-sync", "--auth=trust", "--username=intake", "--encoding=UTF8", "--locale=C"]
+        command = [str(self._bin / "initdb"), *options, "data"]
+        subprocess.run(command, cwd=self.folder, user=self._user, check=True, capture_output=True)
+        self.start()
+
+    def url(self, name: str = "postgres") -> str:
+        return f"postgresql://intake@{HOST}:{self.port}/{name}"
+
+    def new_database(self) -> str:
+        name = f"scratch_{uuid.uuid4().hex}"
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def start(self) -> None:
+        options = ["-h", HOST, "-p", str(self.port), "-k", "", *([] if self.durable else ["-F"])]
+        command = [str(self._bin / "postgres"), "-D", "data", *options]
+        with (self.folder / "log").open("ab") as log:
+            self._process = subprocess.Popen(
+                command, cwd=self.folder, user=self._user, stdout=log, stderr=log
+            )
+        until(self._answers)
+
+    def _answers(self) -> bool:
+        try:
+            psycopg.connect(self.url()).close()
+        except psycopg.OperationalError:
+            return False
+        return True
+
+    def crash(self) -> None:
+        """With no checkpoint: it recovers from its log at the next start."""
+        self._process.send_signal(signal.SIGQUIT)
+        self._process.wait()
+
+    def close(self) -> None:
+        self.crash()
+        shutil.rmtree(self.folder)
