@@ -1,10 +1,12 @@
 """Runs the benchmarks, or those named, and prints the table that docs/performance.md holds."""
 
+import compileall
 import sys
 import tempfile
 from contextlib import closing, nullcontext
 from pathlib import Path
 
+import intake
 from benchmarks import large_files, large_register, mail, workers
 from benchmarks.rig.postgres import Postgres, binaries
 
@@ -21,6 +23,7 @@ def main(names: list[str]) -> None:
         sys.exit(f"no such benchmark: {', '.join(unknown)}. There are: {', '.join(GROUPS)}")
     if not binaries():
         print("PostgreSQL is not installed, so its figures are left out.\n")
+    compileall.compile_dir(Path(intake.__file__).parent, quiet=1)  # as installing a wheel does
     print("| Work | Measured | Baseline | Ratio | Target | |\n|---|--:|--:|--:|--:|---|")
     for name in names or GROUPS:
         with (

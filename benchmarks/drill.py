@@ -49,7 +49,8 @@ class _Sender:
         self._ftp: ftplib.FTP | None = None
 
     def send_all(self, count: int) -> list[str]:
-        chance, receipts = random.Random(self.adm), []
+        chance = random.Random(self.adm)
+        receipts: list[str] = []
         for number in range(count):
             action, old = ("MODIFY", f"LINK-{number - 1}") if number else ("ADD", None)
             link = notices.notice(0, action, number, old_adm_ref_id=old, adm_ref_id=f"LINK-{number}")

@@ -54,7 +54,8 @@ class Figure(NamedTuple):
             if self.baseline
             else ["", "", f"{bound} {self.unit}"]
         )
-        return f"| {' | '.join([self.work, self._shown(self.value), *compared, 'met' if met else '**missed**'])} |"
+        cells = [self.work, self._shown(self.value), *compared, "met" if met else "**missed**"]
+        return f"| {' | '.join(cells)} |"
 
     def _shown(self, value: float) -> str:
         return f"{value:.2f} s" if self.unit == "s" else f"{value:,.0f} {self.unit}"

@@ -15,6 +15,10 @@ from benchmarks.rig.postgres import Postgres
 from intake.notices.symbols import current_symbols
 
 _SYMBOLS = sorted(current_symbols())[:20]
+_PROGRESS = """
+    SELECT count(*), extract(epoch FROM max(answered_at) - min(answered_at))
+    FROM files WHERE status = 'accepted'
+"""
 
 
 def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
@@ -39,6 +43,5 @@ def _drain(folder: Path, postgres: Postgres, workers: int) -> float:
                 client.send_message(letter((f"{count}.txt", data), adm=adm))
         for _ in range(workers):
             deployment.launch("worker")
-        accepted = "SELECT count(*), extract(epoch FROM max(answered_at) - min(answered_at)) FROM files WHERE status = 'accepted'"
-        until(lambda: database.execute(accepted).fetchall()[0][0] == 1_000, 300, every=0.5)
-        return float(database.execute(accepted).fetchall()[0][1])
+        until(lambda: database.execute(_PROGRESS).fetchall()[0][0] == 1_000, 300, every=0.5)
+        return float(database.execute(_PROGRESS).fetchall()[0][1])

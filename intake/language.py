@@ -27,6 +27,8 @@ class Phrase(NamedTuple):
 
 
 def _say(value: object, language: str) -> str:
+    if isinstance(value, str):
+        return visible(value)
     if isinstance(value, Phrase):
         return value.say(language)
     if isinstance(value, list):

@@ -1,5 +1,6 @@
 """The `intake` command. A command's module is imported only when it is run, so `check` starts fast."""
 
+import atexit
 import gc
 from importlib import import_module
 from pathlib import Path
@@ -80,3 +81,4 @@ def main(ctx: click.Context, config: Path | None) -> None:
     ctx.obj = config or (usual if usual.is_file() else None)
     # A large file is millions of objects that all stay alive. Collecting every 700 only wastes time.
     gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)  # nor is there any use in collecting as the process ends

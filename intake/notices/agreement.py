@@ -1,5 +1,7 @@
 """Checks that the values of a notice agree with one another."""
 
+from functools import lru_cache
+
 from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices.findings import Finding
@@ -52,6 +54,7 @@ def _check_frequencies(notice: Notice, kind: k.NoticeType) -> None:
         notice.report(phrase(value=show_frequency(hertz), name=name, bands=shown), key)
 
 
+@lru_cache(maxsize=4096)
 def _within(hertz: int, bands: k.Bands) -> bool:
     megahertz = hertz / HERTZ_PER_MEGAHERTZ
     return any(low <= megahertz <= high for low, high in bands)

@@ -25,7 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb'[\r\n][ \t"]*t_char_set[ \t]*=[ \t]*([!#-~][ !#-~]{0,60})', re.IGNORECASE)
-_WINDOWS_BYTE = re.compile(rb"[\x80-\x9f]")
+_LATIN_1_BYTES = bytes([*range(0x80), *range(0xA0, 0x100)])
 _ASCII_SAMPLE = rb"<HEAD> +46-7 \u0041 .xn--a"
 
 
@@ -66,7 +66,8 @@ def detect_encoding(stream: IO[bytes]) -> str:
     declared = known_encoding(match[1].decode().strip()) if match else None
     if declared and declared != LATIN_1 and keeps_ascii(declared):
         return declared
-    return "cp1252" if any(map(_WINDOWS_BYTE.search, _accented_pieces(stream))) else LATIN_1
+    windows = any(piece.translate(None, _LATIN_1_BYTES) for piece in _accented_pieces(stream))
+    return "cp1252" if windows else LATIN_1
 
 
 def _accented_pieces(stream: IO[bytes]) -> Iterator[bytes]:

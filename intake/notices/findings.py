@@ -50,7 +50,7 @@ class Finding:
 
 
 def has_error(findings: list[Finding]) -> bool:
-    return bool(findings) and any(finding.is_error for finding in findings)
+    return any(finding.is_error for finding in findings)
 
 
 def by_line(finding: Finding) -> int:

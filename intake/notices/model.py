@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from intake.language import Phrase
-from intake.notices.findings import Finding
+from intake.notices.findings import Finding, has_error
 
 AZIMUTHS = range(0, 360, 10)
 
@@ -106,6 +106,10 @@ class Notice:
     def notice_type(self) -> str:
         notice_type: str = self.values.get("t_notice_type", "")
         return notice_type
+
+    @property
+    def is_faulty(self) -> bool:
+        return has_error(self.findings) if self.findings else False
 
     def line_of(self, key: str | None) -> int:
         return self.lines[self.keys.index(key)] if key in self.keys else self.line

@@ -36,11 +36,11 @@ class Report:
     def accepted(self) -> list[Notice]:
         if self.refused_whole:
             return []
-        return [notice for notice in self.notices if not has_error(notice.findings)]
+        return [notice for notice in self.notices if not notice.is_faulty]
 
     @property
     def faulty(self) -> list[Notice]:
-        return [notice for notice in self.notices if has_error(notice.findings)]
+        return [notice for notice in self.notices if notice.is_faulty]
 
     @property
     def status(self) -> str:
@@ -80,7 +80,7 @@ class Report:
             "line": notice.line,
             "action": notice.action or None,
             "station": notice.station and visible(notice.station),
-            "status": REJECTED if refused or has_error(notice.findings) else ACCEPTED,
+            "status": REJECTED if refused or notice.is_faulty else ACCEPTED,
             "assgn_id": notice.assgn_id,
             "findings": self._findings(notice.findings, language) if notice.findings else [],
         }

@@ -57,8 +57,8 @@ def _is_frequency(key: str) -> bool:
 
 def show(key: str, value: Any) -> str:
     """A value as a standard file has it. A list goes on one line."""
-    if value is None:
-        return ""
+    if value is None or isinstance(value, str):
+        return value or ""
     if key in ("COORDINATION", "t_remarks"):
         return (", " if key == "COORDINATION" else " / ").join(value)
     if key in k.PATTERN_PREFIXES:

@@ -63,7 +63,8 @@ class Assignment:
 
     @property
     def live_versions(self) -> list[Version]:
-        return [version for version in (self.pending, self.recorded) if version]
+        """The pending one first."""
+        return list(filter(None, (self.pending, self.recorded)))
 
     @property
     def newest(self) -> Version:

@@ -1,5 +1,7 @@
 """Says what differs between two versions, under the circular's keys."""
 
+from functools import cache
+
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.keys import NOTICE_TYPES, PATTERN_PREFIXES
@@ -23,7 +25,9 @@ def differences(old: Characteristics, new: Characteristics, notice_type: str) ->
         elif key == "t_geo_coords":
             before, after = old.site, new.site
         found[key] = (
-            _pattern_change(key, before, after) if key in PATTERN_PREFIXES else change(key, before, after)
+            _pattern_change(key, bool(before), bool(after))
+            if key in PATTERN_PREFIXES
+            else change(key, before, after)
         )
     return tuple(found.values())
 
@@ -32,7 +36,8 @@ def change(key: str, old: object, new: object) -> Phrase:
     return m.VALUE_CHANGED(key=key, old=show(key, old) or _NOTHING, new=show(key, new) or _NOTHING)
 
 
-def _pattern_change(name: str, old: object, new: object) -> Phrase:
+@cache
+def _pattern_change(name: str, old: bool, new: bool) -> Phrase:
     if old and new:
         return m.VALUES_CHANGED(key=name)
     return (m.PATTERN_ADDED if new else m.PATTERN_REMOVED)(key=name)

@@ -18,6 +18,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "megahertz": show_frequency,
     "number": lambda value: "" if value is None else show_number(value),
     "plan": plan_name,
+    "say": lambda phrases, language: [phrase.say(language) for phrase in phrases],
     "visible": visible,
 }
 

@@ -1,8 +1,8 @@
 """Stores arriving mail. One thread commits all that is waiting at once, so many mails share an fsync."""
 
+import asyncio
 import hashlib
 import logging
-from collections.abc import Callable
 from queue import SimpleQueue
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class Delivery(NamedTuple):
     dry_run: bool
     login: str | None
     peer: str
-    answer: Callable[[str], object]
+    answer: asyncio.Future[str]
 
 
 class Mailroom:
@@ -50,9 +50,7 @@ class Mailroom:
             except Exception as error:  # whatever it is, it is ours, and the sender should try again
                 log.error("could not store mail: %s", reason(error))
                 answers = [TRY_LATER] * len(batch)
-            for delivery, answer in zip(batch, answers, strict=True):
-                delivery.incoming.close()
-                delivery.answer(answer)
+            batch[0].answer.get_loop().call_soon_threadsafe(_answer, batch, answers)
 
     def _next_batch(self) -> list[Delivery]:
         batch: list[Delivery] = []
@@ -93,6 +91,13 @@ class Mailroom:
             *(head.sender, visible(delivery.envelope_sender), delivery.peer),
             delivery=_identity(data, delivery, believed) if "message-id" in head else None,
         )
+
+
+def _answer(batch: list[Delivery], answers: list[str]) -> None:
+    for delivery, answer in zip(batch, answers, strict=True):
+        delivery.incoming.close()
+        if not delivery.answer.done():  # the client may have left; its mail is stored all the same
+            delivery.answer.set_result(answer)
 
 
 def _identity(data: bytes, delivery: Delivery, believed: str | None) -> str:

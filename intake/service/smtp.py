@@ -131,24 +131,17 @@ class SmtpListener:
     async def _store(self, connection: Connection, incoming: Incoming) -> str:
         envelope: Any = connection.envelope
         session: Any = connection.session
-        loop = asyncio.get_running_loop()
-        answer: asyncio.Future[str] = loop.create_future()
-
-        def settle(text: str) -> None:
-            if not answer.done():  # the client may have left; its mail is stored all the same
-                answer.set_result(text)
-
         delivery = Delivery(
             incoming,
             envelope_sender="" if envelope.mail_from == "<>" else envelope.mail_from,
             dry_run=self.settings.address not in envelope.rcpt_tos,
             login=session.auth_data if session.authenticated else None,
             peer=connection.peer,
-            answer=lambda text: loop.call_soon_threadsafe(settle, text),
+            answer=asyncio.get_running_loop().create_future(),
         )
         self.mailroom.deliver(delivery)
-        patience = loop.call_later(_STORE_SECONDS, settle, TRY_LATER)
         try:
-            return await answer
-        finally:
-            patience.cancel()
+            async with asyncio.timeout(_STORE_SECONDS):
+                return await delivery.answer
+        except TimeoutError:
+            return TRY_LATER

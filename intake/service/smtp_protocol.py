@@ -13,6 +13,7 @@ from aiosmtpd.smtp import SMTP, Envelope, syntax
 from intake.service.incoming import Incoming
 from intake.service.mailroom import TRY_LATER
 from intake.settings import Settings
+from intake.text import is_address
 
 _AUTH_PARAMETER = re.compile(r"\s+AUTH=\S+", re.IGNORECASE)
 _TOO_MANY = b"421 4.7.0 Too many connections. Please try again later.\r\n"
@@ -80,6 +81,13 @@ class Connection(SMTP):
         if transport:
             transport.write(farewell)
             transport.abort()
+
+    def _getaddr(self, arg: str) -> tuple[str | None, str | None]:
+        """The general parser is the slowest step of a delivery, and most addresses are plain."""
+        address, bracket, rest = arg[1:].partition(">")
+        if arg.startswith("<") and bracket and is_address(address):
+            return address, rest.lstrip()
+        return super()._getaddr(arg)
 
     async def smtp_MAIL(self, arg: str | None) -> None:
         """Relays add AUTH=<>, which aiosmtpd refuses."""

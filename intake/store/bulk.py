@@ -1,7 +1,8 @@
 """Many rows in one statement, so that a file costs the same few round trips whatever its size."""
 
 import json
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from sqlalchemy import (
@@ -20,6 +21,8 @@ from sqlalchemy import (
 
 Rows = Sequence[Sequence[Any]]
 
+_ROWS_PER_STATEMENT = 200
+
 
 def insert_rows(connection: Connection, table: Table, rows: Rows) -> None:
     """Each row has a value for every column, in the table's order."""
@@ -28,8 +31,11 @@ def insert_rows(connection: Connection, table: Table, rows: Rows) -> None:
     names = ", ".join(f'"{column.name}"' for column in table.columns)
     stored = _as_stored(connection, list(table.columns), rows)
     if connection.dialect.name == "sqlite":
-        marks = ", ".join("?" * len(table.columns))
-        connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", stored)
+        marks = f"({', '.join('?' * len(table.columns))})"
+        # Not executemany(), which hands Python's lock to other threads and waits for it at every row.
+        while some := list(islice(stored, _ROWS_PER_STATEMENT)):
+            statement = f"INSERT INTO {table.name} ({names}) VALUES {', '.join([marks] * len(some))}"
+            connection.exec_driver_sql(statement, tuple(chain.from_iterable(some)))
         return
     driver: Any = connection.connection.driver_connection
     with driver.cursor() as cursor, cursor.copy(f"COPY {table.name} ({names}) FROM STDIN") as copy:
@@ -37,7 +43,7 @@ def insert_rows(connection: Connection, table: Table, rows: Rows) -> None:
             copy.write_row(row)
 
 
-def _as_stored(connection: Connection, columns: list[Column[Any]], rows: Rows) -> list[tuple[Any, ...]]:
+def _as_stored(connection: Connection, columns: list[Column[Any]], rows: Rows) -> Iterator[tuple[Any, ...]]:
     """Applies the column types, a column at a time: execute() would spend far more on each value."""
     dialect = connection.dialect
     converted: list[Iterable[Any]] = []
@@ -46,7 +52,7 @@ def _as_stored(connection: Connection, columns: list[Column[Any]], rows: Rows) -
         if convert and dialect.name == "postgresql" and isinstance(values[0], bytes):
             convert = None  # COPY takes bytes as they are
         converted.append(map(convert, values) if convert else values)
-    return list(zip(*converted, strict=True))
+    return zip(*converted, strict=True)
 
 
 def update_rows(connection: Connection, table: Table, names: Sequence[str], rows: Rows) -> None:
@@ -59,7 +65,7 @@ def update_rows(connection: Connection, table: Table, names: Sequence[str], rows
         changes = ", ".join(f'"{name}" = ?' for name in names)
         match = " AND ".join(f'"{key.name}" = ?' for key in keys)
         statement = f"UPDATE {table.name} SET {changes} WHERE {match}"
-        connection.exec_driver_sql(statement, _as_stored(connection, columns, rows))
+        connection.exec_driver_sql(statement, list(_as_stored(connection, columns, rows)))
         return
     given = _unnested(columns, rows)
     connection.execute(

@@ -1,15 +1,31 @@
 """Column types that behave alike on SQLite and PostgreSQL."""
 
-import json
+from collections.abc import Callable
 from datetime import UTC, datetime
-from functools import lru_cache
+from typing import Any
 
 from sqlalchemy import DateTime, Dialect, Text, TypeDecorator
 
 from intake.notices.values import show_number
 
-_figure = lru_cache(maxsize=20_000)(show_number)
-_read_array = json.JSONDecoder().raw_decode
+_MOST_REMEMBERED = 20_000
+
+
+class _Remembered(dict[Any, Any]):
+    """A register holds millions of figures, but only a few thousand different ones."""
+
+    def __init__(self, convert: Callable[[Any], Any]) -> None:
+        self.convert = convert
+
+    def __missing__(self, key: Any) -> Any:
+        if len(self) >= _MOST_REMEMBERED:
+            self.clear()
+        value = self[key] = self.convert(key)
+        return value
+
+
+_write_figure = _Remembered(show_number).__getitem__
+_read_figure = _Remembered(float).__getitem__
 
 
 class Moment(TypeDecorator[datetime]):
@@ -29,10 +45,10 @@ class Figures(TypeDecorator[tuple[float, ...]]):
     cache_ok = True
 
     def process_bind_param(self, value: tuple[float, ...] | None, dialect: Dialect) -> str | None:
-        return f"[{','.join(map(_figure, value))}]" if value else None
+        return f"[{','.join(map(_write_figure, value))}]" if value else None
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> tuple[float, ...] | None:
-        return tuple(_read_array(value)[0]) if value else None
+        return tuple(map(_read_figure, value[1:-1].split(","))) if value else None
 
 
 class Lines(TypeDecorator[tuple[str, ...]]):

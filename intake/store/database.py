@@ -18,7 +18,7 @@ BUSY_SECONDS = 40
 _SQLITE_SETUP = (
     "PRAGMA synchronous = FULL",
     "PRAGMA foreign_keys = ON",
-    "PRAGMA cache_size = -32000",
+    "PRAGMA cache_size = -16000",
     "PRAGMA journal_size_limit = 67108864",
 )
 # With these, the server notices a vanished machine within 20 s and frees its locks.

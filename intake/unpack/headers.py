@@ -84,6 +84,8 @@ class Head:
 
 def addresses_in(value: str) -> list[str]:
     """In lower case."""
+    if is_address(plain := value.removeprefix("<").removesuffix(">")):
+        return [plain.lower()]
     try:
         return [address.lower() for _, address in getaddresses([value]) if "@" in address]
     except RecursionError:  # comments within comments
