@@ -56,17 +56,13 @@ class Outline:
         self.current: Section | None = None  # where keys go: `top` or its open sub-section
         self.foreign: list[tuple[str, int]] = []  # the unknown section we are in, and what is open in it
         self.started = self.ended = False
-        self._faults = 0
 
     def report(self, phrase: Phrase, line: int) -> None:
         """A finding inside a notice is that notice's. Any other is the file's."""
-        self._faults += 1
-        if self._faults > limits.ERRORS_PER_FILE and phrase.code == "bad-structure":
+        findings = self.top.findings if self.top and self.top.name == "NOTICE" else self.findings
+        if len(findings) >= limits.ERRORS_PER_FILE:
             raise FindingError(m.TOO_MANY_ERRORS(limit=limits.ERRORS_PER_FILE), line)
-        if self.top and self.top.name == "NOTICE":
-            self.top.findings.append(Finding(phrase, line))
-        else:
-            self.findings.append(Finding(phrase, line))
+        findings.append(Finding(phrase, line))
 
     def open(self, name: str, line: int) -> None:
         if self.foreign or name not in SECTION_NAMES:

@@ -1,0 +1,121 @@
+# PostgreSQL and one container for each role. Settings go in .env: see .env.example and docs/deployment.md.
+
+x-settings: &settings
+  INTAKE_DATABASE_URL: postgresql://intake@db/intake
+  PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
+  INTAKE_ADDRESS: ${INTAKE_ADDRESS:-}
+  INTAKE_CHECK_ADDRESS: ${INTAKE_CHECK_ADDRESS:-}
+  INTAKE_OPERATOR_ADDRESS: ${INTAKE_OPERATOR_ADDRESS:-}
+  INTAKE_RELAY_URL: ${INTAKE_RELAY_URL:-}
+  INTAKE_TRUSTED_NETWORKS: ${INTAKE_TRUSTED_NETWORKS:-}
+  INTAKE_GATEWAY_NETWORKS: ${INTAKE_GATEWAY_NETWORKS:-}
+  INTAKE_GATEWAY_NAME: ${INTAKE_GATEWAY_NAME:-}
+  INTAKE_WEB_PROXY: ${INTAKE_WEB_PROXY:-}
+  INTAKE_MAX_BYTES: ${INTAKE_MAX_BYTES:-}
+  INTAKE_STRICT: ${INTAKE_STRICT:-}
+  INTAKE_LOG_FORMAT: ${INTAKE_LOG_FORMAT:-json}
+
+x-tls: &tls
+  INTAKE_TLS_CERT: ${INTAKE_TLS_CERT:-}
+  INTAKE_TLS_KEY: ${INTAKE_TLS_KEY:-}
+
+x-health: &health
+  interval: 30s
+  timeout: 15s
+  start_period: 20s
+
+x-role: &role
+  build: .
+  restart: unless-stopped
+  stop_grace_period: 2m # to finish the file in hand
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  environment: *settings
+  depends_on:
+    db:
+      condition: service_healthy
+  healthcheck:
+    <<: *health
+    test: [CMD, intake, status] # a role that dies takes its process with it
+
+services:
+  db:
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: intake
+      POSTGRES_DB: intake
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=intake]
+      interval: 5s
+      retries: 12
+
+  smtp:
+    <<: *role
+    command: [intake, serve, smtp]
+    environment:
+      <<: [*settings, *tls]
+    ports:
+      - "${SMTP_PORT:-25}:2525"
+    volumes:
+      - ./tls:/etc/intake/tls:ro
+    healthcheck:
+      <<: *health
+      test:
+        - CMD
+        - python
+        - -c
+        - import os, smtplib; smtplib.SMTP('127.0.0.1', int(os.getenv('INTAKE_SMTP_PORT', 2525)), 'health').quit()
+
+  ftp:
+    <<: *role
+    command: [intake, serve, ftp]
+    environment:
+      <<: [*settings, *tls]
+      INTAKE_FTP_PASSIVE_PORTS: 30000-30099
+      INTAKE_FTP_PUBLIC_ADDRESS: ${INTAKE_FTP_PUBLIC_ADDRESS:-}
+      INTAKE_MAX_CONNECTIONS: "100" # a passive port for each
+    ports:
+      - "${FTP_PORT:-21}:2121"
+      - "30000-30099:30000-30099"
+    volumes:
+      - ./tls:/etc/intake/tls:ro
+    healthcheck:
+      <<: *health
+      test:
+        - CMD
+        - python
+        - -c
+        - import ftplib, os; ftplib.FTP().connect('127.0.0.1', int(os.getenv('INTAKE_FTP_PORT', 2121)))
+
+  worker:
+    <<: *role
+    command: [intake, serve, worker]
+    deploy:
+      replicas: 2
+
+  mailer:
+    <<: *role
+    command: [intake, serve, mailer]
+    volumes:
+      - maildir:/var/lib/intake # holds the replies if there is no relay
+
+  web:
+    <<: *role
+    command: [intake, serve, web]
+    ports:
+      - "127.0.0.1:8025:8025"
+    healthcheck:
+      <<: *health
+      test:
+        - CMD
+        - python
+        - -c
+        - import os, urllib.request as r; r.urlopen(f"http://127.0.0.1:{os.getenv('INTAKE_WEB_PORT', 8025)}/healthz")
+
+volumes:
+  database:
+  maildir:

@@ -1,0 +1,147 @@
+"""A real installation inside the test's own process: a real database and, once started, real listeners."""
+
+import io
+import json
+from itertools import count
+
+from benchmarks.rig.deployment import PASSWORD, Clients, address_of
+from benchmarks.rig.network import HOST, until
+from benchmarks.rig.relay import Relay
+from intake.register import loading, search, transfer
+from intake.service.desk import Desk
+from intake.service.installation import Installation
+from intake.service.runner import ROLES, Service
+from intake.service.worker import Worker
+from intake.settings import Settings
+from intake.store import accounts, files, outbox, queue
+from tests.samples import file, findings
+
+
+class Bureau(Clients):
+    def __init__(self, folder, database_url):
+        self.folder, self.service, self.relay = folder, None, None
+        self._names = (f"file-{number}.txt" for number in count(1))
+        ports = {"smtp_port": 0, "ftp_port": 0, "web_port": 0}
+        self._settings = {"data_dir": folder / "data", "database_url": database_url, **ports}
+        self.installation = Installation(Settings(**self._settings))
+        self.database = self.installation.database
+
+    def configure(self, **settings):
+        self._settings |= settings
+        self.database.close()
+        self.installation = Installation(Settings(**self._settings))
+        self.database = self.installation.database
+        return self
+
+    @property
+    def desk(self):
+        return Desk(self.installation, "tester")
+
+    def enrol(self, symbol="SUI", *more_addresses, language="en", password=None):
+        with self.database.writing() as connection:
+            accounts.add(
+                connection, "tester", symbol, [address_of(symbol), *more_addresses], language, password
+            )
+
+    def edit(self, symbol="SUI", **changes):
+        with self.database.writing() as connection:
+            accounts.edit(connection, "tester", symbol, **changes)
+
+    def start(self, *roles, **settings):
+        """With SUI and F enrolled, loopback trusted, and a relay."""
+        self.relay = Relay()
+        self.configure(
+            **{"relay_url": f"smtp://{HOST}:{self.relay.port}", "trusted_networks": HOST} | settings
+        )
+        self.enrol("SUI", "@sui.example", password=PASSWORD)
+        self.enrol("F")
+        self.service = Service(self.installation, roles or ROLES)
+        self.ports = self.service.ports
+        self.service.start()
+        return self
+
+    def close(self):
+        if self.service:
+            self.service.stopping.set()
+            self.service.wait()
+        if self.relay:
+            self.relay.close()
+        self.database.close()
+        assert not (self.service and self.service.failed)
+
+    # Sending
+
+    def submit(self, data, name=None, **options):
+        (receipt,) = self.desk.submit(name or next(self._names), data, **options)
+        (report,) = self.reports(receipt)
+        return report
+
+    def send(self, *notices, **head):
+        return self.submit(file(*notices, **head))
+
+    def accept(self, *notices, **head):
+        report = self.send(*notices, **head)
+        assert report["status"] == "accepted", findings(report)
+        return report
+
+    def load(self, *notices, **head):
+        stream, policy = io.BytesIO(file(*notices, **head)), self.installation.settings.policy
+        return transfer.import_file(self.database, stream, "plan.txt", policy, "tester", lambda percent: None)
+
+    def record(self, *notices, **head):
+        assert self.load(*notices, **head).succeeded
+
+    def mail(self, message, sender="notices@sui.example", to=("notices@localhost",), login=None):
+        """Returns the code and text that answer DATA."""
+        with self.smtp() as client:
+            client.ehlo()
+            if login:
+                client.login(login, PASSWORD)
+            client.mail(sender)
+            for recipient in to:
+                client.rcpt(recipient)
+            code, answer = client.data(message if isinstance(message, bytes) else message.as_bytes())
+        return code, answer.decode()
+
+    def upload(self, data, name="notices.txt"):
+        with self.ftp() as client:
+            return client.storbinary(f"STOR {name}", io.BytesIO(data))
+
+    # Looking
+
+    def reports(self, receipt):
+        submission = Worker(self.installation).work_through(receipt)
+        with self.database.reading() as connection:
+            found = files.of_submissions(connection, [submission.id])
+            return [
+                json.loads(files.report(connection, submission.id, one.position, "json")) for one in found
+            ]
+
+    def register(self):
+        with self.database.reading() as connection:
+            found = loading.stream(connection, *search.Filter().conditions())
+            return json.loads(json.dumps([search.to_json(one) for one in found]))
+
+    def only(self):
+        (assignment,) = self.register()
+        return assignment
+
+    def history(self, number):
+        with self.database.reading() as connection:
+            one = search.get(connection, number)
+            return [step.to_json(one.notice_type) for step in search.history(connection, one)]
+
+    def queue(self):
+        with self.database.reading() as connection:
+            return queue.search(connection)[::-1]
+
+    def outbox(self):
+        with self.database.reading() as connection:
+            return outbox.search(connection)[::-1]
+
+    def settled(self):
+        until(lambda: all(row.state != "queued" for row in self.queue()))
+        return self.queue()
+
+    def reply(self, number=1):
+        return self.relay.reply(number)

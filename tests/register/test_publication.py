@@ -1,0 +1,94 @@
+import csv
+import io
+from datetime import date
+
+import pytest
+
+from intake.errors import IntakeError
+from intake.register import publication
+from tests.samples import HERE, UNDER_ARTICLE_12, agreed, file, modify, notice, sound
+
+
+def listed(draft):
+    return [(entry.part, entry.serial) for entry in draft.entries]
+
+
+def fetch(bureau, number, form):
+    with bureau.database.reading() as connection:
+        return publication.document(connection, number, form).decode("utf-8-sig")
+
+
+def test_each_part_is_in_order_of_receipt_and_nothing_comes_twice(bureau):
+    bureau.record(sound(adm_ref_id="OLD"))
+    bureau.accept(
+        notice("SUPPRESS", plan="GE84", adm_ref_id="OLD"),
+        sound(adm_ref_id="Z"),
+        sound(adm_ref_id="R", **UNDER_ARTICLE_12),
+    )
+    bureau.accept(sound(adm_ref_id="Y"), adm="F")
+    bureau.submit(file(sound(adm_ref_id="BY POST")), received=date(2020, 1, 6))
+    expected = [("A", "BY POST"), ("A", "Z"), ("A", "Y"), ("article-12", "R"), ("suppressions", "OLD")]
+    assert listed(bureau.desk.preview()) == listed(bureau.desk.publish()) == expected
+    assert listed(bureau.desk.publish()) == []
+    bureau.accept(notice("PARTB", adm_ref_id="Z"))
+    second = bureau.desk.publish()
+    assert (second.number, listed(second)) == (2, [("B", "Z")])
+
+
+def test_only_the_version_that_stands_is_published(bureau):
+    bureau.accept(sound(adm_ref_id="A"), sound(adm_ref_id="B"), modify(adm_ref_id="A", erp_h_dbw="33"))
+    bureau.accept(notice("COORDINATION", agreed("F"), plan="GE84", adm_ref_id="B"))
+    returned, recorded = bureau.accept(sound(adm_ref_id="C"), sound(adm_ref_id="D", **UNDER_ARTICLE_12))[
+        "notices"
+    ]
+    bureau.desk.decide(returned["assgn_id"], "No", record=False)
+    bureau.desk.decide(recorded["assgn_id"], None, record=True)
+    entries = bureau.desk.publish().entries
+    assert [(one.serial, one.content.erp_h_dbw, one.content.coordination) for one in entries] == [
+        ("B", 30, ("F",)),
+        ("A", 33, ()),
+        ("D", 30, ()),
+    ]
+
+
+def test_publication_stops_before_a_receipt_that_is_still_queued(bureau):
+    bureau.accept(sound(adm_ref_id="FIRST"))
+    (waiting,) = bureau.desk.submit("a.txt", file(sound(adm_ref_id="SECOND"), adm="F"))
+    bureau.accept(sound(adm_ref_id="THIRD"))
+    draft = bureau.desk.publish()
+    assert (listed(draft), draft.stopped_before) == ([("A", "FIRST")], waiting)
+    bureau.reports(waiting)
+    assert listed(bureau.desk.publish()) == [("A", "SECOND"), ("A", "THIRD")]
+
+
+def test_what_is_issued_is_what_was_previewed(bureau):
+    bureau.accept(sound(adm_ref_id="A"))
+    seen = bureau.desk.preview().fingerprint
+    bureau.accept(sound(adm_ref_id="B"))
+    with pytest.raises(IntakeError, match="since the preview"):
+        bureau.desk.publish(seen)
+    assert len(bureau.desk.publish(bureau.desk.preview().fingerprint).entries) == 2
+
+
+def test_stored_publication_has_no_remarks_and_keeps_text_as_text(bureau):
+    bureau.accept(sound(stn_name="=1+<b>1</b>", adm_ref_id="@A", erp_h_dbw="-3", remarks="CONFIDENTIAL"))
+    bureau.desk.publish()
+    bureau.accept(notice("SUPPRESS", plan="GE84", adm_ref_id="@A"))
+    html, table = fetch(bureau, 1, "html"), fetch(bureau, 1, "csv")
+    assert "=1+&lt;b&gt;1" in html and "CONFIDENTIAL" not in html + table
+    (row,) = csv.DictReader(io.StringIO(table))
+    cells = [row[name] for name in ("stn_name", "adm_ref_id", "geo_coords", "erp_h_dbw", "freq_assgn")]
+    assert cells == ["'=1+<b>1</b>", "'@A", f"'{HERE}", "-3", "98.2"] and row["assgn_id"].startswith("'0")
+
+
+def test_each_administration_is_told_of_its_own_alone(lite):
+    lite.start("mailer").edit("F", language="fr")
+    lite.accept(sound(stn_name="SWISS"))
+    number = lite.accept(sound(stn_name="FRENCH"), adm="F")["notices"][0]["assgn_id"]
+    lite.desk.publish()
+    lite.desk.decide(number, "Trop près\nde la frontière", record=False)
+    french, swiss, returned = (lite.reply(count) for count in (3, 4, 5))
+    assert (french.to, french.status, returned.status) == (["notices@f.example"], "published", "returned")
+    assert "FRENCH" in french.body() and "Partie A" in french.body() and "SWISS" not in french.body()
+    assert "SWISS" in swiss.body() and "FRENCH" not in swiss.body()
+    assert "Trop près\nde la frontière" in returned.body()

@@ -1,0 +1,100 @@
+import pytest
+
+from intake.errors import IntakeError
+from intake.notices.reader import read_file
+from intake.register import resends
+from tests.samples import GOOD, agreed, codes, file, modify, notice, said, sound
+
+BAD, MENDED = sound(freq_assgn="101", polar="X"), sound(freq_assgn="101")
+REPLACE = notice("SUPPRESS", plan="GE84", adm_ref_id="A"), sound(adm_ref_id="A", erp_h_dbw="33")
+SWAP = [notice("ADMINID", plan="GE84", old_adm_ref_id=old, adm_ref_id=new) for old, new in ("AT", "BA", "TB")]
+
+
+@pytest.mark.parametrize("notices", [REPLACE, SWAP], ids=["suppress then add", "swap"])
+def test_resent_notices_are_not_applied_twice(bureau, notices):
+    bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
+    first, before = bureau.send(*notices, BAD), bureau.register()
+    assert bureau.send(*notices, BAD)["status"] == "partly-accepted"
+    last = bureau.submit(file(*notices, MENDED).replace(b"=", b" = "))
+    assert said(last).count(first["receipt"]) == len(notices) and bureau.register()[:-1] == before
+    assert [one["assgn_id"] for one in last["notices"][:-1]] == [
+        one["assgn_id"] for one in first["notices"][:-1]
+    ]
+
+
+def test_a_change_from_outside_lets_the_notice_apply_again(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    wanted = modify(adm_ref_id="A", erp_h_dbw="33")
+    bureau.send(wanted, BAD)
+    bureau.accept(modify(adm_ref_id="A", erp_h_dbw="35"))
+    assert codes(bureau.accept(wanted, MENDED)) == [] and bureau.register()[0]["pending"]["erp_h_dbw"] == 33
+
+
+def test_a_mended_notice_does_not_undo_the_one_that_follows_it(bureau):
+    bureau.accept(sound(adm_ref_id="A"))
+    listing = notice("COORDINATION", agreed("F"), plan="GE84", adm_ref_id="A")
+    bureau.send(modify(adm_ref_id="A", erp_h_dbw="high"), listing)
+    bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"), listing)
+    assert bureau.only()["pending"]["coordination"] == ["F"]
+
+
+def test_a_new_date_on_the_notice_applies_it_anew(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.send(*REPLACE, BAD)
+    bureau.accept(notice("SUPPRESS", plan="GE84", adm_ref_id="A", d_adm_ntc="2026-04-01"))
+    assert bureau.register() == []
+
+
+def test_file_accepted_in_full_is_a_duplicate(bureau):
+    first = bureau.submit(GOOD)
+    again = bureau.submit(GOOD.replace(b"\n", b"\r\n"))
+    assert (again["status"], again["duplicate_of"]) == ("duplicate", first["receipt"]) and "t_d_sent" in said(
+        again
+    )
+    assert bureau.submit(GOOD.replace(b"03-02", b"03-03"))["status"] == "accepted"
+
+
+def test_rejected_file_is_judged_afresh(bureau):
+    data = file(modify(erp_h_dbw="33"))
+    assert bureau.submit(data)["status"] == "rejected"
+    bureau.record(sound())
+    assert bureau.submit(data)["status"] == "accepted"
+
+
+def test_name_used_twice_in_a_day_is_a_warning(bureau):
+    bureau.submit(file(BAD), "march.txt", dry_run=True)
+    assert codes(bureau.submit(GOOD, "march.txt")) == []
+    assert codes(bureau.submit(file(MENDED), "march.txt")) == ["file-name-reused"]
+
+
+def test_a_return_lets_the_file_be_sent_again_safely(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    data = file(*REPLACE, MENDED)
+    bureau.desk.decide(bureau.submit(data)["notices"][2]["assgn_id"], "Too near the border", record=False)
+    kept = bureau.only()
+    assert codes(bureau.submit(data)) == ["no-change"] * 2
+    assert bureau.register()[0] == kept and len(bureau.register()) == 2
+    assert bureau.submit(data)["status"] == "duplicate"
+
+
+def test_recording_and_returning(bureau):
+    number = bureau.accept(sound(adm_ref_id="A"))["notices"][0]["assgn_id"]
+    with pytest.raises(IntakeError, match="changed since"):
+        bureau.desk.decide(number, None, record=True, seen=0)
+    bureau.desk.decide(number, None, record=True, seen=1)
+    with pytest.raises(IntakeError, match="no pending version"):
+        bureau.desk.decide(number, None, record=True)
+    bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"), email_addr="desk@sui.example")
+    with pytest.raises(IntakeError, match="needs a reason"):
+        bureau.desk.decide(number, " ", record=False)
+    assert bureau.desk.decide(number, "Too strong", record=False) == "desk@sui.example"
+    assert (bureau.only()["recorded"]["erp_h_dbw"], bureau.only()["pending"]) == (30, None)
+    assert [(step["event"], step["by"]) for step in bureau.history(number)[1::2]] == [
+        ("RECORD", "tester"),
+        ("RETURN", "tester"),
+    ]
+
+
+def test_the_stored_digest_of_a_notice_never_changes():
+    data = file(sound(agreed("F"), remarks="Mât", d_inuse="2026-09-01"))
+    assert resends.digest(read_file(data, "a.txt").notices[0]) == "e93fb136c6b0423ea186bc1bc4e59a41"

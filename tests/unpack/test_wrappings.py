@@ -1,0 +1,170 @@
+import gzip
+import html
+import quopri
+
+import pytest
+from cryptography.hazmat.primitives.serialization.pkcs7 import PKCS7Options
+from hypothesis import given
+from hypothesis import strategies as st
+
+from intake.unpack.search import unpack
+from tests.notices.checking import check, values
+from tests.samples import GOOD, codes, file, sound
+from tests.unpack.wrappings import (
+    attached,
+    encoded,
+    multipart,
+    part,
+    sent,
+    signed,
+    tarred,
+    uuencoded,
+    winmail,
+    zipped,
+)
+
+TEXT = GOOD.decode("latin-1")
+UTF8 = b"text/plain; charset=utf-8"
+LETTER = f"Dear colleagues,\n\n{TEXT}\nRegards\n".encode()
+AS_HTML = "".join(f"<div>{html.escape(line)}</div>\n" for line in TEXT.splitlines()).encode()
+QUOTED = "".join(f"> {line}\n" for line in TEXT.splitlines()).encode()
+OUTLOOK = b"From: The office\r\nSent: Monday\r\nTo: The Bureau\r\n\r\n" + TEXT.encode()
+PRINTABLE = quopri.encodestring(GOOD)
+
+WRAPPED = {
+    "attached": attached(GOOD),
+    "labelled as an image": sent(multipart(b"mixed", encoded(b"image/png; name=logo.png", GOOD))),
+    "inline without a name": sent(multipart(b"mixed", encoded(b"application/octet-stream", GOOD))),
+    "the whole mail": sent(part(b"text/plain; name=a.txt", GOOD)),
+    "8-bit with CR alone": sent(part(b"text/plain", GOOD.replace(b"\n", b"\r"))),
+    "no empty line after the header": b"From: notices@sui.example\r\n" + GOOD,
+    "base64 with a semicolon": sent(encoded(b"text/plain", GOOD, b"Base64; ")),
+    "quoted printable, misspelt": sent(
+        part(b"text/plain", PRINTABLE, b"Content-Transfer-Encoding: quoted printable")
+    ),
+    "deep in alternatives": sent(
+        multipart(
+            b"alternative", part(UTF8, b"Hi"), multipart(b"mixed", encoded(b"a/b", GOOD), boundary=b"=_cut2")
+        )
+    ),
+    "no closing boundary": attached(GOOD).removesuffix(b"--=_cut--\r\n"),
+    "pasted": sent(part(UTF8, LETTER)),
+    "pasted in UTF-16": sent(encoded(b"text/plain; charset=utf-16", LETTER.decode().encode("utf-16"))),
+    "pasted in another code page": sent(part(b"text/plain; charset=cp850", LETTER.decode().encode("cp850"))),
+    "pasted and flowed": sent(part(UTF8 + b"; format=flowed", LETTER.replace(b"DU MIDI", b"DU \nMIDI"))),
+    "pasted with an HTML twin": sent(
+        multipart(b"alternative", part(UTF8, LETTER), part(b"text/html", AS_HTML))
+    ),
+    "pasted in HTML alone": sent(part(b"text/html; charset=utf-8", AS_HTML)),
+    "pasted and attached": sent(multipart(b"mixed", part(UTF8, LETTER), encoded(b"a/b; name=a", GOOD))),
+    "pasted below a quotation": sent(
+        part(UTF8, b"On Monday you wrote:\n" + QUOTED.replace(b"98", b"99") + LETTER)
+    ),
+    "forwarded": sent(multipart(b"mixed", part(b"message/rfc822", attached(GOOD)), boundary=b"outer")),
+    "forwarded in base64": sent(encoded(b"message/rfc822", attached(GOOD))),
+    "forwarded as a file": attached(attached(GOOD), b"old.eml"),
+    "forwarded inline by Outlook": sent(part(UTF8, OUTLOOK), b"FW: Notices"),
+    "forwarded inline by Gmail": sent(part(UTF8, b"---------- Forwarded message ---------\r\n" + OUTLOOK)),
+    "in a digest": sent(multipart(b"digest", b"\r\n" + attached(GOOD), boundary=b"outer")),
+    "winmail.dat": attached(winmail(b"CR\xcaT.TXT", GOOD), b"winmail.dat"),
+    "uuencoded in the text": sent(part(UTF8, b"See below.\n" + uuencoded(b"a.txt", GOOD))),
+    "uuencoded part": sent(part(b"a/b", uuencoded(b"a.txt", GOOD), b"Content-Transfer-Encoding: x-uuencode")),
+    "zip": attached(zipped(("march/", b""), ("march/a.txt", GOOD), ("__MACOSX/._a.txt", b"\0\5\x16\7"))),
+    "gzip": attached(gzip.compress(GOOD)),
+    "tar.gz": attached(tarred("a.txt", GOOD)),
+    "zip in gzip in winmail.dat": attached(winmail(b"a.gz", gzip.compress(zipped(("a", GOOD))))),
+}
+
+NEVER_READ = {
+    "quoted": sent(part(UTF8, b"Thanks.\n" + QUOTED)),
+    "quoted with an HTML twin": sent(
+        multipart(b"alternative", part(UTF8, QUOTED), part(b"text/html", AS_HTML))
+    ),
+    "quoted in HTML": sent(part(b"text/html", b"<p>Thanks</p><blockquote>" + AS_HTML + b"</blockquote>")),
+    "below Outlook's header": sent(part(UTF8, b"Thanks.\r\n\r\n" + OUTLOOK), b"RE: FW: Notices"),
+    "below Outlook's header in HTML": sent(
+        part(b"text/html", b"<b>From:</b> us<br><b>Sent:</b> Monday<br>" + AS_HTML)
+    ),
+    "below the original message": sent(part(UTF8, "Merci.\n-----Message d'origine-----\n".encode() + LETTER)),
+    "below who wrote it": sent(part(UTF8, "Merci.\nLe 2 mars, le bureau a écrit :\n".encode() + LETTER)),
+    "uuencoded in the older mail": sent(part(UTF8, b"-----Original Message-----\n" + uuencoded(b"a", GOOD))),
+}
+
+
+def contents(data):
+    return unpack("", data, 10**6, is_mail=True)
+
+
+def assert_found_once(data):
+    found = contents(data)
+    assert [values(one.data) for one in found.files] == [values(GOOD)] and found.others == []
+
+
+@pytest.mark.parametrize("data", WRAPPED.values(), ids=WRAPPED)
+def test_file_is_found_once_however_it_is_wrapped(data):
+    assert_found_once(data)
+
+
+def test_opaque_signature(tls):
+    assert_found_once(
+        sent(encoded(b"application/pkcs7-mime; name=smime.p7m", signed(tls, encoded(b"a/b", GOOD))))
+    )
+
+
+def test_detached_signature(tls):
+    entity = encoded(b"text/plain; name=a.txt", GOOD)
+    signature = encoded(b"application/pkcs7-signature", signed(tls, entity, PKCS7Options.DetachedSignature))
+    assert_found_once(sent(multipart(b"signed", entity, signature)))
+
+
+@pytest.mark.parametrize("data", NEVER_READ.values(), ids=NEVER_READ)
+def test_quoted_text_is_never_read(data):
+    assert contents(data).files == []
+
+
+def test_pasted_file_keeps_its_own_line_numbers_and_earns_no_warning():
+    (found,) = contents(sent(part(b"text/plain", b"Dear colleagues,\n" + GOOD + b"Regards\n"))).files
+    assert found.data == GOOD
+
+
+def test_notice_pasted_outside_its_file_is_not_dropped_in_silence():
+    (found,) = contents(sent(part(b"text/plain", GOOD + sound().encode()))).files
+    assert codes(check(found.data)) == ["bad-structure"]
+
+
+def test_files_come_in_mime_then_archive_order():
+    one, two, three = (file(sound(adm_ref_id=name)) for name in "123")
+    parts = (
+        encoded(b"a/b; name=z.zip", zipped(("b", one), ("a", two))),
+        encoded(b"a/b; name=c.gz", gzip.compress(three)),
+    )
+    assert contents(sent(multipart(b"mixed", *parts))).files == [("b", one), ("a", two), ("c", three)]
+
+
+@pytest.mark.parametrize(
+    ("field", "name"),
+    [
+        (b'name="=?iso-8859-1?q?cr=EAt.txt?="', "crêt.txt"),
+        (b"name*=utf-8''cr%C3%AAt.txt", "crêt.txt"),
+        (b"name=cr\xeat.txt", "crêt.txt"),
+        (b'name="=?utf-8?q?a=0Ab=00?="', r"a\nb\x00"),
+        (b'name="=?nothing?q?a?="', "=?nothing?q?a?="),
+    ],
+)
+def test_names_are_decoded_and_made_harmless(field, name):
+    assert contents(sent(encoded(b"a/b; " + field, GOOD))).files[0].name == name
+
+
+WRAPPERS = [*WRAPPED.values(), zipped(("a", GOOD)), gzip.compress(GOOD, mtime=0), winmail(b"a", GOOD)]
+
+
+@given(
+    st.integers(0, len(WRAPPERS) - 1),
+    st.lists(st.tuples(st.integers(0, 600), st.binary(max_size=4)), max_size=5),
+)
+def test_damaged_wrapping_never_raises(index, damage):
+    data = WRAPPERS[index]
+    for position, patch in damage:
+        data = data[:position] + patch + data[position + 2 :]
+    found = unpack("a", data, 10**6, is_mail=index < len(WRAPPED))
+    assert found.files or found.why_nothing()[0].message()
