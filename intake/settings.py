@@ -23,6 +23,7 @@ from pydantic_settings import BaseSettings, NoDecode, PydanticBaseSettingsSource
 from intake import limits
 from intake.errors import IntakeError
 from intake.notices.reader import DEFAULT_ADDRESS, DEFAULT_CHECK_ADDRESS, Policy
+from intake.notices.symbols import current_symbols
 from intake.text import domain_of, is_address
 
 RELAY_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
@@ -111,6 +112,12 @@ class Settings(BaseSettings):
             usable = False
         if url and not usable:
             raise ValueError("write smtp://, smtp+starttls:// or smtps://, then host:port")
+        if (
+            parts.scheme == "smtp"
+            and parts.username
+            and parts.hostname not in ("localhost", "127.0.0.1", "::1")
+        ):
+            raise ValueError("a password needs TLS: use smtp+starttls:// or smtps://")
         return url
 
     @field_validator("ftp_passive_ports")
@@ -129,10 +136,12 @@ class Settings(BaseSettings):
         return text
 
     @model_validator(mode="after")
-    def _pairs(self) -> Self:
+    def _together(self) -> Self:
         for one, other in ("tls_cert", "tls_key"), ("gateway_networks", "gateway_name"):
             if bool(getattr(self, one)) != bool(getattr(self, other)):
                 raise ValueError(f"INTAKE_{one.upper()} and INTAKE_{other.upper()} go together")
+        if self.symbols_file:
+            current_symbols(self.symbols_file)  # now, or every file would fail for it later
         if self.address == self.check_address:
             raise ValueError("INTAKE_ADDRESS and INTAKE_CHECK_ADDRESS must differ")
         return self

@@ -17,7 +17,7 @@ IS_LIVE_VERSION = and_(
     versions.c.number == assignments.c.number,
     or_(versions.c.revision == assignments.c.recorded, versions.c.revision == assignments.c.pending),
 )
-BATCH = 2_000
+BATCH = 500
 
 _CONTENT = [versions.c[name] for name in Characteristics._fields if name != "coordination"]
 _VERSIONS = select(*versions.c["number", "revision", "origin"], events.c.publication, *_CONTENT).outerjoin(

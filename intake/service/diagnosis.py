@@ -8,7 +8,6 @@ from jinja2 import TemplateSyntaxError
 
 from intake import clock
 from intake.errors import IntakeError
-from intake.notices.symbols import current_symbols
 from intake.replies.rendering import Renderer
 from intake.service import relay
 from intake.service.smtp import tls_context
@@ -46,7 +45,6 @@ def _settings(settings: Settings) -> str:
         raise IntakeError(
             "the gateway is in INTAKE_TRUSTED_NETWORKS, so all that it relays would be believed"
         )
-    current_symbols(settings.symbols_file)
     return f"notices go to {settings.address}, dry runs to {settings.check_address}"
 
 

@@ -129,6 +129,8 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
     def ftp_STOR(self, path: str) -> None:
         if not self.fs.accepts_upload(path):
             self.respond("550 Upload to /, or to /check for a dry run.")
+        elif not (self.data_channel or self._dtp_acceptor or self._dtp_connector):
+            self.respond("425 There is no data connection. Send PASV or PORT first.")
         elif self.data_channel is None:
             self.respond("150 Ready for the file.")
             self._in_dtp_queue = Upload(self.installation.settings, path), "STOR"

@@ -1,6 +1,7 @@
 """The FTP data connection. pyftpdlib says 226 before it tells us of a file; here the commit comes first."""
 
 import logging
+import socket
 from typing import Any
 
 from OpenSSL import SSL
@@ -42,7 +43,17 @@ def end_tls(channel: Any) -> None:
 
 class Transfer(TLS_DTPHandler):  # type: ignore[misc]
     _verdict: str | None = None
+    _resp: tuple[Any, ...]
     _do_ssl_shutdown = end_tls
+
+    def __init__(self, sock: socket.socket, cmd_channel: Any) -> None:
+        super().__init__(sock, cmd_channel)
+        if not self.connected and cmd_channel._in_dtp_queue:  # reset before we had even accepted it
+            cmd_channel._in_dtp_queue = None
+            cmd_channel.respond(_BROKEN)
+
+    def handle_failed_ssl_handshake(self) -> None:
+        self._end("522 TLS failed on the data connection. If you use active mode, try passive.")
 
     def recv(self, buffer_size: int) -> bytes:
         """Tells an orderly end from a reset, which pyftpdlib takes for success too."""
@@ -89,7 +100,7 @@ class Transfer(TLS_DTPHandler):  # type: ignore[misc]
         # Every way of closing passes here, some twice, and may have put the stock 226 in `_resp`.
         if self._verdict:
             self._resp = self._verdict, log.debug
-        elif self.receive and self._resp and self._resp[0].startswith("2"):
+        elif self.receive and (self._resp[0].startswith("2") if self._resp else self._ssl_accepting):
             self._resp = _BROKEN, log.debug
         super().close()
 

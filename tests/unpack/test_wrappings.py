@@ -85,7 +85,7 @@ NEVER_READ = {
     "below Outlook's header in HTML": sent(
         part(b"text/html", b"<b>From:</b> us<br><b>Sent:</b> Monday<br>" + AS_HTML)
     ),
-    "below the original message": sent(part(UTF8, "Merci.\n-----Message d'origine-----\n".encode() + LETTER)),
+    "below the original message": sent(part(UTF8, b"Merci.\n-----Message d'origine-----\n" + LETTER)),
     "below who wrote it": sent(part(UTF8, "Merci.\nLe 2 mars, le bureau a écrit :\n".encode() + LETTER)),
     "uuencoded in the older mail": sent(part(UTF8, b"-----Original Message-----\n" + uuencoded(b"a", GOOD))),
 }

@@ -1,0 +1,146 @@
+"""Replies leave at least once, and no robot is ever answered."""
+
+import mailbox
+from contextlib import closing
+from datetime import timedelta
+
+import pytest
+from aiosmtpd.smtp import AuthResult
+from sqlalchemy import update
+
+from benchmarks.rig.deployment import letter
+from benchmarks.rig.network import HOST, reserve_port, until
+from benchmarks.rig.relay import Relay
+from intake import clock
+from intake.service.mailer import Mailer
+from intake.service.screening import DAILY_CAP
+from intake.store import status, tables
+from tests.samples import GOOD, file, sound
+from tests.unpack.wrappings import encoded, mail, multipart, part
+
+ELSEWHERE = file(sound(), email_addr="desk@agency.example")
+
+
+def step(bureau, **aged):
+    with bureau.database.writing() as connection:
+        connection.execute(update(tables.outbox).values(not_before=clock.LONG_AGO, **aged))
+    Mailer(bureau.installation).step()
+    return bureau.outbox()[0]
+
+
+def report_on(reply, action):
+    fate = part(
+        b"message/delivery-status", b"Action: " + action + b"\r\nDiagnostic-Code: smtp; 550 No such user"
+    )
+    return b"From: MAILER-DAEMON@agency.example\r\n" + multipart(
+        b"report", fate, encoded(b"text/rfc822-headers", reply.data[:300])
+    )
+
+
+def test_without_a_relay_replies_go_to_a_maildir(lite):
+    lite.submit(ELSEWHERE)
+    assert step(lite).state == "sent"
+    assert [message["To"] for message in mailbox.Maildir(lite.folder / "data/outbox")] == [
+        "desk@agency.example"
+    ]
+
+
+def test_delays_grow_then_the_reply_is_undelivered_until_retried(bureau):
+    bureau.start("web").relay.down = True
+    bureau.submit(GOOD)
+    delays = [(step(bureau).not_before - clock.now()).total_seconds() for _ in range(14)]
+    assert delays[0] < 10 and delays[:10] == sorted(delays[:10]) and 3500 < delays[-1] <= 3600
+    waiting = bureau.outbox()[0]
+    assert waiting.expires_at - waiting.created_at == timedelta(days=5) and "451" in waiting.note
+    assert step(bureau, expires_at=clock.now()).state == "undelivered"
+    bureau.relay.down = False
+    bureau.desk.resend(waiting.id)
+    assert step(bureau).state == "sent" and bureau.reply().message["Message-ID"] == waiting.message_id
+
+
+def test_relay_that_is_not_there_loses_nothing(lite):
+    lite.configure(relay_url=f"smtp://{HOST}:{reserve_port()}").submit(ELSEWHERE)
+    assert (step(lite).state, lite.outbox()[0].attempts) == ("queued", 1)
+
+
+@pytest.mark.parametrize("scheme", ["smtp+starttls", "smtps"])
+def test_relay_over_tls_is_verified_and_logged_in_to(lite, tls, scheme):
+    def authenticator(server, session, envelope, mechanism, given):
+        return AuthResult(success=given == (b"bureau", b"p@ss"), handled=False)
+
+    secure = {"ssl_context": tls.server} if scheme == "smtps" else {"tls_context": tls.server}
+    with closing(Relay(authenticator=authenticator, auth_require_tls=False, **secure)) as relay:
+        lite.configure(relay_url=f"{scheme}://bureau:p%40ss@{HOST}:{relay.port}").submit(ELSEWHERE)
+        assert "CERTIFICATE_VERIFY_FAILED" in step(lite).note
+        assert step(lite.configure(relay_ca_file=tls.ca)).state == "sent" and len(relay.replies) == 1
+
+
+def test_reply_refused_for_good_goes_to_the_contact(bureau):
+    bureau.start("mailer").relay.unknown_recipients.add("desk@agency.example")
+    bureau.submit(ELSEWHERE)
+    assert (bureau.reply().to, bureau.reply().message["To"]) == (
+        ["notices@sui.example"],
+        "notices@sui.example",
+    )
+    assert bureau.reply().report["status"] == "accepted" and bureau.outbox()[0].state == "undelivered"
+
+
+def test_reply_that_the_contact_refuses_needs_a_person(lite):
+    lite.start("web").relay.unknown_recipients.add("notices@sui.example")
+    lite.submit(GOOD)
+    assert step(lite).state == "undelivered" and len(lite.outbox()) == 1
+    counts = []
+    for _ in range(2):
+        with lite.database.reading() as connection:
+            counts.append(status.current(connection).replies_undelivered)
+        lite.desk.dismiss(1)
+    assert counts == [1, 0]
+
+
+def test_bounce_marks_our_reply_undelivered_but_a_delay_or_absence_does_not(bureau):
+    bureau.start("smtp", "worker", "mailer").submit(ELSEWHERE)
+    reply = bureau.reply()
+    absence = (
+        b"From: desk@agency.example\r\nIn-Reply-To: " + reply.message["Message-ID"].encode() + b"\r\n\r\nAway"
+    )
+    for harmless in report_on(reply, b"delayed"), absence:
+        assert bureau.mail(harmless, sender="")[0] == 250
+    bureau.settled()
+    until(lambda: [one.state for one in bureau.outbox()] == ["sent"])
+    bureau.mail(report_on(reply, b"failed"), sender="")
+    assert bureau.reply(2).to == ["notices@sui.example"]
+    assert bureau.outbox()[0].state == "undelivered" and "No such user" in bureau.outbox()[0].note
+
+
+@pytest.mark.parametrize(
+    "field",
+    [
+        b"Auto-Submitted: auto-replied",
+        b"Precedence: bulk",
+        b"X-Autoreply: yes",
+        b"Subject: Automatic reply: Accepted",
+        b"Subject: R\xe9ponse automatique : x",
+    ],
+)
+def test_automatic_mail_is_answered_only_if_it_holds_a_notice_file(lite, field):
+    lite.start("smtp", "worker").mail(mail(field, body=b"Away until Monday.\r\n"))
+    lite.mail(mail(field, body=GOOD))
+    assert [row.state for row in lite.settled()] == ["discarded", "done"] and len(lite.outbox()) == 1
+
+
+def test_bounce_is_never_applied_whatever_it_holds(lite):
+    lite.start("smtp", "worker").mail(letter(("a.txt", GOOD)), sender="")
+    lite.mail(
+        b"From: postmaster@sui.example\r\n" + multipart(b"report", encoded(b"text/plain; name=a", GOOD))
+    )
+    assert [row.state for row in lite.settled()] == ["discarded"] * 2
+    assert lite.register() == [] == lite.outbox()
+
+
+def test_nothing_found_replies_are_capped_but_reports_never(lite):
+    lite.start("smtp", "worker")
+    for _ in range(DAILY_CAP + 2):
+        lite.mail(letter(body="Thank you."))
+    lite.mail(letter(("a.txt", GOOD)))
+    lite.settled()
+    assert [one.kind for one in lite.outbox()] == ["nothing-found"] * DAILY_CAP + ["report"]

@@ -1,0 +1,173 @@
+import ftplib
+import gzip
+import io
+import json
+import socket
+import struct
+
+import pytest
+
+from benchmarks.rig.deployment import PASSWORD
+from benchmarks.rig.network import HOST
+from intake.store import logins, queue
+from tests.samples import GOOD
+
+
+def fetch(client, path):
+    pieces = []
+    client.retrbinary(f"RETR {path}", pieces.append)
+    return b"".join(pieces)
+
+
+def secured(bureau, tls):
+    client = ftplib.FTP_TLS(context=tls.client, timeout=30)
+    client.connect(HOST, bureau.ports["ftp"])
+    client.login("SUI", PASSWORD)
+    client.prot_p()
+    return client
+
+
+@pytest.mark.parametrize("passive", [True, False])
+def test_226_carries_the_receipt_of_the_bytes_as_sent(bureau, passive):
+    data = b"a\r\nb\rc\n\0" * 100_000
+    with bureau.start("ftp").ftp("sui") as client:
+        client.set_pasv(passive)
+        client.voidcmd("TYPE A")
+        with client.transfercmd("STOR a.txt") as connection:
+            connection.sendall(data)
+        answer = client.voidresp()
+    (row,) = bureau.queue()
+    with bureau.database.reading() as connection:
+        assert (answer.split()[-1], row.adm, queue.content(connection, row.id)) == (row.receipt, "SUI", data)
+
+
+def test_reports_are_filed_for_their_own_administration(bureau):
+    receipt = bureau.start("ftp", "worker").upload(gzip.compress(GOOD), "check/mars 2026.txt.gz").split()[-1]
+    bureau.settled()
+    bureau.edit("F", password=PASSWORD)
+    with bureau.ftp() as client, bureau.ftp("F") as other:
+        names = client.nlst("reports")
+        assert names == [f"{receipt}_mars_2026.txt.report.{ending}" for ending in ("json", "txt")]
+        assert json.loads(fetch(client, f"reports/{receipt}.json"))["dry_run"]
+        text = fetch(client, f"/reports/{names[1]}")
+        assert "CRÊT DU MIDI" in text.decode() and client.size(f"reports/{names[1]}") == len(text)
+        assert other.nlst("reports") == other.nlst("check") == []
+        for path in f"reports/{names[0]}", f"reports/{receipt}.json", "check/mars 2026.txt.gz":
+            with pytest.raises(ftplib.error_perm):
+                fetch(other, path)
+    assert bureau.register() == []
+
+
+def test_rename_is_only_a_new_label(bureau):
+    with bureau.start("ftp", "worker", "mailer").ftp() as client:
+        client.storbinary("STOR a.txt.partial", io.BytesIO(GOOD))
+        client.sendcmd("MFMT 20200101000000 a.txt.partial")
+        client.rename("a.txt.partial", "a.txt")
+        assert {name: facts["size"] for name, facts in client.mlsd() if facts["type"] == "file"} == {
+            "a.txt": str(len(GOOD))
+        }
+        with pytest.raises(ftplib.error_perm):
+            client.rename("a.txt", "check/a.txt")
+        assert "stands" in client.delete("a.txt") and client.nlst() == ["check", "reports"]
+    assert bureau.reply().status == "accepted" and [row.name for row in bureau.queue()] == ["a.txt"]
+
+
+def test_no_command_reaches_the_disk_or_sends_a_file_in_pieces(lite):
+    with lite.start("ftp").ftp() as client:
+        secret = lite.database.path
+        commands = [
+            f"{verb} {path}"
+            for verb in ("RETR", "SIZE", "DELE", "RNFR", "STOR")
+            for path in (secret, f"../..{secret}")
+        ]
+        for command in (
+            *commands,
+            "CWD /etc",
+            "MKD x",
+            "STOR reports/a",
+            "STOR check",
+            "APPE a",
+            "REST 9",
+            "STOU",
+        ):
+            with pytest.raises(ftplib.error_perm):
+                client.sendcmd(command)
+    assert lite.queue() == []
+
+
+def test_latin_1_name_is_read_and_no_name_breaks_a_line(lite):
+    with lite.start("ftp").ftp() as client:
+        client.encoding = "latin-1"
+        client.storbinary("STOR crêt\x1b.txt", io.BytesIO(GOOD))
+        client.sock.sendall(b"SIZE a\n230 forged\r\n")
+        assert client.getline().startswith("550") and client.voidcmd("NOOP").startswith("200")
+    assert lite.queue()[0].name == r"crêt\x1b.txt"
+
+
+@pytest.mark.parametrize("secure", [False, True])
+def test_reset_upload_is_not_stored(lite, tls, secure):
+    lite.start("ftp", **(tls.settings if secure else {}))
+    with secured(lite, tls) if secure else lite.ftp() as client:
+        with client.transfercmd("STOR a.txt") as connection:
+            connection.sendall(GOOD)
+            connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        with pytest.raises(ftplib.error_temp, match="426"):
+            client.voidresp()
+    assert lite.queue() == []
+
+
+def test_tls_upload_is_whole_even_from_a_client_that_just_closes(lite, tls):
+    data = GOOD * 2000
+    with secured(lite.start("ftp", **tls.settings), tls) as client:
+        client.storbinary("STOR polite.txt", io.BytesIO(data))
+        with client.transfercmd("STOR abrupt.txt") as connection:
+            connection.sendall(data)
+        assert "receipt" in client.voidresp()
+        assert fetch(client, "polite.txt") == fetch(client, "abrupt.txt") == data
+
+
+def test_with_a_certificate_passwords_and_data_need_tls(lite, tls):
+    with pytest.raises(ftplib.error_perm, match="only over TLS"):
+        lite.start("ftp", **tls.settings).ftp()
+    with secured(lite, tls) as client, pytest.raises(ftplib.error_perm, match="TLS required"):
+        client.prot_c()
+        client.nlst()
+
+
+def test_data_in_clear_after_asking_for_tls_is_refused(lite, tls):
+    with (
+        secured(lite.start("ftp", **tls.settings), tls) as client,
+        pytest.raises(ftplib.error_perm, match="522"),
+    ):
+        client._prot_p = False
+        client.storbinary("STOR a.txt", io.BytesIO(GOOD))
+    assert lite.queue() == []
+
+
+def test_oversize_upload_is_refused(lite):
+    with pytest.raises(ftplib.error_perm, match="552"):
+        lite.start("ftp", max_bytes=len(GOOD)).upload(GOOD + b"\n")
+    assert "receipt" in lite.upload(GOOD) and len(lite.queue()) == 1
+
+
+def test_stalled_upload_is_dropped(lite):
+    client = lite.start("ftp", idle_seconds=1).ftp()
+    with client.transfercmd("STOR a.txt") as connection, pytest.raises(ftplib.error_temp, match="421"):
+        connection.sendall(GOOD)
+        client.voidresp()
+    assert lite.queue() == []
+
+
+def test_strangers_and_guessers_are_kept_out(lite):
+    with pytest.raises(ftplib.error_perm):
+        lite.start("ftp").ftp("anonymous", "")
+    for _ in range(logins.FAILURES_PER_LOGIN):
+        assert not logins.log_in(lite.database, lambda connection, login: None, "SUI", "guess", HOST)
+    with pytest.raises(ftplib.error_temp, match="Too many failed"):
+        lite.ftp()
+
+
+def test_disabling_takes_effect_on_an_open_connection(lite):
+    with lite.start("ftp").ftp() as client, pytest.raises(ftplib.error_perm, match="disabled"):
+        lite.edit(enabled=False)
+        client.storbinary("STOR a.txt", io.BytesIO(GOOD))

@@ -1,0 +1,130 @@
+import io
+import json
+import zipfile
+
+import pytest
+
+from benchmarks.rig.deployment import letter
+from intake.replies.composer import NOTICES_IN_BODY
+from tests.samples import GOOD, codes, file, modify, sound
+from tests.unpack.wrappings import zipped
+
+MIXED = file(
+    sound(stn_name="GOOD ONE"),
+    sound(stn_name="BAD ONE", polar="X"),
+    modify(stn_name="GOOD ONE", erp_h_dbw="33"),
+)
+
+
+def test_reply_gives_verdict_counts_failures_then_successes(bureau):
+    message = letter(("march.txt", MIXED), ("cover.pdf", b"%PDF-1.7"))
+    _, answer = bureau.start().mail(message)
+    reply, number = bureau.reply(), bureau.only()["assgn_id"]
+    head = reply.message
+    assert (reply.sender, reply.to, reply.data.isascii()) == (
+        "notices@localhost",
+        ["notices@sui.example"],
+        True,
+    )
+    assert head["Subject"].startswith("Partly accepted - march.txt") and head["X-Intake-Receipt"] in answer
+    assert (head["In-Reply-To"], head["Auto-Submitted"]) == (message["Message-ID"], "auto-replied")
+    for body in reply.body(), reply.body("html"):
+        order = [
+            "Accepted: 2. Rejected: 1.",
+            "BAD ONE",
+            "t_polar=X",
+            "H, V, M",
+            number,
+            "t_erp_h_dbw: 30 → 33",
+            "cover.pdf",
+        ]
+        assert sorted(order, key=body.index) == order
+    assert [reply.report] == bureau.reports(head["X-Intake-Receipt"])
+
+
+@pytest.mark.parametrize(
+    ("head", "reply_to", "recipient"),
+    [
+        ({"email_addr": "desk@agency.example"}, "team@sui.example", "desk@agency.example"),
+        ({}, "Team <team@sui.example>", "team@sui.example"),
+        ({}, "notices@f.example", "engineer@sui.example"),
+        ({"email_addr": "notices@localhost"}, "someone@elsewhere.example", "engineer@sui.example"),
+        ({"email_addr": "desk@agency.example", "adm": "F"}, "", "engineer@sui.example"),
+    ],
+)
+def test_where_the_reply_goes(lite, head, reply_to, recipient):
+    message = letter(("a.txt", file(sound(), **head)))
+    message.replace_header("From", "engineer@sui.example")
+    message["Reply-To"] = reply_to
+    lite.start("smtp", "worker").mail(message)
+    lite.settled()
+    assert [mail.recipient for mail in lite.outbox()] == [recipient]
+
+
+def test_each_file_of_a_mail_is_applied_in_turn_and_answered(bureau):
+    archive = zipped(("2.txt", file(modify(erp_h_dbw="32"))), ("3.txt", file(modify(erp_h_dbw="33"))))
+    bureau.start().mail(letter(("1.txt", file(sound())), ("more.zip", archive)))
+    reports = [bureau.reply(number).report for number in (1, 2, 3)]
+    assert [(one["file"], one["status"]) for one in reports] == [(f"{n}.txt", "accepted") for n in (1, 2, 3)]
+    assert len({one["receipt"] for one in reports}) == 1 and bureau.only()["pending"]["erp_h_dbw"] == 33
+
+
+def test_dry_run_says_so_everywhere(lite):
+    lite.start().mail(letter(("a.txt", GOOD)), to=["check@localhost"])
+    reply = lite.reply()
+    assert reply.message["Subject"].startswith("[Dry run]") and reply.report["dry_run"]
+    assert "dry run" in reply.body() and "dry run" in reply.body("html")
+
+
+def test_mail_without_notices_gets_one_reply_that_lists_what_it_held(lite):
+    lite.start().mail(letter(("a.rar", b"Rar!"), ("b.pdf", b"%PDF")))
+    assert codes(lite.reply().report) == ["not-a-notice-file"] * 2 and len(lite.outbox()) == 1
+    assert "a.rar is a RAR archive" in lite.reply().body()
+
+
+@pytest.mark.parametrize(
+    ("language", "words"), [("fr", "Fiches de notification rejetées"), ("es", "Notificaciones rechazadas")]
+)
+def test_reply_is_in_the_language_of_the_administration(lite, language, words):
+    lite.start().edit(language=language)
+    lite.upload(MIXED)
+    reply = lite.reply()
+    assert words in reply.body() and words in reply.body("html") and "not allowed" not in reply.data.decode()
+    assert (reply.status, codes(reply.report)) == ("partly-accepted", ["bad-value"])
+    assert reply.report["notices"][1]["findings"][0]["message"] in reply.body()
+
+
+def test_text_of_the_sender_stays_text(lite):
+    name = "<i>{0}{{7*7}}=?utf-8?q?x?=\r\nBcc: a@b.example"
+    lite.start("mailer").submit(file(sound(stn_name="<img src=x>{0}", polar="<b>")), name)
+    reply = lite.reply()
+    assert r"<i>{0}{{7*7}}=?utf-8?q?x?=\r\nBcc" in reply.message["Subject"] and "Bcc" not in reply.message
+    assert "<img src=x>{0}" in reply.body() and "&lt;img src=x&gt;{0}" in reply.body("html")
+    assert "<img" not in reply.body("html") and "<i>" not in reply.body("html")
+
+
+def test_long_report_is_cut_in_the_body_and_whole_in_the_attachments(lite):
+    count = NOTICES_IN_BODY + 1
+    lite.start("mailer").send(*(sound(adm_ref_id=n, stn_name=f"SITE {n}.") for n in range(1, count + 1)))
+    reply = lite.reply()
+    assert f"SITE {count}." not in reply.body() + reply.body("html") and "too long" in reply.body()
+    assert (
+        f"SITE {count}." in reply.attachments["report.txt"].decode() and len(reply.report["notices"]) == count
+    )
+
+
+def test_huge_report_is_zipped_to_pass_a_relay(lite):
+    wrong = [f"t_cal_sign={'é' * 190}"]
+    lite.start("mailer").send(*[sound(*wrong)] * 5000)
+    reply = lite.reply()
+    with zipfile.ZipFile(io.BytesIO(reply.attachments["report.json.zip"])) as archive:
+        assert len(json.loads(archive.read("report.json"))["notices"]) == 5000 and len(reply.data) < 1_000_000
+
+
+def test_operator_can_replace_one_template(lite, tmp_path):
+    (tmp_path / "own/mail").mkdir(parents=True)
+    (tmp_path / "own/mail/report.txt").write_text("Bureau: {{ status }}\n\nOur own words.\n")
+    lite.start("mailer", templates_dir=tmp_path / "own").submit(GOOD)
+    assert lite.reply().message["Subject"] == "Bureau: accepted" and "Bureau number" in lite.reply().body(
+        "html"
+    )
