@@ -161,6 +161,9 @@ class Settings(BaseSettings):
         first, last = self.ftp_passive_ports.split("-")
         return list(range(int(first), int(last) + 1))
 
+    def recipient(self, dry_run: bool) -> str:
+        return self.check_address if dry_run else self.address
+
     def allows_plain_login(self, peer: str) -> bool:
         if not self.tls_cert and peer_address(peer).is_loopback:
             return True

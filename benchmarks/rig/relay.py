@@ -45,6 +45,7 @@ class Relay:
         self.replies: list[Reply] = []
         self.down = False
         self.unknown_recipients: set[str] = set()
+        self.fatal_recipients: set[str] = set()  # for whom it drops the connection
         self.port = reserve_port()
         self._server = Controller(
             self, HOST, self.port, server_hostname="relay.example", ready_timeout=30, **options
@@ -52,6 +53,8 @@ class Relay:
         self._server.start()
 
     async def handle_RCPT(self, server: Any, session: Any, envelope: Any, address: str, options: Any) -> str:
+        if address in self.fatal_recipients:
+            server.transport.abort()
         if address in self.unknown_recipients:
             return "550 5.1.1 No such user"
         envelope.rcpt_tos.append(address)

@@ -1,7 +1,5 @@
 """Publications: what is new, its preview, issuing it, and those issued before."""
 
-from collections import Counter
-
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -22,9 +20,8 @@ def _printable(html: str | bytes) -> Response:
 @pages.get("/publications")
 def index() -> str:
     with reading() as connection:
-        draft, issued = publication.draft(connection), publication.listing(connection)
-    counts = Counter(entry.part for entry in draft.entries)
-    return render_template("console/publications.html", draft=draft, counts=counts, issued=issued)
+        outlook, issued = publication.outlook(connection), publication.listing(connection)
+    return render_template("console/publications.html", outlook=outlook, issued=issued)
 
 
 @pages.get("/publications/preview")

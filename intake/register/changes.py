@@ -8,7 +8,6 @@ from intake.notices.keys import NOTICE_TYPES, PATTERN_PREFIXES
 from intake.notices.model import PLAIN_FIELDS, Characteristics
 from intake.notices.writer import show
 
-_NOTHING = "—"
 _KEYS = (
     *(f"t_{name}" for name in PLAIN_FIELDS),
     *("frequency", "t_geo_coords", "t_geo_coords", *PATTERN_PREFIXES, "t_remarks", "COORDINATION"),
@@ -33,7 +32,7 @@ def differences(old: Characteristics, new: Characteristics, notice_type: str) ->
 
 
 def change(key: str, old: object, new: object) -> Phrase:
-    return m.VALUE_CHANGED(key=key, old=show(key, old) or _NOTHING, new=show(key, new) or _NOTHING)
+    return m.VALUE_CHANGED(key=key, old=show(key, old) or m.NO_VALUE, new=show(key, new) or m.NO_VALUE)
 
 
 @cache

@@ -2,18 +2,19 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import date, datetime
-from typing import NamedTuple
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, insert, select
+from sqlalchemy import Connection, case, func, insert, select
 
+from intake import clock
 from intake.errors import NotFoundError
 from intake.notices.model import Characteristics
 from intake.register import loading
 from intake.register.assignment import PART_A, PART_ARTICLE_12, PARTS, show_bureau_number
 from intake.store import queue
 from intake.store.bulk import update_rows
-from intake.store.tables import Record, assignments, events, files, publications, submissions
+from intake.store.tables import Record, assignments, events, files, publications, submissions, versions
 
 
 class Entry(NamedTuple):
@@ -31,63 +32,95 @@ class Entry(NamedTuple):
     content: Characteristics
 
 
+class Outlook(NamedTuple):
+    """The next publication in figures, which are quick to get however much is waiting."""
+
+    number: int
+    counts: dict[str, int]  # by part
+    stopped_before: str | None  # the receipt, still queued, behind which later entries wait
+    fingerprint: str  # changes with the content, so that what was previewed is what is issued
+
+
 class Draft(NamedTuple):
     number: int
     entries: list[Entry]
     superseded: list[Record]  # events whose version was replaced or ended before it could be published
-    stopped_before: str | None  # the receipt, still queued, behind which later entries wait
-
-    @property
-    def fingerprint(self) -> str:
-        """Changes whenever the content would, so that what was previewed is what is issued."""
-        listed = [(entry.assgn_id, entry.revision, entry.serial, entry.content) for entry in self.entries]
-        return hashlib.sha256(repr((self.number, listed)).encode()).hexdigest()
+    stopped_before: str | None
 
 
+# An Article 12 notice is published even if it has been recorded meanwhile.
+_STILL_LIVE = select(versions.c.revision).where(
+    versions.c.number == events.c.number,
+    versions.c.origin == events.c.revision,
+    (versions.c.revision == assignments.c.pending)
+    | ((versions.c.revision == assignments.c.recorded) & (events.c.part == PART_ARTICLE_12)),
+)
+# The version to publish for an event, or null.
+_STANDING = case(
+    (
+        events.c.part.in_([PART_A, PART_ARTICLE_12]),
+        _STILL_LIVE.correlate(events, assignments).scalar_subquery(),
+    ),
+    else_=events.c.version,
+)
 _WAITING = (
-    select(
-        *events.c["number", "revision", "version", "part", "kind", "submission_id", "position", "notice"],
-        *assignments.c["adm", "notice_type", "plan", "serial", "recorded", "pending"],
-        *submissions.c["receipt", "received_at"],
-        files.c.reply_to,
-    )
+    select()
     .select_from(events.join(assignments).join(submissions))
-    .join(files, (files.c.submission_id == events.c.submission_id) & (files.c.position == events.c.position))
     .where(events.c.part.is_not(None), events.c.publication.is_(None))
 )
-
-
-def draft(connection: Connection) -> Draft:
-    queued = select(submissions.c.id.label("submission_id"), *submissions.c["received_at", "receipt"]).where(
-        submissions.c.state == queue.QUEUED, ~submissions.c.dry_run
-    )
-    oldest = min(connection.execute(queued), key=_order_of_receipt, default=None)
-    waiting = connection.execute(_WAITING).all()
-    rows = [row for row in waiting if not oldest or _order_of_receipt(row) < _order_of_receipt(oldest)]
-    rows.sort(key=lambda row: (PARTS.index(row.part), *_order_of_receipt(row), row.position, row.notice))
-    found = loading.load_versions(connection, {(row.number, one) for row in rows for one in _candidates(row)})
-    entries, superseded = [], []
-    for row in rows:
-        versions = [found[row.number, revision] for revision in _candidates(row)]
-        if row.part in (PART_A, PART_ARTICLE_12):
-            versions = [version for version in versions if version.origin == row.revision]
-        if versions:
-            entries.append(_entry(row, versions[0].content))
-        else:
-            superseded.append(row)
-    number = (connection.scalar(select(func.max(publications.c.number))) or 0) + 1
-    return Draft(number, entries, superseded, oldest.receipt if oldest and len(rows) < len(waiting) else None)
+_OF_ITS_FILE = (files.c.submission_id == events.c.submission_id) & (files.c.position == events.c.position)
 
 
 def _order_of_receipt(row: Record) -> tuple[date, int]:
     """By day first, since a file on a disk may be entered days after it came."""
-    return row.received_at.date(), row.submission_id
+    return row.received_at.date(), row.id
 
 
-def _candidates(row: Record) -> list[int]:
-    """The revisions that may stand for this event. An Article 12 notice is published even if recorded."""
-    live = {PART_A: [row.pending], PART_ARTICLE_12: [row.pending, row.recorded]}
-    return [revision for revision in live.get(row.part, [row.version]) if revision]
+def _ready(connection: Connection) -> tuple[Any, str | None]:
+    """The events received before the oldest submission that is still queued, and its receipt if any wait."""
+    queued = select(*submissions.c["id", "received_at", "receipt"]).where(
+        submissions.c.state == queue.QUEUED, ~submissions.c.dry_run
+    )
+    oldest = min(connection.execute(queued), key=_order_of_receipt, default=None)
+    if oldest is None:
+        return _WAITING, None
+    day, received = clock.midnight(oldest.received_at.date()), submissions.c.received_at
+    before = (received < day) | ((received < day + timedelta(days=1)) & (submissions.c.id < oldest.id))
+    behind = connection.execute(_WAITING.add_columns(events.c.number).where(~before).limit(1)).first()
+    return _WAITING.where(before), oldest.receipt if behind else None
+
+
+def _next_number(connection: Connection) -> int:
+    return (connection.scalar(select(func.max(publications.c.number))) or 0) + 1
+
+
+def outlook(connection: Connection) -> Outlook:
+    ready, stopped_before = _ready(connection)
+    figures = ready.add_columns(events.c.part, func.count(_STANDING), func.sum(assignments.c.revision))
+    rows = sorted(map(tuple, connection.execute(figures.group_by(events.c.part))))
+    number, counts = (
+        _next_number(connection),
+        dict.fromkeys(PARTS, 0) | {part: count for part, count, _ in rows},
+    )
+    return Outlook(number, counts, stopped_before, hashlib.sha256(repr((number, rows)).encode()).hexdigest())
+
+
+def draft(connection: Connection) -> Draft:
+    ready, stopped_before = _ready(connection)
+    query = ready.join(files, _OF_ITS_FILE).add_columns(
+        *events.c["number", "revision", "part", "kind", "position", "notice"],
+        *assignments.c["adm", "notice_type", "plan", "serial"],
+        *submissions.c["id", "receipt", "received_at"],
+        files.c.reply_to,
+        _STANDING.label("version"),
+    )
+    rows = sorted(
+        connection.execute(query),
+        key=lambda row: (PARTS.index(row.part), *_order_of_receipt(row), row.position, row.notice),
+    )
+    found = loading.load_versions(connection, {(row.number, row.version) for row in rows if row.version})
+    entries = [_entry(row, found[row.number, row.version].content) for row in rows if row.version]
+    return Draft(_next_number(connection), entries, [row for row in rows if not row.version], stopped_before)
 
 
 def _entry(row: Record, content: Characteristics) -> Entry:

@@ -133,12 +133,12 @@ class Desk:
             return publication.draft(connection)
 
     def publish(self, previewed: str | None = None) -> publication.Draft:
-        """Issues nothing if nothing is new. `previewed` is the fingerprint of the draft that was seen."""
+        """Issues nothing if nothing is new. `previewed` is the fingerprint that was seen."""
         with self.database.writing() as connection:
             locks.hold(connection, "register")
-            draft, now = publication.draft(connection), clock.now()
-            if previewed and previewed != draft.fingerprint:
+            if previewed and previewed != publication.outlook(connection).fingerprint:
                 raise IntakeError("the register has changed since the preview: look at it again")
+            draft, now = publication.draft(connection), clock.now()
             if draft.entries:
                 html = publications.as_html(self.installation.composer.renderer, draft, now)
                 publication.store(connection, draft, now, self.actor, html, publications.as_csv(draft))

@@ -2,8 +2,9 @@
 
 import logging
 import threading
-from collections import deque
+from collections.abc import Sequence
 from datetime import datetime
+from itertools import takewhile
 
 from intake import logs
 from intake.service import relay
@@ -31,23 +32,24 @@ class Mailer:
             if not ours:
                 return False
             with self.database.reading() as connection:
-                waiting = deque(outbox.due(connection, since))
+                waiting = outbox.due(connection, since)
             if not waiting:
                 return False
             self._send_all(waiting)
             return True
 
-    def _send_all(self, waiting: deque[Record]) -> None:
+    def _send_all(self, waiting: Sequence[Record]) -> None:
+        at_fault = waiting
         try:
             with relay.connect(self.settings) as send:
-                while waiting and not self._stop.is_set():
-                    with logs.about(waiting[0].receipt):
-                        self._send(send, waiting[0])
-                    waiting.popleft()
+                for mail in takewhile(lambda _: not self._stop.is_set(), waiting):
+                    at_fault = [mail]  # one that breaks the connection must not hold up those behind it
+                    with logs.about(mail.receipt):
+                        self._send(send, mail)
         except (OSError, UnicodeError) as error:
-            log.warning("the relay is unavailable; replies waiting: %d (%s)", len(waiting), reason(error))
+            log.warning("the relay failed; replies put off: %d (%s)", len(at_fault), reason(error))
             with self.database.writing() as connection:
-                for mail in waiting:
+                for mail in at_fault:
                     outbox.defer(connection, mail, reason(error))
 
     def _send(self, send: relay.Send, mail: Record) -> None:

@@ -85,7 +85,10 @@ class Mailroom:
         if adm is None and delivery.envelope_sender:  # a bounce comes from anybody
             log.info("refused mail from %s at %s: not registered", head.sender, delivery.peer)
             return _STRANGER if head.sender else _NO_SENDER
-        believed = adm and trust.believed_at_door(self.settings, head, adm, delivery.login, delivery.peer)
+        recipient = self.settings.recipient(delivery.dry_run)
+        believed = adm and trust.believed_at_door(
+            self.settings, head, recipient, adm, delivery.login, delivery.peer
+        )
         return queue.Arrival(
             *(queue.MAIL, data, head.subject, adm, believed, delivery.dry_run),
             *(head.sender, visible(delivery.envelope_sender), delivery.peer),

@@ -12,7 +12,8 @@ from intake.settings import RELAY_PORTS, Settings
 
 Send = Callable[[str, bytes], None]
 
-_TIMEOUT_SECONDS = 20
+_CONNECT_SECONDS = 15
+_MAIL_SECONDS = 90  # a relay may scan a mail before it answers
 
 
 class RefusedError(Exception):
@@ -46,11 +47,13 @@ def _smtp(settings: Settings) -> Iterator[Send]:
     where = url.hostname or "", url.port or RELAY_PORTS[url.scheme]
     tls = None if url.scheme == "smtp" else ssl.create_default_context(cafile=settings.relay_ca_file)
     opener = partial(smtplib.SMTP_SSL, context=tls) if url.scheme == "smtps" else partial(smtplib.SMTP)
-    with closing(opener(*where, local_hostname=settings.domain, timeout=_TIMEOUT_SECONDS)) as client:
+    with closing(opener(*where, local_hostname=settings.domain, timeout=_CONNECT_SECONDS)) as client:
         if url.scheme == "smtp+starttls":
             client.starttls(context=tls)
         if url.username:
             client.login(unquote(url.username), unquote(url.password or ""))
+        if client.sock:
+            client.sock.settimeout(_MAIL_SECONDS)
         yield partial(_send, client, settings.address)
         with suppress(OSError):
             client.quit()

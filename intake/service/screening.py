@@ -40,10 +40,10 @@ def admit(installation: Installation, submission: Record, head: Head, data: byte
             with installation.database.writing() as connection:
                 _discard(connection, submission, "automatic mail without a notice file")
             return False
+    if "dkim-signature" in head and submission.believed in (None, trust.GATEWAY):
+        return _admit_signed(installation, submission, head, data)
     if submission.believed:
         return True
-    if "dkim-signature" in head:
-        return _admit_signed(installation, submission, head, data)
     _hold(installation, submission, head, "no login, signature or trusted source")
     return False
 
@@ -67,7 +67,11 @@ def _admit_signed(installation: Installation, submission: Record, head: Head, da
     from intake.service import signatures  # here, since dkimpy and dnspython are slow to import
 
     settings = installation.settings
-    recipient = settings.check_address if submission.dry_run else settings.address
+    recipient = settings.recipient(submission.dry_run)
+    if submission.believed:
+        return _admit_once(
+            installation, submission, signatures.vouched_for(head, submission.sender, recipient)
+        )
     try:
         proofs = signatures.proofs(data, submission.sender, recipient, settings.dns_server)
     except signatures.KeyUnavailableError as error:
@@ -76,11 +80,17 @@ def _admit_signed(installation: Installation, submission: Record, head: Head, da
     if not proofs:
         _hold(installation, submission, head, f"no valid, aligned DKIM signature that names {recipient}")
         return False
+    return _admit_once(installation, submission, proofs)
+
+
+def _admit_once(installation: Installation, submission: Record, digests: list[str]) -> bool:
+    """Anyone who has seen a signed mail can send it again."""
     with installation.database.writing() as connection:
-        if earlier := queue.first_use(connection, submission.id, proofs):
+        if earlier := queue.first_use(connection, submission.id, digests):
             _discard(connection, submission, f"a repeat of the signed mail of receipt {earlier}")
             return False
-        return queue.advance(connection, submission.id, 0, believed=trust.DKIM, note=None)
+        believed = submission.believed or trust.DKIM
+        return queue.advance(connection, submission.id, submission.files_done, believed=believed, note=None)
 
 
 def _wait_for_dns(installation: Installation, submission: Record, head: Head, why: str) -> None:

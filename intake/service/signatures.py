@@ -3,9 +3,11 @@
 import base64
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import dkim
+import dkim.util
 import dns.exception
 import dns.resolver
 
@@ -22,13 +24,29 @@ class KeyUnavailableError(Exception):
     """DNS gave no answer either way. That says nothing about the mail."""
 
 
+def vouched_for(head: Head, sender: str, recipient: str) -> list[str]:
+    """The digests of the sender's signatures, unverified: for a mail that a gateway has passed."""
+    found = []
+    for field in head.all("dkim-signature")[:_MOST_SIGNATURES]:
+        with suppress(dkim.util.InvalidTagValueList, KeyError, ValueError):
+            tags = dkim.util.parse_tag_value(field.encode())
+            if is_aligned(tags[b"d"].decode(), sender):
+                found.append(_digest(tags[b"b"], recipient))
+    return found
+
+
+def _digest(signature: bytes, recipient: str) -> str:
+    """Of the signature's value, since its text can be respelt without breaking it."""
+    return hashlib.sha256(recipient.encode() + base64.b64decode(signature).lstrip(b"\0")).hexdigest()
+
+
 def proofs(data: bytes, sender: str, recipient: str, dns_server: str | None) -> list[str]:
     """A digest of each signature that counts, by which a repeat of the mail can be told."""
     found, unavailable = [], None
     for index in range(min(len(Head(data).all("dkim-signature")), _MOST_SIGNATURES)):
         try:
             if signature := _verified(data, index, sender, recipient, partial(_look_up, dns_server)):
-                found.append(hashlib.sha256(recipient.encode() + signature).hexdigest())
+                found.append(_digest(signature, recipient))
         except KeyUnavailableError as error:
             unavailable = error
     if unavailable and not found:
@@ -39,7 +57,7 @@ def proofs(data: bytes, sender: str, recipient: str, dns_server: str | None) -> 
 def _verified(
     data: bytes, index: int, sender: str, recipient: str, look_up: Callable[..., bytes | None]
 ) -> bytes:
-    """What was signed, in a form that cannot be respelt, or nothing."""
+    """The signature's b= if it counts, else nothing."""
     try:
         verifier = dkim.DKIM(data)
         tags = verifier.verify_headerprep(index)[0]
@@ -48,7 +66,7 @@ def _verified(
             return b""
         if not verifier.verify(index, dnsfunc=look_up):
             return b""
-        signature = base64.b64decode(tags[b"b"]).lstrip(b"\0")
+        signature: bytes = tags[b"b"]
     except KeyUnavailableError:
         raise
     except Exception:  # malformed mail makes it raise all kinds

@@ -89,6 +89,7 @@ class Connection(SMTP):
             return address, rest.lstrip()
         return super()._getaddr(arg)
 
+    @syntax("MAIL FROM: <address>", extended=" [SP <mail-parameters>]")
     async def smtp_MAIL(self, arg: str | None) -> None:
         """Relays add AUTH=<>, which aiosmtpd refuses."""
         await super().smtp_MAIL(arg and _AUTH_PARAMETER.sub("", arg))

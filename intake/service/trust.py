@@ -4,7 +4,7 @@ import re
 
 from intake.settings import Settings, within
 from intake.text import domain_of
-from intake.unpack.headers import Head
+from intake.unpack.headers import Head, addresses_in
 
 LOGIN, NETWORK, GATEWAY, DKIM, OPERATOR = "login", "trusted network", "gateway", "DKIM", "operator"
 
@@ -13,13 +13,17 @@ _ASIDE = re.compile(r'"(?:[^"\\]|\\.)*"|\((?:[^()\\]|\\.)*\)')
 _PROPERTY = re.compile(r"([\w.-]+)\s*=\s*(\S+)")
 
 
-def believed_at_door(settings: Settings, head: Head, adm: str, login: str | None, peer: str) -> str | None:
+def believed_at_door(
+    settings: Settings, head: Head, recipient: str, adm: str, login: str | None, peer: str
+) -> str | None:
     if login == adm:
         return LOGIN
     if within(peer, settings.trusted_networks):
         return NETWORK
     if within(peer, settings.gateway_networks) and _gateway_passed(head, settings.gateway_name or ""):
-        return GATEWAY
+        # Else an authentic mail to somebody else, with the same file in it, could be sent on to us.
+        addressed = addresses_in(head.get("to")) + addresses_in(head.get("cc"))
+        return GATEWAY if recipient in addressed else None
     return None
 
 

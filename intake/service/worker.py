@@ -48,11 +48,9 @@ class Worker:
         with locks.try_lock(self.database, f"queue-{adm or ''}") as ours:
             if not ours:
                 return False
+            self._refund()
             with self.database.writing() as connection:
-                if self._owed:
-                    queue.refund_attempt(connection, self._owed)
                 submission = queue.claim(connection, adm)
-            self._owed = None
             if submission:
                 with logs.about(submission.receipt):
                     self._attempt(submission)
@@ -67,9 +65,17 @@ class Worker:
         except Exception as error:
             if is_outage(error):
                 self._owed = submission.id
+                self._refund()
                 raise
             log.exception("could not be processed")
             self._put_off(submission.receipt, reason(error))
+
+    def _refund(self) -> None:
+        """An outage is not the file's fault. While the database refuses this too, it stays owed."""
+        if self._owed:
+            with self.database.writing() as connection:
+                queue.refund_attempt(connection, self._owed)
+            self._owed = None
 
     def _put_off(self, receipt: str, error: str) -> None:
         with self.database.writing() as connection:

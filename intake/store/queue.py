@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import Connection, bindparam, func, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
@@ -190,10 +190,9 @@ def unlist(connection: Connection, adm: str, name: str, dry_run: bool) -> None:
 
 
 def first_use(connection: Connection, submission_id: int, digests: Sequence[str]) -> str | None:
-    """Remembers these signatures, unless one came before: then it returns that receipt."""
-    earlier = select(submissions.c.receipt).join(signatures).where(signatures.c.digest.in_(digests))
-    receipt: str | None = connection.scalar(earlier.limit(1))
-    if receipt is None:
-        rows = [{"digest": digest, "submission_id": submission_id} for digest in set(digests)]
-        connection.execute(insert(signatures), rows)
-    return receipt
+    """Remembers these signatures, unless one came with another submission: then it returns that receipt."""
+    seen = select(*submissions.c["id", "receipt"]).join(signatures).where(signatures.c.digest.in_(digests))
+    if earlier := connection.execute(seen.limit(1)).first():
+        return None if earlier.id == submission_id else str(earlier.receipt)
+    bulk.insert_rows(connection, signatures, [(digest, submission_id) for digest in set(digests)])
+    return None

@@ -83,10 +83,10 @@ def test_modify_is_whole_and_leaves_the_recorded_version(bureau):
     assert (found["adm_ref_id"], found["recorded"]["call_sign"]) == ("A", "HBX")
     assert [found["pending"][name] for name in ("call_sign", "coordination", "attn_h")] == [None, [], None]
     assert bureau.history(found["assgn_id"])[1]["changes"] == [
-        "t_call_sign: HBX → —",
+        "t_call_sign: HBX → (none)",
         "t_freq_assgn: 98.2 → 99",
         "ANT_DIAGR_H: removed",
-        "COORDINATION: F → —",
+        "COORDINATION: F → (none)",
     ]
 
 

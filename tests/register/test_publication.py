@@ -13,6 +13,11 @@ def listed(draft):
     return [(entry.part, entry.serial) for entry in draft.entries]
 
 
+def outlook(bureau):
+    with bureau.database.reading() as connection:
+        return publication.outlook(connection)
+
+
 def fetch(bureau, number, form):
     with bureau.database.reading() as connection:
         return publication.document(connection, number, form).decode("utf-8-sig")
@@ -43,6 +48,7 @@ def test_only_the_version_that_stands_is_published(bureau):
     ]
     bureau.desk.decide(returned["assgn_id"], "No", record=False)
     bureau.desk.decide(recorded["assgn_id"], None, record=True)
+    assert outlook(bureau).counts == {"A": 2, "B": 0, "article-12": 1, "suppressions": 0}
     entries = bureau.desk.publish().entries
     assert [(one.serial, one.content.erp_h_dbw, one.content.coordination) for one in entries] == [
         ("B", 30, ("F",)),
@@ -63,11 +69,11 @@ def test_publication_stops_before_a_receipt_that_is_still_queued(bureau):
 
 def test_what_is_issued_is_what_was_previewed(bureau):
     bureau.accept(sound(adm_ref_id="A"))
-    seen = bureau.desk.preview().fingerprint
+    seen = outlook(bureau).fingerprint
     bureau.accept(sound(adm_ref_id="B"))
     with pytest.raises(IntakeError, match="since the preview"):
         bureau.desk.publish(seen)
-    assert len(bureau.desk.publish(bureau.desk.preview().fingerprint).entries) == 2
+    assert len(bureau.desk.publish(outlook(bureau).fingerprint).entries) == 2
 
 
 def test_stored_publication_has_no_remarks_and_keeps_text_as_text(bureau):

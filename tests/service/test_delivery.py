@@ -58,6 +58,15 @@ def test_delays_grow_then_the_reply_is_undelivered_until_retried(bureau):
     assert step(bureau).state == "sent" and bureau.reply().message["Message-ID"] == waiting.message_id
 
 
+def test_reply_that_breaks_the_connection_holds_up_no_other(lite):
+    lite.start("web").relay.fatal_recipients.add("desk@agency.example")
+    lite.submit(ELSEWHERE)
+    lite.submit(GOOD)
+    while Mailer(lite.installation).step():
+        pass
+    assert [mail.state for mail in lite.outbox()] == ["queued", "sent"]
+
+
 def test_relay_that_is_not_there_loses_nothing(lite):
     lite.configure(relay_url=f"smtp://{HOST}:{reserve_port()}").submit(ELSEWHERE)
     assert (step(lite).state, lite.outbox()[0].attempts) == ("queued", 1)

@@ -173,6 +173,16 @@ def test_gateway_is_believed_for_an_aligned_pass_in_its_own_name(lite, results, 
     assert lite.queue()[0].believed == believed
 
 
+def test_gateway_pass_counts_once_and_only_for_mail_written_to_us(lite):
+    field = b"Authentication-Results: mx.bureau.example; dkim=pass header.d=sui.example\r\n"
+    mail = field + signed()
+    lite.start("smtp", "worker", **GATEWAY)
+    lite.mail(mail)
+    lite.mail(b"Received: again\r\n" + mail)
+    lite.mail(field + letter(("a.txt", GOOD)).as_bytes().replace(b"notices@localhost", b"a@b.example"))
+    assert [row.state for row in lite.settled()] == ["done", "discarded", "held"]
+
+
 def test_gateway_name_counts_only_from_the_gateway_address(lite):
     field = b"Authentication-Results: mx.bureau.example; dmarc=pass header.from=sui.example\r\n"
     lite.start("smtp", **GATEWAY | {"gateway_networks": "127.0.0.2"}).mail(field + letter().as_bytes())
