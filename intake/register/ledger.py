@@ -35,9 +35,10 @@ class Ledger:
             named = among(connection, assignments.c["adm", "folded_serial"], rows)
             numbers.update(connection.scalars(select(assignments.c.number).where(named, assignments.c.live)))
         if places:
-            columns = versions.c["adm", "frequency", "latitude", "longitude"]
-            there = among(connection, columns, [(self.adm, *place) for place in places])
-            numbers.update(connection.scalars(select(versions.c.number).where(there)))
+            there = among(connection, versions.c["frequency", "latitude", "longitude"], places)
+            numbers.update(
+                connection.scalars(select(versions.c.number).where(versions.c.adm == self.adm, there))
+            )
         self.fetch(numbers)
 
     def fetch(self, numbers: Iterable[int]) -> None:

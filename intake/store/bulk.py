@@ -76,7 +76,10 @@ def update_rows(connection: Connection, table: Table, names: Sequence[str], rows
 
 
 def among(connection: Connection, columns: Iterable[Column[Any]], rows: Collection[Sequence[Any]]) -> Any:
-    """`columns IN rows`, for any number of rows of integers and text, in a form that uses an index."""
+    """`columns IN rows`, for any number of rows, in a form that uses an index.
+
+    SQLite uses the index only as far as the columns are of one type, all integers or all text.
+    """
     columns = list(columns)
     target: ColumnElement[Any] = tuple_(*columns) if len(columns) > 1 else columns[0]
     if connection.dialect.name == "postgresql":

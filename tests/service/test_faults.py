@@ -165,7 +165,8 @@ def test_limits_hold_under_a_memory_cap(lite_deployment):
         )
         for _ in range(800):
             client.send(b"x" * 2**20)  # one line, larger than the cap
-        assert client.docmd("\r\n.")[0] == 552
+        client.send(b"\r\n.\r\n")
+        assert client.getreply()[0] == 552
     start, client = GOOD[: GOOD.index(b"t_action")], lite_deployment.ftp()
     floods = [b"x", b"<A>\n", b"</A>\n", b"t_remarks=x\n", b"<NOTICE>\n"]
     receipts = [
