@@ -44,6 +44,7 @@ Networks = Annotated[tuple[IPv4Network | IPv6Network, ...], NoDecode, BeforeVali
 Address = Annotated[str, AfterValidator(_address)]
 Port = Annotated[int, Field(ge=0, le=65535)]
 Positive = Annotated[int, Field(gt=0)]
+Size = Annotated[int, Field(gt=0, le=500_000_000)]  # neither engine holds a value much larger
 
 
 def _setting(default: Any, description: str) -> Any:
@@ -84,7 +85,7 @@ class Settings(BaseSettings):
 
     strict: bool = _setting(False, "Reject a file for any `nonstandard-form`.")
     symbols_file: FilePath | None = _setting(None, "Your own table of ITU symbols.")
-    max_bytes: Positive = _setting(limits.DEFAULT_MAX_BYTES, "Size of a mail or upload, packed and unpacked.")
+    max_bytes: Size = _setting(limits.DEFAULT_MAX_BYTES, "Size of a mail or upload, packed and unpacked.")
     max_connections: Positive = _setting(200, "Connections to each listener.")
     max_connections_per_address: Positive = _setting(50, "The same, from one address.")
     idle_seconds: Positive = _setting(120, "Silence after which a client is dropped.")

@@ -7,10 +7,10 @@ from itertools import count
 from benchmarks.rig.deployment import PASSWORD, Clients, address_of
 from benchmarks.rig.network import HOST, until
 from benchmarks.rig.relay import Relay
+from intake.cli.runner import ROLES, Service
 from intake.register import loading, search, transfer
 from intake.service.desk import Desk
 from intake.service.installation import Installation
-from intake.service.runner import ROLES, Service
 from intake.service.worker import Worker
 from intake.settings import Settings
 from intake.store import accounts, files, outbox, queue
@@ -85,7 +85,10 @@ class Bureau(Clients):
         return report
 
     def load(self, *notices, **head):
-        stream, policy = io.BytesIO(file(*notices, **head)), self.installation.settings.policy
+        return self.load_file(io.BytesIO(file(*notices, **head)))
+
+    def load_file(self, stream):
+        policy = self.installation.settings.policy
         return transfer.import_file(self.database, stream, "plan.txt", policy, "tester", lambda percent: None)
 
     def record(self, *notices, **head):

@@ -18,10 +18,10 @@ from typing import Any
 import click
 
 from intake import resources
+from intake.cli.runner import ROLES, Service
 from intake.errors import IntakeError
 from intake.register.transfer import import_file
 from intake.service.installation import Installation
-from intake.service.runner import ROLES, Service
 from intake.settings import Settings
 from intake.store import accounts, operators
 

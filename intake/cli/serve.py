@@ -5,7 +5,7 @@ import logging
 import click
 
 from intake.cli import context
-from intake.service.runner import ROLES, Service
+from intake.cli.runner import ROLES, Service
 from intake.settings import unknown_variables
 
 log = logging.getLogger(__name__)

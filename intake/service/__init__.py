@@ -1,1 +1,1 @@
-"""The listeners, the worker, the mailer, what an operator does at the desk, and what runs them."""
+"""The listeners, the worker, the mailer, and what an operator does at the desk."""

@@ -10,6 +10,7 @@ from typing import Any
 
 from aiosmtpd.smtp import SMTP, Envelope, syntax
 
+from intake import limits
 from intake.service.incoming import Incoming
 from intake.service.mailroom import TRY_LATER
 from intake.settings import Settings
@@ -18,7 +19,6 @@ from intake.text import is_address
 _AUTH_PARAMETER = re.compile(r"\s+AUTH=\S+", re.IGNORECASE)
 _TOO_MANY = b"421 4.7.0 Too many connections. Please try again later.\r\n"
 _TOO_SLOW = b"421 4.4.2 The connection is idle or too slow. Closing.\r\n"
-_IDLE_PERIODS_WITHOUT_MAIL = 5
 _READ_PAST_THE_LIMIT = 1024**3  # and thrown away, since a client hears our 552 only once it has finished
 
 
@@ -72,7 +72,7 @@ class Connection(SMTP):
 
     def _reset_timeout(self, duration: float | None = None) -> None:
         """Called for each command. A stream of NOOPs must not hold a place for ever."""
-        patience = self.settings.idle_seconds * _IDLE_PERIODS_WITHOUT_MAIL
+        patience = self.settings.idle_seconds * limits.IDLE_PERIODS_WITHOUT_MAIL
         left = max(self._last_mail + patience - time.monotonic(), 0.001)
         super()._reset_timeout(duration or min(self.settings.idle_seconds, left))
 

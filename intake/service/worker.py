@@ -1,5 +1,6 @@
 """Takes submissions from the queue: administrations side by side, each in its order of receipt."""
 
+import gc
 import logging
 import threading
 import time
@@ -18,6 +19,7 @@ log = logging.getLogger(__name__)
 
 ATTEMPTS = 3
 _RETRY_DELAY = timedelta(seconds=1)
+_FILES_BETWEEN_FULL_COLLECTIONS = 100
 
 
 class Worker:
@@ -31,7 +33,11 @@ class Worker:
     def step(self) -> bool:
         with self.database.reading() as connection:
             due = queue.due_administrations(connection)
-        return any(map(self.serve, due))
+        if not any(map(self.serve, due)):
+            return False
+        # The collector is set to run seldom, and a template's cycles can keep a whole file alive.
+        gc.collect(2 if gc.get_count()[2] >= _FILES_BETWEEN_FULL_COLLECTIONS else 1)
+        return True
 
     def work_through(self, receipt: str) -> Record:
         """Until this submission has left the queue, by our hand or another worker's, behind any before it."""

@@ -22,7 +22,7 @@ _FIELDS = (
     r"\*?(?:From|De|Von)[ \xa0]?:.{0,300}\n\s{0,9}(?:.{0,300}\n\s{0,9})??"
     r"\*?(?:Sent|Date|Envoy.|Enviado(?: el)?|Fecha|Gesendet)[ \xa0]?:"
 )
-_WROTE = r".{0,300}(?:wrote|a .crit|escribi.|schrieb)[ \xa0]?:[ \r]{0,9}\n\s{0,9}+(?!>)"
+_WROTE = r"(?!\w+ ?=).{0,300}(?:wrote|a .crit|escribi.|schrieb)[ \xa0]?:[ \r]{0,9}\n\s{0,9}+(?!>)"
 # Where a program that puts no ">" before each line starts the older mail.
 _OLDER_MAIL = re.compile(rf"^[ \t]{{0,9}}(?:{_ORIGINAL}(?:\s{{0,9}}{_FIELDS})?|{_FIELDS}|{_WROTE})", _FLAGS)
 _FORWARD_LINE = re.compile(r"Forwarded message|Message transf.r.|Mensaje reenviado", _FLAGS)

@@ -29,7 +29,7 @@ def test_export_is_standard_and_loads_again(bureau, lite):
     data, warnings = export(bureau)
     assert read_file(data, "a.txt", Policy(strict=True)).status == "accepted" and warnings == []
     lite.configure(data_dir=lite.folder / "other")
-    transfer.import_file(lite.database, io.BytesIO(data), "a.txt", Policy(), "tester", lambda percent: None)
+    lite.load_file(io.BytesIO(data))
     assert lite.register() == recorded and export(bureau, "F") == (b"", [])
 
 

@@ -127,6 +127,11 @@ def test_pasted_file_keeps_its_own_line_numbers_and_earns_no_warning():
     assert found.data == GOOD
 
 
+def test_a_remark_is_not_taken_for_the_start_of_a_quotation():
+    data = file(sound(remarks="As the minister wrote:"))
+    assert [found.data for found in contents(sent(part(b"text/plain", data))).files] == [data]
+
+
 def test_notice_pasted_outside_its_file_is_not_dropped_in_silence():
     (found,) = contents(sent(part(b"text/plain", GOOD + sound().encode()))).files
     assert codes(check(found.data)) == ["bad-structure"]
