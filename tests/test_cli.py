@@ -85,6 +85,7 @@ def test_accounts(intake):
     intake("adm add F --email A@f.example --email b@f.example --password-stdin", stdin=f"{PASSWORD}\n")
     assert "registered to F" in intake("adm add D --email a@F.example", 2)
     assert "at least 8" in intake("adm edit F --password-stdin", 2, "short\n")
+    assert "UTF-8" in intake("adm edit F --password-stdin", 2, b"mot de pass\xe9\n")
     intake("adm edit f --email c@f.example a@f.example")
     intake("adm disable F")
     (listed,) = json.loads(intake("adm list --json"))

@@ -17,7 +17,7 @@ _more_emails = click.argument("more", nargs=-1, metavar="")
 
 def _read_password(from_stdin: bool = True) -> str:
     if from_stdin and not sys.stdin.isatty():
-        return sys.stdin.readline().rstrip("\r\n")
+        return sys.stdin.buffer.readline().decode("utf-8-sig", "surrogateescape").rstrip("\r\n")
     password: str = click.prompt("Password", hide_input=True, confirmation_prompt=True)
     return password
 

@@ -9,17 +9,17 @@ from intake.notices.agreement import check_agreement
 from intake.notices.fields import Fields
 from intake.notices.findings import Finding, by_line
 from intake.notices.model import Notice
-from intake.notices.sections import Section
+from intake.notices.sections import EVERYTHING, Section
 from intake.notices.subsections import read_coordination, read_pattern, read_remarks
 
 
 def check_notice(number: int, section: Section, fields: Fields, importing: bool = False) -> Notice:
     notice = Notice(number, section.line, {}, section.findings, section.keys, section.lines)
-    notice_type, action = _text(section, "t_notice_type").upper(), _text(section, "t_action").upper()
-    notice.station = _text(section, "t_stn_name") or None
+    notice_type, action = section.text_of("t_notice_type").upper(), section.text_of("t_action").upper()
+    notice.station = section.text_of("t_stn_name") or None
     if notice_type and notice_type not in k.NOTICE_TYPES:
         return _unsupported(notice, notice_type, action)
-    polar = _text(section, "t_polar").upper()
+    polar = section.text_of("t_polar").upper()
     shape = usage.Shape(
         notice_type,
         action if action in k.ACTIONS else "",
@@ -39,10 +39,6 @@ def check_notice(number: int, section: Section, fields: Fields, importing: bool 
         notice.report(m.IMPORT_NEEDS_ADD, "t_action")
     notice.findings.sort(key=by_line)
     return notice
-
-
-def _text(section: Section, key: str) -> str:
-    return section.texts[section.keys.index(key)] if key in section.keys else ""
 
 
 def _unsupported(notice: Notice, notice_type: str, action: str) -> Notice:
@@ -70,6 +66,8 @@ def _read_subsections(notice: Notice, section: Section, fields: Fields, skip: Co
 
 
 def _report_missing(notice: Notice, section: Section, shape: usage.Shape) -> None:
+    if EVERYTHING in section.excused:
+        return
     if section.excused:
         shape = shape._replace(present=shape.present | section.excused)
     for name, phrase in usage.missing(shape):

@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_HEAD = re.compile(rb"<[ \t]*HEAD[ \t]*>.*?(?:</[ \t]*HEAD|\Z)", re.IGNORECASE | re.DOTALL)
 _DECLARED = re.compile(rb'[\r\n][ \t"]*t_char_set[ \t]*=[ \t]*([!#-~][ !#-~]{0,60})', re.IGNORECASE)
 _LATIN_1_BYTES = bytes([*range(0x80), *range(0xA0, 0x100)])
 _ASCII_SAMPLE = rb"<HEAD> +46-7 \u0041 .xn--a"
@@ -62,7 +63,8 @@ def detect_encoding(stream: IO[bytes]) -> str:
         return evident
     if _is_multibyte_utf8(_accented_pieces(stream)):
         return "utf-8"
-    match = _DECLARED.search(start)
+    head = _HEAD.search(start)
+    match = _DECLARED.search(head[0]) if head else None
     declared = known_encoding(match[1].decode().strip()) if match else None
     if declared and declared != LATIN_1 and keeps_ascii(declared):
         return declared

@@ -70,7 +70,7 @@ def single_entries(section: Section, findings: list[Finding]) -> list[tuple[str,
     for key, text, line in entries:
         if key not in first:
             first[key] = key, text, line
-        elif (key, section.name) != ("t_remarks", "NOTICE"):
+        elif section.name != "NOTICE" or key not in ("t_remarks", "t_adm"):  # t_adm: reported as misplaced
             findings.append(Finding(m.DUPLICATE_KEY(key=key, first=first[key][2], line=line), line, key))
     return list(first.values())
 
@@ -86,6 +86,8 @@ def report_unknown(
         section.excused.add(home if home in k.SUBSECTIONS else key)
     elif key in k.LATER_KEYS or key.startswith("t_trg_"):
         right, phrase = k.LATER_KEYS.get(key, "t_old_*"), m.LATER_KEY
+        if section.text_of("t_action").upper() == "SUPPRESS":
+            right = right.replace("t_old_", "t_")
         section.excused.add(right)
     else:
         right = _nearest_key(key[:40], tuple(known))

@@ -31,8 +31,11 @@ KIND_OTHER_ARCHIVE = Phrase("an archive of a kind that we do not open")
 KIND_ENCRYPTED = Phrase("encrypted")
 KIND_CORRUPT = Phrase("a corrupt or incomplete archive or attachment")
 KIND_PARTIAL = Phrase("one piece of a split mail")
+KIND_QUOTED = Phrase("quoted from an older mail")
+KIND_ARCHIVE = Phrase("an archive")
 SEND_TEXT = Phrase("Send the notices as a plain text file that starts with <HEAD>.")
 SEND_CR63 = Phrase("A CR/63 file starts with a line <HEAD>. The older CR/26 format is not accepted.")
+SEND_ATTACHED = Phrase("To notify what it holds, attach the file.")
 SEND_ZIP = Phrase("Send the notice file by itself, or in a zip or gzip archive.")
 SEND_CLEAR = Phrase("Send the notice file without a password or encryption. A signature is welcome.")
 SEND_AGAIN = Phrase("Send the whole notice file again, by itself or in a new zip archive.")
@@ -220,6 +223,10 @@ UNUSUAL_BAND = Phrase(
 UNUSUAL_SYSTEM = Phrase(
     "System {value} is unusual for {type}: we expect one of {choices}. Please check it.", "unusual-value"
 )
+GARBLED = Phrase(
+    '"{value}" looks like UTF-8 read as ISO-8859-1. Please check it, and save the file in one encoding.',
+    "unusual-value",
+)
 UNUSUAL_SYMBOL = Phrase("{value} is not a current ITU symbol. Please check it.", "unusual-value")
 ONE_DIAGRAM = Phrase(
     "t_polar=M has no <{section}>, so that polarisation is taken as non-directional.", "unusual-value"
@@ -262,6 +269,7 @@ NO_SERIAL = Phrase("no serial")
 BY_PLACE = Phrase("{frequency} MHz at {site}")
 ADDED_BY_NOTICE = Phrase("the one added by notice {number}")
 ASSIGNMENT = Phrase("{number} ({station}, {type}, {plan}, {serial}, {place})")
+AND_MORE = Phrase("and {count} more")
 NEAR_MISSES = Phrase("Yours that come close: {assignments}. Correct the identifiers or t_plan.")
 NO_NEAR_MISS = Phrase("None of yours comes close. Check the identifiers and t_plan, or notify it with ADD.")
 NEAR_MISSES_UNSEARCHED = Phrase("Check the identifiers and t_plan.")
@@ -321,6 +329,11 @@ NOT_IN_PART_A = Phrase(
 OVERTAKEN = Phrase(
     "While this file waited, receipt {receipt} changed {assignment}. If the notice still applies, send it "
     "again in a new file.",
+    "wrong-state",
+)
+OUT_OF_TURN = Phrase(
+    "The identifiers lead to {assignment} only because of notice {number} below, which was applied under "
+    "receipt {receipt}. If you do mean that assignment, send this notice in a file of its own.",
     "wrong-state",
 )
 SERIAL_TAKEN = Phrase(

@@ -108,6 +108,12 @@ class Notice:
         return notice_type
 
     @property
+    def adds(self) -> bool:
+        return self.action == "ADD" or (
+            self.action == "CONFORM" and not any("t_old_" in key for key in self.values)
+        )
+
+    @property
     def is_faulty(self) -> bool:
         return has_error(self.findings) if self.findings else False
 

@@ -12,7 +12,7 @@ SNIFFED_BYTES = 256 * 1024
 _TAG_LINE = re.compile(
     rf'(?:\A|[\r\n])[{BLANKS}"]*<[ \t]*(?:HEAD|NOTICE)[ \t]*>[{BLANKS}"]*(?:[\r\n]|\Z)', re.IGNORECASE
 )
-_HTML = re.compile(r"<(?:!doctype html|html)\b", re.IGNORECASE)
+_HTML = re.compile(r"\s*(?:<[?!][^>]*>\s*)*<html\b|\s*<!doctype html", re.IGNORECASE)
 _CELLS = re.compile(r'<HEAD>"?[,;]', re.IGNORECASE)
 
 
@@ -46,7 +46,8 @@ _SIGNATURES = (
     ((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"), Kind(m.KIND_IMAGE)),
     ((b"Rar!",), Kind(m.KIND_RAR, m.SEND_ZIP)),
     ((b"7z\xbc\xaf",), Kind(m.KIND_7Z, m.SEND_ZIP)),
-    ((b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"MSCF", b"PK\3\4", b"\x1f\x8b"), OTHER_ARCHIVE),
+    ((b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"MSCF\0"), OTHER_ARCHIVE),
+    ((b"PK\3\4", b"\x1f\x8b"), Kind(m.KIND_ARCHIVE)),  # only an import sees these unopened
 )
 
 
@@ -58,7 +59,7 @@ def recognise(data: bytes) -> Kind | None:
             return kind
     text = start.decode(evident_encoding(start) or LATIN_1, "replace")
     tag = _TAG_LINE.search(text)
-    if _HTML.search(text, 0, tag.start() if tag else 1000):
+    if _HTML.match(text):
         return Kind(m.KIND_HTML)
     return None if tag else _kind_of_text(text)
 

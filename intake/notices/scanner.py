@@ -8,10 +8,11 @@ import re
 from collections.abc import Iterable, Iterator
 
 from intake import limits
+from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.decoding import BLANKS
 from intake.notices.findings import Finding, FindingError, Forms
-from intake.notices.keys import KEY_ALIASES, PATTERN_PREFIXES
+from intake.notices.keys import KEY_ALIASES, NOTICE_TYPES, PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS
 from intake.notices.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
 
@@ -27,10 +28,22 @@ _PLAIN_PATTERNS = {
     for name, keys in AZIMUTH_KEYS.items()
 }
 _PLAIN_TAGS = {f"<{slash}{name}>": (name, bool(slash)) for name in SECTION_NAMES for slash in ("", "/")}
-_TAG = re.compile(r"<[ \t]*(/?)[ \t]*([^<>=/ \t][^<>=/]*)>")
+_TAG = re.compile(r"<[ \t]*(/?)[ \t]*(\w[^<>=/]*)>")
 _BROKEN_TAG = re.compile(r"<*([/\\]?)(\w+)>*")
-_FIRST_WORD = re.compile(r"t_[\w@]+", re.IGNORECASE)
+_OUR_KEY = re.compile(r"\bt_[\w@]+", re.IGNORECASE)
+# Not a key of the sender's own, but one of ours behind a tag, a quotation mark or a page break.
+_DISGUISED = re.compile(rf'<|[>"\x00-\x1f\x7f-\x9f\u2028\u2029]+[{BLANKS}]*t_')
+_TAGS = re.compile(r"<(/?)(\w+)>[ \t]*")
 _PADDED_AZIMUTH = re.compile(r"(?<=@azm)0+(?=[0-9])")
+
+
+def _tags_meant(line: str) -> list[tuple[str, str]]:
+    """Slash and name of each of our tags, on a line that has several, or one with a bracket wrong."""
+    if tag := _BROKEN_TAG.fullmatch(line):
+        tags = [(tag[1], tag[2])] if "<" in line or ">" in line else []
+    else:
+        tags = [] if _TAGS.sub("", line) else _TAGS.findall(line)
+    return tags if all(name in SECTION_NAMES for _, name in tags) else []
 
 
 class Scanner:
@@ -121,7 +134,7 @@ class Scanner:
 
     def _note_wrapping(self, raw: str, standard: str, key: str | None = None) -> None:
         if len(raw.rstrip("\x1a")) != len(standard):
-            self.forms.note(m.QUOTED_LINE if raw.lstrip(BLANKS)[0] == '"' else m.BLANKS, self.line, key)
+            self._note(m.QUOTED_LINE if raw.lstrip(BLANKS)[0] == '"' else m.BLANKS, key)
 
     def _outside(self, opened: str, raw: str) -> None:
         """Before <HEAD> and after </TAIL>, all is text but the start of a top section."""
@@ -138,40 +151,50 @@ class Scanner:
     def _key(self, raw: str, line: str) -> None:
         key, equals, text = line.partition("=")
         key, text = key.rstrip(BLANKS).lower(), text.lstrip(BLANKS)
-        if not equals or not key:
+        if not equals or not key or _DISGUISED.match(key):
             self._unreadable(line)
         elif key.startswith("t_"):  # any other key is the sender's own (A3.3.3)
+            if text:
+                section = self.outline.current or self.outline.open_orphan(self.line)
+                section.add(self._standard_key(key), text, self.line)
+                self._check_size(section)
+            else:
+                self._note(m.EMPTY_VALUE(key=key), key)
             self._note_wrapping(raw, f"{key}={text}", key)
-            if not text:
-                self.forms.note(m.EMPTY_VALUE(key=key), self.line, key)
-                return
-            section = self.outline.current or self.outline.open_orphan(self.line)
-            section.add(self._standard_key(key), text, self.line)
-            self._check_size(section)
+
+    def _note(self, phrase: Phrase, key: str | None) -> None:
+        """Nothing is said about a notice of another service, but that it is one."""
+        notice_type = self.outline.top.text_of("t_notice_type") if self.outline.top else ""
+        if not notice_type or notice_type.upper() in NOTICE_TYPES:
+            self.forms.note(phrase, self.line, key)
 
     def _standard_key(self, key: str) -> str:
         standard = _PADDED_AZIMUTH.sub("", key) if "@azm0" in key else KEY_ALIASES.get(key, key)
         if standard != key:
-            self.forms.note(m.KEY_FORM(value=key, standard=standard), self.line, key)
+            self._note(m.KEY_FORM(value=key, standard=standard), key)
         return standard
 
     def _unreadable(self, line: str) -> None:
-        outline = self.outline
-        tag = _BROKEN_TAG.fullmatch(line.upper())
-        if tag and tag[2] in SECTION_NAMES and ("<" in line or ">" in line):
-            fault = m.BROKEN_TAG(tag=f"<{'/' if tag[1] else ''}{tag[2]}>")
-            if not tag[1]:
-                outline.open(tag[2], self.line)
-            outline.report(fault, self.line)
-            if tag[1]:
-                outline.close(tag[2], self.line)
+        tags = _tags_meant(line.upper())
+        if tags:
+            self._broken_tags(tags)
             return
-        word = _FIRST_WORD.match(line)
-        if word and outline.current:
-            outline.current.excused.add(word[0].lower())
-        if word or self._last_unreadable != self.line - 1:  # a paragraph of prose is one fault
-            outline.report(m.NOT_A_LINE, self.line)
+        keys = _OUR_KEY.findall(line.lower())
+        if self.outline.current:
+            self.outline.current.excused.update(keys[:1])
+        if keys or self._last_unreadable != self.line - 1:  # a paragraph of prose is one fault
+            self.outline.report(m.NOT_A_LINE, self.line)
         self._last_unreadable = self.line
+
+    def _broken_tags(self, tags: list[tuple[str, str]]) -> None:
+        """They count as written well, so that this is the only finding. It goes to the section concerned."""
+        for index, (slash, name) in enumerate(tags):
+            if not slash:
+                self.outline.open(name, self.line)
+            if index == 0:
+                self.outline.report(m.BROKEN_TAG(tag=f"<{'/' if slash else ''}{name}>"), self.line)
+            if slash:
+                self.outline.close(name, self.line)
 
     def _check_size(self, section: Section) -> None:
         if len(section.keys) > limits.KEYS_PER_SECTION:

@@ -1,5 +1,6 @@
 """Puts tags and keys together into sections (A2, A3.1), and recovers from a fault with one finding."""
 
+import re
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import lru_cache
@@ -10,6 +11,7 @@ from intake.notices import messages as m
 from intake.notices.findings import Finding, FindingError
 from intake.notices.keys import KEY_PREFIXES, SECTION_ALIASES, belongs
 
+EVERYTHING = "*"  # excuses all the keys of a section
 TOP_SECTIONS = ("HEAD", "NOTICE", "TAIL")
 SECTION_NAMES = frozenset({*TOP_SECTIONS, *KEY_PREFIXES, *SECTION_ALIASES})
 
@@ -33,6 +35,9 @@ class Section:
         self.texts.append(text)
         self.lines.append(line)
 
+    def text_of(self, key: str) -> str:
+        return self.texts[self.keys.index(key)] if key in self.keys else ""
+
     def hand_over(self, other: "Section", subsection: str, *, belonging: bool) -> None:
         """Moves to `other` the keys that belong in `subsection`, or those that do not."""
         entries = list(zip(self.keys, self.texts, self.lines, strict=True))
@@ -43,7 +48,10 @@ class Section:
 
 @lru_cache(maxsize=256)
 def _nearest_section(name: str) -> str | None:
-    return next(iter(get_close_matches(name, SECTION_NAMES, 1, cutoff=0.8)), None)
+    if re.search("DIAG|PATTERN", name) and name.endswith(("_H", "_V")):
+        return f"ANT_DIAGR{name[-2:]}"
+    nearest = next(iter(get_close_matches(name[:40], SECTION_NAMES, 1, cutoff=0.82)), None)
+    return nearest and SECTION_ALIASES.get(nearest, nearest)
 
 
 class Outline:
@@ -56,10 +64,20 @@ class Outline:
         self.current: Section | None = None  # where keys go: `top` or its open sub-section
         self.foreign: list[tuple[str, int]] = []  # the unknown section we are in, and what is open in it
         self.started = self.ended = False
+        self._cut_short_at = 0  # the line of the last start tag that ended a section left open
+
+    @property
+    def _findings_here(self) -> list[Finding]:
+        """A finding inside a notice is that notice's. Any other is the file's."""
+        return self.top.findings if self.top and self.top.name == "NOTICE" else self.findings
+
+    def _correct(self, line: int, phrase: Phrase) -> None:
+        """What was said of this line turns out to be a symptom, and this the cause."""
+        self._findings_here[:] = [finding for finding in self._findings_here if finding.line != line]
+        self.report(phrase, line)
 
     def report(self, phrase: Phrase, line: int) -> None:
-        """A finding inside a notice is that notice's. Any other is the file's."""
-        findings = self.top.findings if self.top and self.top.name == "NOTICE" else self.findings
+        findings = self._findings_here
         if len(findings) >= limits.ERRORS_PER_FILE:
             raise FindingError(m.TOO_MANY_ERRORS(limit=limits.ERRORS_PER_FILE), line)
         findings.append(Finding(phrase, line))
@@ -82,6 +100,10 @@ class Outline:
         elif name == top.name or (top.name == "" and name in TOP_SECTIONS):
             self._end_subsection(line)
             self._end_top()
+            if (top.name, name) == ("", "TAIL"):
+                self.findings[:] = [finding for finding in self.findings if finding.line != top.line]
+                self.report(m.STRAY_END_TAG(name=name), line)
+                self.ended = True
         elif name == current.name:
             self.current = top
         else:
@@ -94,17 +116,28 @@ class Outline:
         return self.top
 
     def _open_top(self, name: str, line: int) -> None:
-        if self.top:
-            self._end_subsection(line)
-            if self.top.name:
-                self.report(m.UNCLOSED(name=self.top.name, before=line), self.top.line)
+        top, doubled = self.top, False
+        if top and top.name == name != "NOTICE" and top.keys:  # its end tag, without the slash
+            self.report(m.WRONG_END_TAG(name=name, first=top.line), line)
             self._end_top()
+            return
+        if top and top.name == "NOTICE" and not (top.keys or top.children or top.findings):
+            # No notice at all: a doubled start tag, or the end tag of the one before, without the slash.
+            doubled, self.top = top.line != self._cut_short_at and name == "NOTICE", None
+        elif top:
+            self._end_subsection(line)
+            if top.name:
+                self.report(m.UNCLOSED(name=top.name, before=line), top.line)
+            self._end_top()
+            self._cut_short_at = line
         if self.ended:
             raise FindingError(m.AFTER_TAIL(name=name), line)
         if name == "HEAD" and self.started:
             raise FindingError(m.SECOND_HEAD, line)
         self.started = True
         self.top = self.current = Section(name, line)
+        if top and doubled:
+            self.report(m.REPEATED_SECTION(name=name, first=top.line), line)
 
     def _end_top(self) -> None:
         if self.top and self.top.name:
@@ -164,11 +197,14 @@ class Outline:
         if name in names:
             del self.foreign[len(names) - 1 - names[::-1].index(name) :]
             return True
-        ours = [section.name for section in (self.top, self.current) if section]
-        if SECTION_ALIASES.get(name, name) not in ours:
+        name, (first, start) = SECTION_ALIASES.get(name, name), self.foreign[0]
+        if name == _nearest_section(first):  # so its start tag was misspelt
+            self._correct(start, m.BROKEN_TAG(tag=f"<{name}>"))
+        elif name in [section.name for section in (self.top, self.current) if section]:
+            self._correct(start, m.UNCLOSED(name=first, before=line))
+        else:
             return True
-        self.report(m.UNCLOSED(name=names[0], before=line), self.foreign[0][1])
-        if self.top and (meant := _nearest_section(names[0])):
-            self.top.excused.add(SECTION_ALIASES.get(meant, meant))
+        if self.top:
+            self.top.excused.add(EVERYTHING)  # we do not know what it has swallowed
         self.foreign.clear()
-        return False
+        return not (self.top and name in (self.top.name, self.current and self.current.name))

@@ -36,12 +36,11 @@ def read_pattern(section: Section, fields: Fields, findings: list[Finding]) -> P
 
 def _report_stranger(section: Section, key: str, line: int, findings: list[Finding]) -> None:
     prefix = k.PATTERN_PREFIXES[section.name]
-    _, marker, azimuth = key.partition("@azm")
-    if key.startswith(prefix) and _ANY_AZIMUTH.fullmatch(azimuth):
+    stem = key.rstrip("0123456789")
+    if key.startswith(prefix) and _ANY_AZIMUTH.fullmatch(key.removeprefix(prefix)):
         findings.append(Finding(m.IGNORED_AZIMUTH(key=key), line, key))
-    elif marker:
-        right = prefix + azimuth if azimuth.isdigit() else prefix + "0"
-        stem = key.partition("@")[0]
+    elif stem != key or "@" in key:
+        right = prefix + (key.removeprefix(stem) or "0")
         if stem not in section.excused:  # the same slip on all 36 lines is one fault
             findings.append(Finding(m.MISSPELT_KEY(key=key, section=section.name, right=right), line, key))
         section.excused |= {stem, right}

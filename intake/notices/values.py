@@ -32,6 +32,7 @@ _COMPACT_DATE = re.compile(r"((?:19|20)[0-9]{2})()([0-9]{2})([0-9]{2})")
 _TIME = re.compile(r"([0-9]{2}|[0-9](?=[:h]))[:h]?([0-5][0-9])(?::00)?")
 _SITE = re.compile(r"([+-])([0-9]{6})[ \t\xa0]*([+-])([0-9]{7})")
 _NOT_LATIN_1 = re.compile(r"[^\x20-\x7e\xa0-\xff]")
+_GARBLED = re.compile(r"[ÂÃ][\xa1-\xbf]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
 
 
@@ -145,6 +146,8 @@ def words(limit: int) -> Reader:
             raise _bad_character(match[0])
         if len(text) > limit:
             raise FindingError(m.TOO_LONG(length=len(text), limit=limit))
+        if _GARBLED.search(text):
+            warn(m.GARBLED(value=text))
         return text
 
     return read

@@ -1,12 +1,13 @@
 """The seven actions. Each makes all its checks before its first change, so a rejection leaves no trace."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from datetime import date
 
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_TYPES
 from intake.notices.model import Characteristics, Notice
+from intake.register import identifiers
 from intake.register.assignment import (
     ARTICLE_12,
     IMPORTED,
@@ -19,28 +20,17 @@ from intake.register.assignment import (
 from intake.register.changes import change, differences
 from intake.register.ledger import Ledger
 from intake.register.targets import Finder
+from intake.register.turns import Turns
 
 
 class Actions:
-    """`overtaken` gives, for a released file, the later receipt that has changed an assignment."""
-
-    def __init__(
-        self, ledger: Ledger, received: date, overtaken: Mapping[int | None, str] | None = None
-    ) -> None:
-        self.ledger, self.received, self.overtaken = ledger, received, overtaken or {}
-        self.finder = Finder(ledger)
-        self._by_name: dict[str, Callable[[Notice], Assignment]] = {
-            "ADD": self.add,
-            "MODIFY": self.modify,
-            "SUPPRESS": self.suppress,
-            "CONFORM": self.conform,
-            "COORDINATION": self.coordinate,
-            "ADMINID": self.rename,
-            "PARTB": self.part_b,
-        }
+    def __init__(self, ledger: Ledger, received: date) -> None:
+        self.ledger, self.received = ledger, received
+        self.finder, self.turns = Finder(ledger), Turns()
+        self.known_targets: dict[int, Assignment] = {}  # by notice number: these need no search
 
     def perform(self, notice: Notice) -> Assignment:
-        assignment = self._by_name[notice.action](notice)
+        assignment = _BY_NAME[notice.action](self, notice)
         if notice.effect:
             self.ledger.touch(assignment)
         else:
@@ -92,7 +82,7 @@ class Actions:
             remarks=values.get("t_remarks", ()),
         )
         notice.station = content.stn_name
-        if any(key.startswith("t_old_") for key in values):
+        if not notice.adds:
             return self._replace(notice, self._target(notice), content)
         return self._create(notice, self._blank(notice, ARTICLE_12), content)
 
@@ -127,10 +117,16 @@ class Actions:
         return target
 
     def _target(self, notice: Notice) -> Assignment:
-        target = self.finder.target(notice)
+        sought = identifiers.of_target(notice)
+        try:
+            target = self.known_targets.get(notice.number) or self.finder.target(notice, sought)
+        except FindingError:
+            self.turns.check_vanished(notice.values.get("t_plan"), sought.serial or sought.place)
+            raise
         notice.station = notice.station or target.newest.content.stn_name
-        if receipt := self.overtaken.get(target.number):
-            raise FindingError(m.OVERTAKEN(receipt=receipt, assignment=target.describe()))
+        self.turns.check_target(
+            notice, target, None if notice.number in self.known_targets else sought.serial
+        )
         return target
 
     def _blank(self, notice: Notice, plan: str) -> Assignment:
@@ -145,6 +141,7 @@ class Actions:
         return None
 
     def _create(self, notice: Notice, new: Assignment, content: Characteristics) -> Assignment:
+        self.turns.check_new(new, content.place)
         self._check_free(notice, new, new.serial, content)
         new.pending = new.draft(content)
         new.log(notice.action, new.pending, notice, new.pending_part)
@@ -186,6 +183,17 @@ class Actions:
                 raise FindingError(
                     m.PLACE_TAKEN(assignment=other.describe()), key=key if key in notice.keys else None
                 )
+
+
+_BY_NAME: dict[str, Callable[[Actions, Notice], Assignment]] = {
+    "ADD": Actions.add,
+    "MODIFY": Actions.modify,
+    "SUPPRESS": Actions.suppress,
+    "CONFORM": Actions.conform,
+    "COORDINATION": Actions.coordinate,
+    "ADMINID": Actions.rename,
+    "PARTB": Actions.part_b,
+}
 
 
 def _pending(notice: Notice, target: Assignment) -> Version:

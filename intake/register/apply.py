@@ -1,6 +1,8 @@
 """Applies the notices of one checked file, in order, each seeing the effect of those before."""
 
-from sqlalchemy import Connection, select
+from typing import NamedTuple
+
+from sqlalchemy import Connection
 
 from intake.notices import messages as m
 from intake.notices.findings import FindingError, by_line
@@ -10,8 +12,14 @@ from intake.register import identifiers, resends, saving
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment
 from intake.register.ledger import Ledger
-from intake.store.bulk import among
-from intake.store.tables import Record, events, submissions
+from intake.store.bulk import insert_rows
+from intake.store.tables import Record, confirmations
+
+
+class _Done(NamedTuple):
+    notice: Notice
+    assignment: Assignment
+    receipt: str | None = None  # the earlier one, if it was not applied again
 
 
 def apply_file(connection: Connection, report: Report, submission: Record, position: int) -> None:
@@ -21,24 +29,15 @@ def apply_file(connection: Connection, report: Report, submission: Record, posit
         return
     ledger = _ledger_for(connection, submission.adm, notices)
     resent = resends.earlier(connection, submission.adm, notices)
-    ledger.fetch(number for entries in resent.values() for _, number, _ in entries)
-    overtaken = _changed_by_later_receipts(ledger, submission.id) if submission.released else None
-    actions = Actions(ledger, submission.received_at.date(), overtaken)
-    done: list[tuple[Notice, Assignment, str]] = []
-    for notice in notices:
-        if repeats := _still_resent(ledger, resent.get(notice.number, [])):
-            notice.report(m.RESENT(receipt=repeats[0][1]))
-            done += [(notice, assignment, receipt) for assignment, receipt in repeats]
-        elif assignment := _perform(actions, notice):
-            done.append((notice, assignment, submission.receipt))
-    if submission.dry_run:
-        return
-    ledger.save(saving.Cause(submission.id, position))
-    for notice, assignment, _ in done:
-        notice.assgn_id = assignment.assgn_id
-    if report.status == PARTLY_ACCEPTED:
-        entries = [(resends.digest(notice), one.number or 0, receipt) for notice, one, receipt in done]
-        resends.remember(connection, submission.adm, entries)
+    ledger.fetch(entry.number for entry in resent.values())
+    actions = Actions(ledger, submission.received_at.date())
+    actions.turns.note_resent(notices, resent)
+    if submission.released:
+        actions.turns.note_later_receipts(ledger, submission.id)
+    done = [one for notice in notices if (one := _apply(actions, notice, resent.get(notice.number)))]
+    if not submission.dry_run:
+        ledger.save(saving.Cause(submission.id, position))
+        _remember(connection, done, submission, position, partly=report.status == PARTLY_ACCEPTED)
 
 
 def _ledger_for(connection: Connection, adm: str, notices: list[Notice]) -> Ledger:
@@ -50,16 +49,19 @@ def _ledger_for(connection: Connection, adm: str, notices: list[Notice]) -> Ledg
     return ledger
 
 
-def _still_resent(ledger: Ledger, entries: list[resends.Entry]) -> list[tuple[Assignment, str]]:
-    """A mended notice higher up in this file is a change from outside the earlier one, too."""
-    repeats = [(ledger.known[number], receipt) for _, number, receipt in entries]
-    return [(assignment, receipt) for assignment, receipt in repeats if assignment not in ledger.changed]
-
-
-def _perform(actions: Actions, notice: Notice) -> Assignment | None:
+def _apply(actions: Actions, notice: Notice, earlier: resends.Entry | None) -> _Done | None:
+    if earlier:
+        assignment = actions.ledger.known[earlier.number]
+        if not earlier.returned and assignment not in actions.ledger.changed:
+            notice.report(m.RESENT(receipt=earlier.receipt))
+            return _Done(notice, assignment, earlier.receipt)
+        # A return, or a mended notice above, has undone it. It is done again, but with no new search:
+        # after a swap of serials, that would find another assignment.
+        if assignment.live:
+            actions.known_targets[notice.number] = assignment
     checked = len(notice.findings)
     try:
-        return actions.perform(notice)
+        return _Done(notice, actions.perform(notice))
     except FindingError as error:
         del notice.findings[checked:]  # warnings of what was about to happen
         notice.report(error.finding.phrase, error.finding.key)
@@ -68,12 +70,16 @@ def _perform(actions: Actions, notice: Notice) -> Assignment | None:
         notice.findings.sort(key=by_line)
 
 
-def _changed_by_later_receipts(ledger: Ledger, submission_id: int) -> dict[int | None, str]:
-    known = among(ledger.connection, [events.c.number], [(number,) for number in ledger.known])
-    later = (
-        select(events.c.number, submissions.c.receipt)
-        .join(submissions)
-        .where(known, events.c.submission_id > submission_id)
-        .order_by(events.c.revision)
-    )
-    return dict(ledger.connection.execute(later).all())
+def _remember(
+    connection: Connection, done: list[_Done], submission: Record, position: int, *, partly: bool
+) -> None:
+    """Gives each notice its Bureau number, and keeps what a later resend will need."""
+    entries, confirmed = [], set()
+    for notice, assignment, receipt in done:
+        number, notice.assgn_id = assignment.number or 0, assignment.assgn_id
+        if partly:
+            entries.append(resends.Entry(resends.digest(notice), number, receipt or submission.receipt))
+        elif not notice.effect:
+            confirmed.add((number, submission.id, position))
+    resends.remember(connection, submission.adm, entries)
+    insert_rows(connection, confirmations, list(confirmed))

@@ -8,7 +8,7 @@ from intake.errors import IntakeError
 from intake.register import resends, saving, search
 from intake.register.assignment import RECORDED, RETURNED, Assignment, Version
 from intake.store import files
-from intake.store.tables import events, submissions
+from intake.store.tables import confirmations, events, submissions
 
 
 class Decision(NamedTuple):
@@ -45,10 +45,19 @@ def decide(
     one.recorded, one.pending = version if record else one.recorded, None
     one.log(RECORDED if record else RETURNED, version, note=reason)
     saving.save(connection, [one], saving.Cause(actor=actor))
-    for submission_id, position, _ in () if record else causes:
-        files.reopen(connection, submission_id, position)
-        resends.remember_file(connection, one.adm, submission_id, position)
     submission_id, position, receipt = causes[0]
+    if not record:
+        _reopen(connection, one, [(row.submission_id, row.position) for row in causes])
     return Decision(
         one, version, receipt, submission_id, files.reply_address(connection, submission_id, position)
     )
+
+
+def _reopen(connection: Connection, one: Assignment, causes: list[tuple[int, int]]) -> None:
+    """Lets each file that asked for the returned version be sent again."""
+    repeats = select(*confirmations.c["submission_id", "position"]).where(
+        confirmations.c.number == one.number, confirmations.c.submission_id >= causes[0][0]
+    )
+    for submission_id, position in {*causes, *map(tuple, connection.execute(repeats))}:
+        files.reopen(connection, submission_id, position)
+        resends.remember_file(connection, one.adm, submission_id, position)

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, select
 
 from intake import clock
 from intake.register import resends
-from intake.register.assignment import RECORDED, Assignment
+from intake.register.assignment import Assignment
 from intake.store import locks
 from intake.store.bulk import insert_rows, update_rows
 from intake.store.tables import assignments, coordination, events, versions
@@ -71,8 +71,7 @@ def save(
     )
     _save_versions(connection, changed)
     _save_events(connection, changed, cause)
-    # Recording confirms what a notice asked for. It is no reason to apply that notice again.
-    resends.forget(connection, [one for one in old if one.new_events[-1].kind != RECORDED])
+    resends.note_changes(connection, old)
 
 
 def _serials(one: Assignment) -> tuple[str | None, str | None]:

@@ -13,7 +13,7 @@ from intake.register.identifiers import Identifiers
 from intake.register.ledger import Ledger
 from intake.register.near_misses import NearMisses
 
-_LISTED = 10
+_LISTED = 20
 
 
 class Scope(NamedTuple):
@@ -40,7 +40,8 @@ def _scope(notice: Notice) -> Scope:
 
 
 def _described(assignments: list[Assignment]) -> list[Phrase]:
-    return [one.describe() for one in assignments[:_LISTED]]
+    rest = [m.AND_MORE(count=len(assignments) - _LISTED)] if len(assignments) > _LISTED else []
+    return [one.describe() for one in assignments[:_LISTED]] + rest
 
 
 class Finder:
@@ -50,9 +51,8 @@ class Finder:
         self.ledger = ledger
         self.near_misses = NearMisses(ledger)
 
-    def target(self, notice: Notice) -> Assignment:
+    def target(self, notice: Notice, sought: Identifiers) -> Assignment:
         scope = _UNDER_ARTICLE_12 if notice.action == "CONFORM" else _scope(notice)
-        sought = identifiers.of_target(notice)
         found = self._find(notice, sought, scope)
         if notice.action == "SUPPRESS":
             _check_suppression(found, sought)

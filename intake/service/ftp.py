@@ -1,6 +1,10 @@
 """The FTP listener: a thread for each client, so that one commit or password stalls nobody else."""
 
+import fnmatch
+import glob
 import logging
+import posixpath
+import re
 import socket
 import threading
 import time
@@ -24,11 +28,12 @@ from intake.text import visible
 
 log = logging.getLogger(__name__)
 
-_WHOLE = "502 A file cannot be sent in pieces. Send it whole, with STOR."
+_WHOLE = "502 Files are transferred whole, with STOR and RETR."
 _FIXED = "550 The folders are fixed: /, /check and /reports."
 _REFUSED = {"APPE": _WHOLE, "REST": _WHOLE, "STOU": _WHOLE} | dict.fromkeys(
     ("MKD", "XMKD", "RMD", "XRMD"), _FIXED
 )
+_LS_OPTIONS = re.compile(r"^-[A-Za-z]+(?: |$)")
 _TLS_COMMANDS = ("AUTH", "PBSZ", "PROT")
 _MOST_UNREAD_ANSWERS = 1_000
 
@@ -88,7 +93,9 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             try:
                 if self.fs:
                     self.fs.refresh()
-                super().pre_process_command(line, cmd, arg)
+                super().pre_process_command(
+                    line, cmd, _LS_OPTIONS.sub("", arg) if cmd in ("LIST", "NLST") else arg
+                )
             except Exception as error:  # ours, most likely the database: never a 5xx
                 log.error("%s failed: %s", cmd, reason(error))
                 self.respond("451 We cannot do that just now. Please try again later.")
@@ -96,6 +103,24 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
     def _dismiss(self, answer: str) -> None:
         self.respond(answer)
         self.close_when_done()
+
+    def _shutdown_connecting_dtp(self) -> None:
+        """pyftpdlib would give the next connection to a transfer that was abandoned, under its name."""
+        self._in_dtp_queue: tuple[Upload, str] | None = None
+        self._out_dtp_queue = None
+        super()._shutdown_connecting_dtp()
+
+    def ftp_NLST(self, path: str) -> None:
+        """The classic client's mget asks for the names that match."""
+        folder, pattern = posixpath.split(path)
+        if self.fs.isdir(folder) and glob.has_magic(pattern):
+            prefix = "" if folder == self.fs.cwd else folder
+            names = [
+                posixpath.join(prefix, name) for name in fnmatch.filter(self.fs.listdir(folder), pattern)
+            ]
+            self.push_dtp_data("".join(f"{name}\r\n" for name in sorted(names)).encode(), cmd="NLST")
+        else:
+            super().ftp_NLST(path)
 
     def ftp_AUTH(self, line: str) -> None:
         self.ac_in_buffer = b""  # what was sent behind AUTH, in clear, must not pass for protected
@@ -129,7 +154,9 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
     def ftp_STOR(self, path: str) -> None:
         if not self.fs.accepts_upload(path):
             self.respond("550 Upload to /, or to /check for a dry run.")
-        elif not (self.data_channel or self._dtp_acceptor or self._dtp_connector):
+        elif not self.data_channel and all(
+            not one or one._closed for one in (self._dtp_acceptor, self._dtp_connector)
+        ):
             self.respond("425 There is no data connection. Send PASV or PORT first.")
         elif self.data_channel is None:
             self.respond("150 Ready for the file.")

@@ -123,6 +123,11 @@ class Folders(AbstractedFS):  # type: ignore[misc]
 
     # What pyftpdlib calls
 
+    def ftp2fs(self, ftppath: str) -> str:
+        """A Windows script means the dry run by check\\a.txt, and must not get a real one."""
+        path: str = self.ftpnorm(ftppath.replace("\\", "/"))
+        return path
+
     def realpath(self, path: str) -> str:
         return path
 

@@ -87,7 +87,10 @@ class Connection(SMTP):
         address, bracket, rest = arg[1:].partition(">")
         if arg.startswith("<") and bracket and is_address(address):
             return address, rest.lstrip()
-        return super()._getaddr(arg)
+        try:
+            return super()._getaddr(arg)
+        except (AttributeError, IndexError, ValueError):  # it trips over some malformed ones
+            return None, None
 
     @syntax("MAIL FROM: <address>", extended=" [SP <mail-parameters>]")
     async def smtp_MAIL(self, arg: str | None) -> None:

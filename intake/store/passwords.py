@@ -15,7 +15,7 @@ _turns = threading.BoundedSemaphore(2)
 
 def hash_password(password: str) -> str:
     if len(password) < SHORTEST or not password.isprintable():
-        raise IntakeError(f"a password needs at least {SHORTEST} characters, all printable")
+        raise IntakeError(f"a password needs at least {SHORTEST} printable characters, in UTF-8")
     with _turns:
         return _hasher.hash(password)
 

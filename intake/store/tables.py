@@ -289,5 +289,16 @@ resendable = Table(
     _key("digest", String(32)),
     _key("number", ForeignKey("assignments.number")),
     _needed("receipt", Text),
+    _needed("returned", Boolean),
     Index("resendable_by_number", "number"),
+)
+
+# Where a file accepted in full asked for what was there already, and so left no event.
+# A return must reopen such a file too.
+confirmations = Table(
+    "confirmations",
+    metadata,
+    _key("number", ForeignKey("assignments.number")),
+    _key("submission_id", ForeignKey("submissions.id")),
+    _key("position", Integer),
 )

@@ -63,8 +63,12 @@ def _zip_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, budget: Budget
 
 
 def open_gzip(name: str, data: bytes, budget: Budget) -> list[Member]:
+    """Mail and FTP may add a line end. No gzip file of a size that we take ends in one of its own."""
     budget.count_members()
-    with _opening(), gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+    with (
+        _opening(),
+        gzip.GzipFile(fileobj=io.BytesIO(data.removesuffix(b"\n").removesuffix(b"\r"))) as stream,
+    ):
         return [(re.sub(r"(?i)(?<=.)\.gz$", "", name), budget.read(cast(IO[bytes], stream)))]
 
 

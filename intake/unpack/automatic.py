@@ -15,8 +15,8 @@ _FAILURE_SUBJECT = re.compile(
 )
 _DELAY_SUBJECT = re.compile(r"delay|warning|success", re.IGNORECASE)
 _ABSENCE_SUBJECT = re.compile(
-    r"\s*(?:auto(?:matic)?[ -]?(?:reply|respons)|auto:|out of (?:the )?office|r.ponse automatique|absence"
-    r"|respuesta autom.tica|fuera de la oficina|automatische antwort|abwesen)",
+    r"\s*(?:auto(?:matic)?[ -]?(?:reply|respons)|auto:|out of (?:the )?office|r.ponse automatique"
+    r"|absence du bureau|respuesta autom.tica|fuera de la oficina|automatische antwort|abwesen)",
     re.IGNORECASE,
 )
 _ROBOT_FIELDS = ("x-autoreply", "x-autorespond", "x-apple-action", "list-id")

@@ -8,6 +8,8 @@ from intake.notices.recognise import CORRUPT, ENCRYPTED
 from intake.unpack import pasted
 from intake.unpack.archives import Member
 from intake.unpack.budget import Budget, UnopenableError
+from intake.unpack.html_text import text_of_html
+from intake.unpack.quoting import Thread
 
 TNEF_SIGNATURE = b"\x78\x9f\x3e\x22"
 CMS_IDENTIFIER = b"\x2a\x86\x48\x86\xf7\x0d\x01"
@@ -22,12 +24,12 @@ def open_tnef(name: str, data: bytes, budget: Budget) -> list[Member]:
     _count_attributes(data, budget)
     try:
         message = TNEF(data, do_checksum=False)
-        bodies = [_text(message.body), pasted.text_of_html(_text(message.htmlbody))]
+        bodies = [_text(message.body), text_of_html(_text(message.htmlbody))]
         attached = [(_attachment_name(one), bytes(one.data)) for one in message.attachments]
     except Exception as error:  # the library has no error of its own
         raise UnopenableError(CORRUPT) from error
-    files = pasted.files_in(bodies[0] if pasted.mentions_notices(bodies[0]) else bodies[1], forwarded=False)
-    return [*((pasted.NAME, text.encode()) for text in files), *attached]
+    body = bodies[0] if pasted.mentions_notices(bodies[0]) else bodies[1]
+    return [*pasted.files_in(body, "utf-8", Thread()), *attached]
 
 
 def _count_attributes(data: bytes, budget: Budget) -> None:

@@ -1,5 +1,6 @@
 """Reads the header of a mail or MIME part. It never raises, however malformed that is."""
 
+import codecs
 import re
 from contextlib import suppress
 from email.errors import HeaderParseError
@@ -17,16 +18,18 @@ _FIELD = re.compile(rb"^([!-9;-~]+)[ \t]*:(.*(?:\n[ \t].*)*)", re.MULTILINE)
 _FOLD = re.compile(r"\r?\n")
 _MAIL_FIELDS = ("mime-version", "content-type", "content-transfer-encoding", "message-id", "received")
 _MESSAGE_ID = re.compile(r"<[!-;=?-~]{1,250}>")
+_NAMED = re.compile(r"[^<>,;:]*<([^<>]+)>")
 _LONGEST_VALUE = 16_000
 
 
 class Head:
     def __init__(self, data: bytes) -> None:
-        starts_well = _FIELD.match(data[:1000]) or data.startswith((b"From ", b"\r\n", b"\n"))
+        mark = len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0
+        starts_well = _FIELD.match(data[mark:1000]) or data.startswith((b"From ", b"\r\n", b"\n"))
         end = _END.search(data, 0, limits.HEADER_BYTES)
         self.size = (end.end() if end else min(len(data), limits.HEADER_BYTES)) if starts_well else 0
         self._fields: dict[str, list[bytes]] = {}
-        for name, value in _FIELD.findall(data, 0, self.size):
+        for name, value in _FIELD.findall(data[mark : self.size]):
             self._fields.setdefault(name.decode().lower(), []).append(value)
 
     def __contains__(self, name: str) -> bool:
@@ -84,7 +87,8 @@ class Head:
 
 def addresses_in(value: str) -> list[str]:
     """In lower case."""
-    if is_address(plain := value.removeprefix("<").removesuffix(">")):
+    named = _NAMED.fullmatch(value)  # the name may hold an @, unquoted, which the general parser splits at
+    if is_address(plain := named[1] if named else value):
         return [plain.lower()]
     try:
         return [address.lower() for _, address in getaddresses([value]) if "@" in address]

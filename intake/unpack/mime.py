@@ -18,6 +18,8 @@ from intake.unpack.archives import open_uuencoded
 from intake.unpack.budget import Budget
 from intake.unpack.headers import Head
 
+# Some programs encode a file in pieces, each with its own padding.
+_BASE64_RESTART = re.compile(rb"=\r?\n(?=[A-Za-z0-9+/]{2,}=*\r?$)", re.MULTILINE)
 _WESTERN = (None, "ascii", "iso8859-1", "cp1252", "utf-8")
 
 
@@ -25,6 +27,7 @@ class Leaf(NamedTuple):
     head: Head
     content: bytes | Kind
     in_digest: bool
+    alternative: int  # leaves that say the same thing in several forms share a number other than 0
 
     @property
     def is_mail(self) -> bool:
@@ -39,19 +42,23 @@ class Leaf(NamedTuple):
         return head.content_type in ("text/plain", "text/html", "text") and not attached
 
 
-def leaves(data: bytes, budget: Budget, depth: int = 0, in_digest: bool = False) -> Iterator[Leaf]:
+def leaves(
+    data: bytes, budget: Budget, depth: int = 0, in_digest: bool = False, alternative: int = 0
+) -> Iterator[Leaf]:
     if depth > limits.MIME_DEPTH:
         raise FindingError(m.TOO_WRAPPED(limit=limits.MIME_DEPTH))
     budget.count_members()
     head = Head(data)
     boundary = head.parameter("content-type", "boundary").strip()
     split = False
+    if head.content_type == "multipart/alternative":
+        alternative = alternative or budget.members
     if head.content_type.startswith("multipart") and boundary:
         for part in _parts(data, head.size, boundary.encode(errors="replace")):
             split = True
-            yield from leaves(part, budget, depth + 1, head.content_type == "multipart/digest")
+            yield from leaves(part, budget, depth + 1, head.content_type == "multipart/digest", alternative)
     if not split:
-        yield Leaf(head, _decoded(head, data[head.size :], budget), in_digest)
+        yield Leaf(head, _decoded(head, data[head.size :], budget), in_digest, alternative)
 
 
 def _parts(data: bytes, start: int, boundary: bytes) -> Iterator[bytes]:
@@ -74,7 +81,7 @@ def _decoded(head: Head, body: bytes, budget: Budget) -> bytes | Kind:
     encoding = re.sub(r"[^a-z0-9]", "", head.get("content-transfer-encoding").lower())
     if encoding.startswith("base64"):
         try:
-            return binascii.a2b_base64(body + b"==")
+            return b"".join(binascii.a2b_base64(run + b"==") for run in _BASE64_RESTART.split(body))
         except binascii.Error:
             return CORRUPT
     if encoding.startswith("quotedprintable"):

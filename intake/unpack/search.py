@@ -1,21 +1,27 @@
 """Walks through a submission, opening whatever can be opened, and sorts what it finds."""
 
+import io
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
+from intake.notices.decoding import BLANKS, detect_encoding
 from intake.notices.findings import Finding, FindingError
 from intake.notices.recognise import ENCRYPTED, TEXT, Kind, recognise
 from intake.text import visible
 from intake.unpack import archives, envelopes, mime, pasted
 from intake.unpack.budget import Budget, UnopenableError
 from intake.unpack.headers import Head
+from intake.unpack.html_text import text_of_html
+from intake.unpack.quoting import Thread
 
 Opener = Callable[[str, bytes, Budget], list[archives.Member]]
 
+_PASTING_NOISE = dict.fromkeys(map(ord, BLANKS + "\r\n\x1a"))
 _MAC_METADATA = (b"\x00\x05\x16\x07", b"\x00\x00\x00\x01Bud1")
 _SIGNATURE_TYPES = (
     "application/pgp-signature",
@@ -80,15 +86,20 @@ def _without_pasted_twins(files: list[NoticeFile]) -> list[NoticeFile]:
     """People paste the file and attach it too."""
     if len(files) < 2 or all(file.name != pasted.NAME for file in files):
         return files
-    noise = bytes(range(128, 256)) + b" \t\r\n"  # what pasting may change
-    seen = {file.data.translate(None, noise) for file in files if file.name != pasted.NAME}
+    essences = [_essence(file.data) for file in files]
+    seen = {essence for file, essence in zip(files, essences, strict=True) if file.name != pasted.NAME}
     kept = []
-    for file in files:
-        essence = file.data.translate(None, noise)
+    for file, essence in zip(files, essences, strict=True):
         if file.name != pasted.NAME or essence not in seen:
             kept.append(file)
         seen.add(essence)
     return kept
+
+
+def _essence(data: bytes) -> str:
+    """A file without what pasting may change: its encoding, its blanks, and the text around it."""
+    text = data.decode(detect_encoding(io.BytesIO(data)), "replace")
+    return "".join(text[start:end] for start, end in pasted.spans(text)).translate(_PASTING_NOISE)
 
 
 class _Search:
@@ -122,35 +133,36 @@ class _Search:
 
     def mail(self, data: bytes, depth: int) -> None:
         _check_depth(depth)
-        forwarded = pasted.is_forward(Head(data).subject)
-        leaves = list(mime.leaves(data, self.budget))
-        # An HTML body is the twin of the plain one, unless that says nothing of notices.
-        html_is_twin = any(_is_plain_with_notices(leaf) for leaf in leaves)
+        thread, leaves = Thread.of(Head(data)), list(mime.leaves(data, self.budget))
+        # An HTML body is the twin of its plain alternative, unless that says nothing of notices.
+        said_plainly = {
+            leaf.alternative for leaf in leaves if leaf.alternative and _is_plain_with_notices(leaf)
+        }
         for number, leaf in enumerate(leaves, 1):
-            head, content, _ = leaf
+            head, content = leaf.head, leaf.content
             if head.content_type in _SIGNATURE_TYPES or head.content_type == "application/pgp-encrypted":
                 continue
-            if isinstance(content, Kind):
+            if isinstance(content, Kind) or not (leaf.is_mail or leaf.is_body) or _opener(content):
                 self.item(head.file_name or f"part-{number}", content, depth)
             elif leaf.is_mail:
                 self.mail(content, depth + 1)
-            elif not leaf.is_body or _opener(content):
-                self.item(head.file_name or f"part-{number}", content, depth)
-            elif head.content_type != "text/html" or not html_is_twin:
-                self._body(head, content, forwarded, depth)
+            elif head.content_type != "text/html" or leaf.alternative not in said_plainly:
+                self._body(head, content, thread, depth)
 
-    def _body(self, head: Head, content: bytes, forwarded: bool, depth: int) -> None:
+    def _body(self, head: Head, content: bytes, thread: Thread, depth: int) -> None:
         text, encoding = mime.body_text(head, content)
         if head.content_type == "text/html" and recognise(content) is not None:
-            text, encoding = pasted.text_of_html(text), "utf-8"
+            text, encoding = text_of_html(text), "utf-8"
         elif head.parameter("content-type", "format").lower() == "flowed":
             text = pasted.unflow(text, head.parameter("content-type", "delsp").lower() == "yes")
-        for file in pasted.files_in(text, forwarded):
+        for name, found in pasted.files_in(text, encoding, thread):
             self.budget.count_members()
-            self.contents.files.append(NoticeFile(pasted.NAME, file.encode(encoding, "replace")))
+            if isinstance(found, Kind):
+                self.item(name, found, depth)
+            else:
+                self.contents.files.append(NoticeFile(name, found))
         if archives.UUENCODED.search(content):
-            own = pasted.own_text(text, forwarded).encode(encoding, "replace")
-            self._open(archives.open_uuencoded, pasted.NAME, own, depth)
+            self._open(partial(pasted.uuencoded_in, thread), pasted.NAME, content, depth)
         elif recognise(content) == ENCRYPTED:
             self.item(pasted.NAME, ENCRYPTED, depth)
 

@@ -117,6 +117,17 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("address"),
     )
     op.create_table(
+        "confirmations",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("submission_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.ForeignKeyConstraint(["number"], ["assignments.number"], name="confirmations_number_fkey"),
+        sa.ForeignKeyConstraint(
+            ["submission_id"], ["submissions.id"], name="confirmations_submission_id_fkey"
+        ),
+        sa.PrimaryKeyConstraint("number", "submission_id", "position"),
+    )
+    op.create_table(
         "contents",
         sa.Column("submission_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("data", sa.LargeBinary(), nullable=False),
@@ -204,6 +215,7 @@ def upgrade() -> None:
         sa.Column("digest", sa.String(length=32), autoincrement=False, nullable=False),
         sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("receipt", sa.Text(), nullable=False),
+        sa.Column("returned", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(["number"], ["assignments.number"], name="resendable_number_fkey"),
         sa.PrimaryKeyConstraint("adm", "digest", "number"),
     )

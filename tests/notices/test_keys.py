@@ -37,6 +37,9 @@ ERRORS = {
     "later name": (sound("t_site_name=X", stn_name=None), "unknown-key", "t_stn_name"),
     "later plan": (sound("t_fragment=GE84", plan=None), "unknown-key", "t_plan"),
     "later target": (notice("PARTB", trg_adm_ref_id="A"), "unknown-key", "t_old_adm_ref_id"),
+    "later target on SUPPRESS": (notice("SUPPRESS", trg_adm_ref_id="A"), "unknown-key", "write t_adm_ref_id"),
+    "list without tags": (sound("t_adm=F", "t_adm=D"), "unknown-key", "Move it to <COORDINATION>"),
+    "every azimuth misspelt": (sound(antenna=heights().replace("@", "_")), "unknown-key", "t_eff_hgt@azm0"),
     "heights without tags": (sound(antenna=heights()[10:-11]), "unknown-key", "Move it to <ANT_HGT>"),
     "wrong pattern key": (
         sound(antenna=heights().replace("eff_hgt", "attn")),
@@ -77,7 +80,11 @@ ERRORS = {
     "list on ADMINID": (SMALLEST["ADMINID"](agreed("F")), "forbidden-key", "<COORDINATION>"),
     "place on a new CONFORM": (SMALLEST["CONFORM"](f"t_geo_coords={HERE}"), "forbidden-key", "t_geo_coords"),
     "unknown action": (sound(action="DELETE"), "bad-value", "SUPPRESS"),
-    "other service": (notice("ADD", "junk", "t_x=1", notice_type="T12"), "unsupported-notice-type", "T01"),
+    "other service": (
+        notice("ADD", "junk", "t_x = 1", "t_y=", notice_type="T12"),
+        "unsupported-notice-type",
+        "T01",
+    ),
     "later type": (notice("ADMINID", notice_type="TB1"), "unsupported-notice-type", "t_action=ADMINID"),
 }
 

@@ -43,6 +43,7 @@ NONSTANDARD = {
     "blanks in tags": DATA.replace(b"<NOTICE>", b"< NOTICE >"),
     "quoted cells": each_line(lambda line: '"{}"'.format(line.replace('"', '""'))),
     "title": b"Notices of March\n<draft>\nt_adm=F\n" + DATA,
+    "title like other formats": b"BZh, see <html>\nt_char_set=cp850\n" + DATA,
     "signature": DATA + b"-- \nThe frequency office\n",
     "Ctrl-Z": DATA + b"\x1a",
     "Ctrl-Z on the last line": DATA.rstrip() + b"\x1a",

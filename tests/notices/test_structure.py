@@ -34,6 +34,14 @@ NOTICE_FAULTS = {
     "stray end tag": (sound("</LOCAL>"), "closes nothing"),
     "unknown section left open": (sound("<LOCAL>\nt_x=1"), "Add </LOCAL>"),
     "key without equals sign": (sound("t_polar H", polar=None), "neither a tag"),
+    "start tag for end tag": (ONE.replace("</NOTICE>", "<NOTICE>"), "Add </NOTICE>"),
+    "doubled start tag": ("<NOTICE>\n" + ONE, "appears again"),
+    "two tags on a line": (ONE.replace("</ANT_HGT>\n", "</ANT_HGT>"), "a line of its own"),
+    "misspelt start tag": (sound(diagram().replace("<ANT_DIAGR", "<ANT_DIAG")), "Write <ANT_DIAGR_H>"),
+    "unknown section swallows keys": (ONE.replace("t_plan", "<LOCAL>\nt_plan"), "Add </LOCAL>"),
+    "comment": (ONE.replace("t_plan", "<!-- note -->\nt_plan"), "neither a tag"),
+    "sub-section on one line": (sound("<COORD>t_adm=F</COORD>"), "neither a tag"),
+    "page break before a key": (ONE.replace("t_plan", "\ft_plan"), "neither a tag"),
     "wrapped remark": (sound("t_remarks=a long", "remark that runs", "over three lines"), "second line"),
 }
 
@@ -48,6 +56,10 @@ FILE_FAULTS = {
     "notice after tail": WHOLE + ONE,
     "two files": WHOLE + WHOLE,
     "notice without start tag": text(ONE, ONE.replace("<NOTICE>\n", "")),
+    "misspelt start of a notice": text(ONE.replace("<NOTICE>", "<NOTCE>"), ONE),
+    "head ended without slash": WHOLE.replace("</HEAD>", "<HEAD>"),
+    "tail ended without slash": WHOLE.replace("</TAIL>", "<TAIL>"),
+    "tail without start tag": WHOLE.replace("<TAIL>\n", ""),
     "prose between notices": text(ONE + "and another one\n", ONE),
     "sub-section in head": WHOLE.replace("</HEAD>", agreed("F") + "</HEAD>"),
     "unknown section never closed": WHOLE.replace("<TAIL>", "<LOCAL>\n<TAIL>"),
@@ -96,7 +108,7 @@ def test_wrong_count_rejects_the_file():
 
 
 def test_what_is_not_ours_is_ignored_in_silence():
-    foreign = block("LOCAL", "free text", "t_polar=X", block("NOTICE", "t_odd=1"), "<br>", agreed("F"))
+    foreign = block("NOTE", "free text", "t_polar=X", block("NOTICE", "t_odd=1"), "<br>", agreed("F"))
     data = file(foreign + sound("owner=a", "owner = b", foreign) + "page=2\n")
     assert findings(check(data, strict=True)) == [] and values(data) == values(file(ONE))
 

@@ -132,6 +132,7 @@ def test_both_readings_are_named():
         sound(plan="ST61", freq_assgn="104"),
         sound(agreed("URS")),
         sound(ctry="ZZZ"),
+        sound(stn_name="GenÃ¨ve", remarks="Mât"),
         television(tran_sys="4"),
         television(plan="GE89", freq_vcarr="900"),
     ],

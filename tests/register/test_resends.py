@@ -38,6 +38,49 @@ def test_a_mended_notice_does_not_undo_the_one_that_follows_it(bureau):
     assert bureau.only()["pending"]["coordination"] == ["F"]
 
 
+def serials(bureau):
+    return [
+        (found["adm_ref_id"], found["pending"] and found["pending"]["erp_h_dbw"])
+        for found in bureau.register()
+    ]
+
+
+def test_a_mended_notice_does_not_undo_a_swap_below_it(bureau):
+    bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
+    bureau.send(modify(erp_h_dbw="high"), *SWAP)
+    bureau.accept(modify(erp_h_dbw="33"), *SWAP)
+    assert serials(bureau) == [("B", 33), ("A", None)]
+
+
+@pytest.mark.parametrize("below", [REPLACE, SWAP], ids=["suppress then add", "swap"])
+def test_a_mended_notice_never_hits_what_took_its_serial_afterwards(bureau, below):
+    bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
+    bureau.send(modify(adm_ref_id="A", erp_h_dbw="high"), *below)
+    before = bureau.register()
+    report = bureau.send(modify(adm_ref_id="A", erp_h_dbw="35"), *below)
+    assert codes(report) == ["wrong-state"] + ["no-change"] * len(below) and bureau.register() == before
+
+
+def test_twin_of_an_accepted_notice_is_not_taken_for_it(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.send(REPLACE[0], sound(adm_ref_id="A", erp_h_dbw="high"), REPLACE[0])
+    assert codes(bureau.accept(*REPLACE, REPLACE[0])) == ["no-change"] and bureau.register() == []
+
+
+def test_returned_notice_goes_to_its_own_assignment_again(bureau):
+    bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
+    data = file(*SWAP, modify(old_adm_ref_id="B", adm_ref_id="C", erp_h_dbw="33"))
+    bureau.desk.decide(bureau.submit(data)["notices"][-1]["assgn_id"], "No", record=False)
+    assert bureau.submit(data)["status"] == "accepted" and serials(bureau) == [("C", 33), ("A", None)]
+
+
+def test_a_return_reopens_the_mended_file_too(bureau):
+    number = bureau.send(sound(), BAD)["notices"][0]["assgn_id"]
+    bureau.accept(sound(), MENDED)
+    bureau.desk.decide(number, "No", record=False)
+    assert codes(bureau.accept(sound(), MENDED)) == ["no-change"] and len(bureau.register()) == 2
+
+
 def test_a_new_date_on_the_notice_applies_it_anew(bureau):
     bureau.record(sound(adm_ref_id="A"))
     bureau.send(*REPLACE, BAD)

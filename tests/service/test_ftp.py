@@ -95,6 +95,20 @@ def test_no_command_reaches_the_disk_or_sends_a_file_in_pieces(lite):
     assert lite.queue() == []
 
 
+def test_dry_run_is_never_taken_for_a_real_one(lite):
+    with lite.start("ftp").ftp() as client:
+        client.makepasv()
+        client.sendcmd("STOR abandoned.txt")
+        client.sendcmd("ABOR")
+        with socket.create_connection(client.makepasv()) as connection:
+            client.voidcmd("NOOP")
+            client.sendcmd("STOR check\\a.txt")
+            connection.sendall(GOOD)
+        client.voidresp()
+        assert client.nlst("check/*.txt") == ["/check/a.txt"] and client.nlst("-la") == ["check", "reports"]
+    assert [(row.name, row.dry_run) for row in lite.queue()] == [("a.txt", True)]
+
+
 def test_latin_1_name_is_read_and_no_name_breaks_a_line(lite):
     with lite.start("ftp").ftp() as client:
         client.encoding = "latin-1"

@@ -73,6 +73,7 @@ def test_mail_delivered_twice_is_queued_once_for_each_address(bureau):
 def test_no_relaying(lite):
     with lite.start("smtp").smtp() as client:
         client.login("SUI", PASSWORD)
+        assert client.docmd("MAIL FROM:<a@[>")[0] == 553
         assert client.docmd("MAIL FROM:<notices@sui.example> AUTH=<>")[0] == 250
         others = ["a@elsewhere.example", "notices@localhost.example", '"notices@localhost"@elsewhere.example']
         assert [client.rcpt(address)[0] for address in others] == [550] * 3
@@ -99,7 +100,7 @@ def test_from_must_be_one_registered_address(lite, sender):
 
 def test_full_address_outranks_a_domain_and_a_disabled_one_is_refused(lite):
     lite.start("smtp").enrol("LIE", "vaduz@sui.example")
-    for sender in b"Any.One@SUI.example", b"Office <Vaduz@sui.example>":
+    for sender in b"Any.One@SUI.example", b"Radio @ Office <Vaduz@sui.example>":
         lite.mail(b"From: " + sender + b"\r\n\r\n")
     assert [row.adm for row in lite.queue()] == ["SUI", "LIE"]
     lite.edit("LIE", enabled=False)

@@ -95,6 +95,25 @@ def test_held_mail_steps_aside_and_cannot_undo_what_came_later(bureau):
     assert codes(*bureau.reports(held)) == ["wrong-state"] and bureau.only()["adm_ref_id"] == "A"
 
 
+def test_released_notice_is_refused_even_where_its_assignment_has_gone(bureau):
+    bureau.start("smtp", "worker", trusted_networks="").record(sound(adm_ref_id="A"))
+    late = (
+        modify(adm_ref_id="A", erp_h_dbw="33"),
+        sound(adm_ref_id="B"),
+        sound(freq_assgn="99"),
+        sound(adm_ref_id="D"),
+    )
+    bureau.mail(letter(("a.txt", file(*late))))
+    bureau.accept(notice("ADMINID", plan="GE84", old_adm_ref_id="A", adm_ref_id="C"), *late[1:3])
+    bureau.accept(
+        notice("SUPPRESS", plan="GE84", adm_ref_id="B"), modify(old_freq_assgn="99", freq_assgn="100")
+    )
+    held = bureau.queue()[0].receipt
+    bureau.desk.release(held)
+    assert codes(*bureau.reports(held)) == ["wrong-state"] * 3
+    assert [found["adm_ref_id"] for found in bureau.register()] == ["C", None, "D"]
+
+
 def test_held_notices_are_capped(lite):
     lite.start("smtp", "worker", trusted_networks="")
     for _ in range(DAILY_CAP + 2):

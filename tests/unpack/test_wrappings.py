@@ -1,3 +1,4 @@
+import base64
 import gzip
 import html
 import quopri
@@ -29,7 +30,13 @@ LETTER = f"Dear colleagues,\n\n{TEXT}\nRegards\n".encode()
 AS_HTML = "".join(f"<div>{html.escape(line)}</div>\n" for line in TEXT.splitlines()).encode()
 QUOTED = "".join(f"> {line}\n" for line in TEXT.splitlines()).encode()
 OUTLOOK = b"From: The office\r\nSent: Monday\r\nTo: The Bureau\r\n\r\n" + TEXT.encode()
+THUNDERBIRD = b"-------- Forwarded Message --------\nSubject: x\nDate: Monday\nFrom: a@b.example\n\n"
 PRINTABLE = quopri.encodestring(GOOD)
+
+
+def answer(heading):
+    return sent(part(UTF8, f"Please ignore this.\n\n{heading}\n{TEXT}".encode()), b"AW: Notices")
+
 
 WRAPPED = {
     "attached": attached(GOOD),
@@ -60,6 +67,28 @@ WRAPPED = {
     "pasted below a quotation": sent(
         part(UTF8, b"On Monday you wrote:\n" + QUOTED.replace(b"98", b"99") + LETTER)
     ),
+    "pasted and attached in UTF-16": sent(
+        multipart(b"mixed", part(UTF8, LETTER), encoded(b"a/b; name=a", f"Title\n{TEXT}".encode("utf-16")))
+    ),
+    "pasted below a memo's heading": sent(
+        part(UTF8, b"From: Office\nTo: Bureau\nDate: 2 March\n\n" + LETTER)
+    ),
+    "pasted after who wrote it": sent(part(UTF8, b"The file that my colleague wrote:\n" + TEXT.encode())),
+    "base64 in pieces": sent(
+        part(
+            b"a/b",
+            base64.encodebytes(GOOD[:100]) + base64.encodebytes(GOOD[100:]),
+            b"Content-Transfer-Encoding: base64",
+        )
+    ),
+    "gzip with a line end": attached(gzip.compress(GOOD) + b"\r\n"),
+    "uuencoded in flowed text": sent(part(UTF8 + b"; format=flowed", uuencoded(b"a.txt", GOOD))),
+    "saved mail with a byte-order mark": attached(b"\xef\xbb\xbf" + attached(GOOD)),
+    "forwarded twice, through a filter": sent(
+        part(UTF8, b"From: A\r\nSent: Friday\r\nTo: B\r\n\r\nSee below.\r\n" + OUTLOOK),
+        b"EXTERNAL: [A] FW: TR: x",
+    ),
+    "forwarded inline by Thunderbird": sent(part(UTF8, THUNDERBIRD + LETTER), b"Fwd: Notices"),
     "forwarded": sent(multipart(b"mixed", part(b"message/rfc822", attached(GOOD)), boundary=b"outer")),
     "forwarded in base64": sent(encoded(b"message/rfc822", attached(GOOD))),
     "forwarded as a file": attached(attached(GOOD), b"old.eml"),
@@ -87,6 +116,14 @@ NEVER_READ = {
     ),
     "below the original message": sent(part(UTF8, b"Merci.\n-----Message d'origine-----\n" + LETTER)),
     "below who wrote it": sent(part(UTF8, "Merci.\nLe 2 mars, le bureau a écrit :\n".encode() + LETTER)),
+    "below a heading with Cc": answer("From: a\nTo: b\nCc: c\nSent: Monday\n"),
+    "below a heading in Italian": answer("Da: Ufficio\nInviato: lunedì\nA: Bureau\n"),
+    "below a heading in any language": answer("发件人: 甲\n发送时间: 2026\n收件人: 乙\n"),
+    "below GroupWise's line": answer(">>> A <a@b.example> 03/02/26 10:00 AM >>>"),
+    "below a German attribution": answer("Am 2. März schrieb Amt <a@b.example>:"),
+    "below an attribution in any language": answer("2 Mart, Daire <a@b.example> şunu yazdı:"),
+    "in an answer that is forwarded": sent(part(UTF8, THUNDERBIRD + b"Thanks.\n\n" + OUTLOOK), b"Fwd: RE: x"),
+    "in a forward that is answered": answer("---------- Forwarded message ---------"),
     "uuencoded in the older mail": sent(part(UTF8, b"-----Original Message-----\n" + uuencoded(b"a", GOOD))),
 }
 
@@ -125,6 +162,28 @@ def test_quoted_text_is_never_read(data):
 def test_pasted_file_keeps_its_own_line_numbers_and_earns_no_warning():
     (found,) = contents(sent(part(b"text/plain", b"Dear colleagues,\n" + GOOD + b"Regards\n"))).files
     assert found.data == GOOD
+
+
+def test_file_pasted_above_a_forwarded_one_replaces_it_and_the_other_is_named():
+    own = file(sound(erp_h_dbw="25"))
+    found = contents(sent(part(b"text/plain", own + OUTLOOK), b"FW: Notices"))
+    assert [one.data for one in found.files] == [own] and "older mail" in found.passed_over[0][1].say()
+
+
+def test_html_is_a_twin_only_within_its_alternative():
+    other = file(sound(stn_name="CRÈT DU MIDI"))
+    assert (
+        len(
+            contents(sent(multipart(b"mixed", part(b"text/plain", other), part(b"text/html", AS_HTML)))).files
+        )
+        == 2
+    )
+
+
+def test_flowed_remark_keeps_its_end():
+    data = file(sound(remarks="agreed at \nERP=30"))
+    (found,) = contents(sent(part(b"text/plain; format=flowed", data))).files
+    assert values(found.data)[0]["t_remarks"] == ("agreed at ERP=30",)
 
 
 def test_a_remark_is_not_taken_for_the_start_of_a_quotation():
