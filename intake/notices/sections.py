@@ -48,9 +48,10 @@ class Section:
 
 @lru_cache(maxsize=256)
 def _nearest_section(name: str) -> str | None:
+    name = re.sub("[ -]", "_", name[:40])
     if re.search("DIAG|PATTERN", name) and name.endswith(("_H", "_V")):
         return f"ANT_DIAGR{name[-2:]}"
-    nearest = next(iter(get_close_matches(name[:40], SECTION_NAMES, 1, cutoff=0.82)), None)
+    nearest = next(iter(get_close_matches(name, SECTION_NAMES, 1, cutoff=0.82)), None)
     return nearest and SECTION_ALIASES.get(nearest, nearest)
 
 

@@ -113,8 +113,9 @@ def test_what_is_not_ours_is_ignored_in_silence():
     assert findings(check(data, strict=True)) == [] and values(data) == values(file(ONE))
 
 
-def test_near_miss_of_a_section_is_named():
-    report = check(file(sound(diagram().replace("DIAGR", "DIAG"))))
+@pytest.mark.parametrize("name", ["ANT_DIAG_H", "ANT DIAGR H", "PATTERN_H"])
+def test_near_miss_of_a_section_is_named(name):
+    report = check(file(sound(diagram().replace("ANT_DIAGR_H", name))))
     assert (report["status"], codes(report)) == ("accepted", ["ignored"]) and "<ANT_DIAGR_H>" in said(report)
 
 
