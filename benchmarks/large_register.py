@@ -36,7 +36,10 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
         work = f"Peak memory, `{name}` of 100,000 ({many.seconds:.0f} s) against 10,000"
         yield Figure(work, many.megabytes, "MB", few.megabytes, 1.5)
     yield Figure("Slowest console page, 100,000 assignments", _slowest_page(large), "ms", at_most=500)
-    _import(large, range(100_000, 500_000))
+    most = _import(large, range(100_000, 500_000))
+    yield Figure(
+        "Peak memory, `import` of 400,000 against 100,000", most.megabytes, "MB", imports[1].megabytes, 1.1
+    )
     runs = [[_submit(one, edition) for one in (small, large)] for edition in range(1, RUNS + 1)]
     against_few, against_many = (median(costs).seconds for costs in zip(*runs, strict=True))
     yield Figure(

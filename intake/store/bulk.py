@@ -14,6 +14,7 @@ from sqlalchemy import (
     bindparam,
     cast,
     func,
+    insert,
     select,
     tuple_,
     update,
@@ -28,18 +29,34 @@ def insert_rows(connection: Connection, table: Table, rows: Rows) -> None:
     """Each row has a value for every column, in the table's order."""
     if not rows:
         return
-    names = ", ".join(f'"{column.name}"' for column in table.columns)
-    stored = _as_stored(connection, list(table.columns), rows)
     if connection.dialect.name == "sqlite":
-        marks = f"({', '.join('?' * len(table.columns))})"
-        # Not executemany(), which hands Python's lock to other threads and waits for it at every row.
-        while some := list(islice(stored, _ROWS_PER_STATEMENT)):
-            statement = f"INSERT INTO {table.name} ({names}) VALUES {', '.join([marks] * len(some))}"
-            connection.exec_driver_sql(statement, tuple(chain.from_iterable(some)))
-        return
+        _insert_values(connection, table, rows)
+    elif any(isinstance(value, bytes) for value in rows[0]):  # COPY would spell each byte out in hex
+        connection.execute(insert(table), [dict(zip(table.columns.keys(), row, strict=True)) for row in rows])
+    else:
+        _copy(connection, table, rows)
+
+
+def _heading(table: Table) -> str:
+    names = ", ".join(f'"{column.name}"' for column in table.columns)
+    return f"{table.name} ({names})"
+
+
+def _insert_values(connection: Connection, table: Table, rows: Rows) -> None:
+    """Not executemany(), which hands Python's lock to other threads and waits for it at every row."""
+    stored, marks = (
+        _as_stored(connection, list(table.columns), rows),
+        f"({', '.join('?' * len(table.columns))})",
+    )
+    while some := list(islice(stored, _ROWS_PER_STATEMENT)):
+        statement = f"INSERT INTO {_heading(table)} VALUES {', '.join([marks] * len(some))}"
+        connection.exec_driver_sql(statement, tuple(chain.from_iterable(some)))
+
+
+def _copy(connection: Connection, table: Table, rows: Rows) -> None:
     driver: Any = connection.connection.driver_connection
-    with driver.cursor() as cursor, cursor.copy(f"COPY {table.name} ({names}) FROM STDIN") as copy:
-        for row in stored:
+    with driver.cursor() as cursor, cursor.copy(f"COPY {_heading(table)} FROM STDIN") as copy:
+        for row in _as_stored(connection, list(table.columns), rows):
             copy.write_row(row)
 
 
@@ -49,8 +66,6 @@ def _as_stored(connection: Connection, columns: list[Column[Any]], rows: Rows) -
     converted: list[Iterable[Any]] = []
     for column, values in zip(columns, zip(*rows, strict=True), strict=True):
         convert = column.type.dialect_impl(dialect).bind_processor(dialect)
-        if convert and dialect.name == "postgresql" and isinstance(values[0], bytes):
-            convert = None  # COPY takes bytes as they are
         converted.append(map(convert, values) if convert else values)
     return zip(*converted, strict=True)
 

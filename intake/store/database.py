@@ -21,11 +21,16 @@ _SQLITE_SETUP = (
     "PRAGMA cache_size = -16000",
     "PRAGMA journal_size_limit = 67108864",
 )
-# With these, the server notices a vanished machine within 20 s and frees its locks.
 _POSTGRES_SETUP = """
+    -- The server notices a vanished machine within 20 s, and frees its locks.
     SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
-    SET tcp_user_timeout = 20000; SET jit = off;
-    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'
+    SET tcp_user_timeout = 20000;
+    -- Accepted means stored, whatever the server's default.
+    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
+    -- Compiling a bulk statement, or packing a large file with pglz, takes longer than the work itself.
+    SET jit = off;
+    SELECT set_config(name, 'lz4', false) FROM pg_settings
+        WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)
 """
 _POSTGRES_CLIENT = {
     "connect_timeout": "5",
