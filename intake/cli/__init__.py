@@ -80,5 +80,5 @@ def main(ctx: click.Context, config: Path | None) -> None:
     usual = Path("intake.toml")
     ctx.obj = config or (usual if usual.is_file() else None)
     # A large file is millions of objects that all stay alive. Collecting every 700 only wastes time.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(50_000, 10, 20)
     atexit.register(gc.freeze)  # nor is there any use in collecting as the process ends

@@ -122,9 +122,10 @@ class Outline:
             self.report(m.WRONG_END_TAG(name=name, first=top.line), line)
             self._end_top()
             return
-        if top and top.name == "NOTICE" and not (top.keys or top.children or top.findings):
+        bare = top is not None and top.name == "NOTICE" and not (top.keys or top.children or top.findings)
+        if top and bare and (name == "NOTICE" or top.line == self._cut_short_at):
             # No notice at all: a doubled start tag, or the end tag of the one before, without the slash.
-            doubled, self.top = top.line != self._cut_short_at and name == "NOTICE", None
+            doubled, self.top = top.line != self._cut_short_at, None
         elif top:
             self._end_subsection(line)
             if top.name:

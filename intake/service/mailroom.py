@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import logging
+import threading
 from queue import SimpleQueue
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 TRY_LATER = "451 4.3.0 We cannot store your mail just now. Please try again later."
 _NO_SENDER = "550 5.7.1 The mail needs a From header with exactly one plain address."
 _STRANGER = "550 5.7.1 The From address is not registered to an administration. Ask the Bureau to add it."
+_GATHER_SECONDS, _PAUSE_SECONDS = 0.001, 0.003
 _BATCH_BYTES = 4 * 1024 * 1024
 
 
@@ -36,9 +38,25 @@ class Mailroom:
     def __init__(self, installation: Installation) -> None:
         self.settings, self.database = installation.settings, installation.database
         self._waiting: SimpleQueue[Delivery | None] = SimpleQueue()
+        self._gathered: list[Delivery] = []
+        self._committed = threading.Event()
 
     def deliver(self, delivery: Delivery) -> None:
-        self._waiting.put(delivery)
+        """Called on the event loop."""
+        if not self._gathered:
+            delivery.answer.get_loop().call_later(_GATHER_SECONDS, self._hand_over)
+        self._gathered.append(delivery)
+
+    def _hand_over(self) -> None:
+        """The loop stands still for a quick commit, though never for a slow one.
+
+        Two busy threads pass Python's lock to and fro at each system call, which costs more than the pause.
+        """
+        self._committed.clear()
+        for delivery in self._gathered:
+            self._waiting.put(delivery)
+        self._gathered.clear()
+        self._committed.wait(_PAUSE_SECONDS)
 
     def finish(self) -> None:
         self._waiting.put(None)
@@ -51,6 +69,7 @@ class Mailroom:
                 log.error("could not store mail: %s", reason(error))
                 answers = [TRY_LATER] * len(batch)
             batch[0].answer.get_loop().call_soon_threadsafe(_answer, batch, answers)
+            self._committed.set()
 
     def _next_batch(self) -> list[Delivery]:
         batch: list[Delivery] = []

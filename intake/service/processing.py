@@ -119,18 +119,22 @@ class _Processing:
             report_text=whole.text,
             report_json=whole.json,
         )
-        # Only a mail with nothing in it can be a robot answering our answer, so only that is capped.
-        capped = (
-            self.head is not None
-            and all(f.code == "not-a-notice-file" for f in report.findings)
-            and not digest
-        )
-        if recipient and (not capped or screening.under_cap(connection, NOTHING_FOUND, recipient)):
-            letter = composer.report(
-                report, whole, submission, language, self.head.message_id if self.head else None
+        if recipient:
+            in_reply_to = self.head.message_id if self.head else None
+            self._post(
+                connection,
+                report,
+                composer.report(report, whole, submission, language, in_reply_to),
+                recipient,
             )
-            letter = letter._replace(kind=NOTHING_FOUND) if capped else letter
-            outbox.post(connection, letter, recipient, submission.adm, submission.id)
+
+    def _post(self, connection: Connection, report: Report, letter: outbox.Letter, recipient: str) -> None:
+        """Only a mail with nothing in it can be a robot answering our answer, so only that is capped."""
+        if self.head and not report.data and report.findings[0].code == "not-a-notice-file":
+            if not screening.under_cap(connection, NOTHING_FOUND, recipient):
+                return
+            letter = letter._replace(kind=NOTHING_FOUND)
+        outbox.post(connection, letter, recipient, self.submission.adm, self.submission.id)
 
     def _mail_address(self, connection: Connection) -> str | None:
         """Reply-To if it is the same administration's, else From."""

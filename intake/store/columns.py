@@ -29,7 +29,7 @@ _read_figure = _Remembered(float).__getitem__
 
 
 class Moment(TypeDecorator[datetime]):
-    """A time in UTC. SQLite drops the zone, and PostgreSQL answers in the session's."""
+    """A time in UTC. SQLite drops the zone, and PostgreSQL answers in the connection's."""
 
     impl = DateTime(timezone=True)
     cache_ok = True

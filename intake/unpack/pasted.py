@@ -62,9 +62,8 @@ def files_in(text: str, encoding: str, thread: Thread) -> list[Member]:
     own = found[: count_own(text, found, thread)]
     files = [text[start:end] + "\n" for start, end in own]
     if any(not file.lstrip(BLANKS).upper().startswith("<HEAD>") for file in files):
-        files = [
-            text[own[0][0] : own[-1][1]]
-        ]  # a notice outside a file: the reader must see it all, and say so
+        # A notice outside a file: the reader must see it all, and say so.
+        files = [text[own[0][0] : own[-1][1]]]
     members: list[Member] = [(NAME, file.encode(encoding, "replace")) for file in files]
     return members + [(NAME, QUOTED)] * (len(own) < len(found))
 

@@ -94,6 +94,5 @@ def test_the_quick_path_and_the_slow_one_agree(data):
         faults = [(one.code, one.line) for one in report.all_findings() if one.code != "nonstandard-form"]
         return faults, [notice.values for notice in report.notices]
 
-    assert outcome(data) == outcome(
-        data.replace(b"\n", b" \n")
-    )  # a last blank keeps a line off the quick path
+    # A blank at its end keeps a line off the quick path.
+    assert outcome(data) == outcome(data.replace(b"\n", b" \n"))

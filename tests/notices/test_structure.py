@@ -101,6 +101,10 @@ def test_last_notice_left_open_is_ended_by_the_tail():
     assert statuses(check(text(ONE, ONE.replace("</NOTICE>\n", "")))) == ["accepted", "rejected"]
 
 
+def test_last_start_tag_with_nothing_after_it_is_not_passed_over():
+    assert statuses(check(text(ONE, "<NOTICE>\n"))) == ["accepted", "rejected"]
+
+
 def test_wrong_count_rejects_the_file():
     report = check(file(ONE, count=3))
     assert (report["status"], codes(report)) == ("rejected", ["count-mismatch"])
