@@ -15,8 +15,9 @@ _password_option = click.option("--password-stdin", is_flag=True, help="Read a p
 _more_emails = click.argument("more", nargs=-1, metavar="")
 
 
-def _read_password(from_stdin: bool = True) -> str:
-    if from_stdin and not sys.stdin.isatty():
+def _read_password() -> str:
+    """From a pipe as it comes, or from a person unseen and twice."""
+    if not sys.stdin.isatty():
         return sys.stdin.buffer.readline().decode("utf-8-sig", "surrogateescape").rstrip("\r\n")
     password: str = click.prompt("Password", hide_input=True, confirmation_prompt=True)
     return password
@@ -107,7 +108,7 @@ def operator() -> None:
 @_password_option
 def add_operator(name: str, password_stdin: bool) -> None:
     """Add an operator. It asks for a password."""
-    password = _read_password(password_stdin)
+    password = _read_password()
     with context.writing() as connection:
         operators.add(connection, context.actor(), name, password)
     click.echo(f"Added operator {name.lower()}.")
@@ -118,7 +119,7 @@ def add_operator(name: str, password_stdin: bool) -> None:
 @_password_option
 def change_password(name: str, password_stdin: bool) -> None:
     """Set an operator's password, which logs them out everywhere."""
-    password = _read_password(password_stdin)
+    password = _read_password()
     with context.writing() as connection:
         operators.set_password(connection, context.actor(), name, password)
     click.echo(f"Changed the password of {name.lower()}.")

@@ -51,13 +51,18 @@ def cell(value: object) -> str:
     return "" if value is None else visible(str(value), 2000)
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], empty: str = "Nothing.") -> None:
+def print_table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    empty: str = "Nothing.",
+    widest: int | None = None,
+) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
-    columns = [Column(heading, overflow="fold") for heading in headings]
+    columns = [Column(heading, overflow="fold", max_width=widest) for heading in headings]
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, show_header=any(headings))
     for row in rows:
         table.add_row(*(Text(cell(value)) for value in row))  # as Text, so that [brackets] are not markup

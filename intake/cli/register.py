@@ -117,7 +117,9 @@ def show(number: str, as_json: bool) -> None:
         return
     heading = [one.assgn_id, one.adm, plan_name(one.plan), one.notice_type, one.serial, one.state]
     click.echo(output.cell([part for part in heading if part]) + "\n")
-    output.print_table(["Key", "Recorded", "Pending"], search.side_by_side(one), "See its history.")
+    output.print_table(
+        ["Key", "Recorded", "Pending"], search.side_by_side(one), "See its history.", widest=40
+    )
 
 
 @register.command()
