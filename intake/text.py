@@ -17,6 +17,14 @@ def domain_of(address: str) -> str:
     return address.rpartition("@")[2].lower()
 
 
+def decode_unlabelled(data: bytes) -> tuple[str, str]:
+    """The text and its encoding: UTF-8 where it is valid, else Latin-1, which any bytes are."""
+    try:
+        return data.decode(), "utf-8"
+    except UnicodeDecodeError:
+        return data.decode("latin-1"), "latin-1"
+
+
 def visible(text: str, limit: int = 200) -> str:
     """One printable line of at most `limit` characters, with anything else written as an escape."""
     if not text.isprintable():

@@ -35,12 +35,11 @@ def show(receipt: str) -> str:
     settings, position = installation().settings, request.args.get("file", 0, int)
     with reading() as connection:
         submission = queue.get(connection, receipt)
-        answered = files.of_submissions(connection, [submission.id])
         replies = outbox.search(connection, submission_id=submission.id)
         actions = audit.entries(connection, submission.receipt)
         stored = (
             files.report(connection, submission.id, position, "json")
-            if 0 <= position < len(answered)
+            if 0 <= position < submission.files_done
             else None
         )
         # What may have killed a worker is not opened here, and a queued one is not opened every two seconds.
@@ -52,7 +51,6 @@ def show(receipt: str) -> str:
     return render_template(
         "console/submission.html",
         submission=submission,
-        answered=answered,
         replies=replies,
         actions=actions,
         contents=contents,

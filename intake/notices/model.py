@@ -1,5 +1,6 @@
 """What a notice says, once read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
@@ -109,9 +110,7 @@ class Notice:
 
     @property
     def adds(self) -> bool:
-        return self.action == "ADD" or (
-            self.action == "CONFORM" and not any("t_old_" in key for key in self.values)
-        )
+        return self.action == "ADD" or is_adding_conform(self.action, self.values)
 
     @property
     def is_faulty(self) -> bool:
@@ -138,3 +137,8 @@ class Notice:
                 get("COORDINATION", ()),
             )
         )
+
+
+def is_adding_conform(action: str, keys: Iterable[str]) -> bool:
+    """A CONFORM that names no assignment to change makes a new one."""
+    return action == "CONFORM" and not any(key.startswith("t_old_") for key in keys)

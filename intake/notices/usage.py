@@ -11,6 +11,7 @@ from typing import NamedTuple
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
+from intake.notices.model import is_adding_conform
 
 Prefixes = tuple[tuple[str, ...], tuple[str, ...]]
 
@@ -46,7 +47,7 @@ def _objection(key: k.Key, shape: Shape) -> Phrase | None:
     if key.name == "t_assgn_id" and shape.action == "ADD":
         return None if shape.importing else m.IGNORED_NUMBER
     use = key.use(shape.action)
-    if use == k.FORBIDDEN or (key.name in _PLAIN_PLACE and _is_adding_conform(shape.action, shape.present)):
+    if use == k.FORBIDDEN or (key.name in _PLAIN_PLACE and is_adding_conform(shape.action, shape.present)):
         return m.FORBIDDEN_KEY(key=shown, action=shape.action)
     if use == k.IGNORED:
         return m.IGNORED_KEY(key=shown, action=shape.action)
@@ -59,10 +60,6 @@ def _twin(name: str, notice_type: str) -> str:
     """The key that gives the same frequency on this notice type."""
     prefix, frequency, _ = name.partition("freq_")
     return k.NOTICE_TYPES[notice_type].frequency_key(prefix) if frequency else name
-
-
-def _is_adding_conform(action: str, present: frozenset[str]) -> bool:
-    return action == "CONFORM" and not any(name.startswith("t_old_") for name in present)
 
 
 @lru_cache(maxsize=512)
@@ -113,7 +110,7 @@ SOURCE_PREFIXES: Prefixes = ("t_plan_",), ("t_plan_",)
 
 def _unidentified(action: str, kind: k.NoticeType, present: frozenset[str]) -> Iterator[tuple[str, Phrase]]:
     searches = [SOURCE_PREFIXES] if action == "CONFORM" else []
-    if action not in ("ADD", "MODIFY") and not _is_adding_conform(action, present):
+    if action not in ("ADD", "MODIFY") and not is_adding_conform(action, present):
         searches.append(identifier_prefixes(action))
     for serials, places in searches:
         halves = [

@@ -63,7 +63,7 @@ class Actions:
 
     def suppress(self, notice: Notice) -> Assignment:
         target = self._target(notice)
-        last = target.recorded or target.newest
+        last = target.oldest
         notice.station, notice.effect = last.content.stn_name, m.SUPPRESSED
         target.recorded = target.pending = None
         target.log("SUPPRESS", last, notice, PART_SUPPRESSIONS, _remarks(notice))
@@ -71,7 +71,7 @@ class Actions:
 
     def conform(self, notice: Notice) -> Assignment:
         source, values = self.finder.source(notice), notice.values
-        planned = source.live_versions[-1].content  # the recorded one: the search insists on it
+        planned = source.oldest.content  # the recorded one: the search insists on it
         content = planned._replace(
             prov=values["t_prov"],
             op_agcy=values["t_op_agcy"],

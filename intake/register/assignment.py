@@ -71,6 +71,11 @@ class Assignment:
         return self.pending or self.live_versions[0]
 
     @property
+    def oldest(self) -> Version:
+        """The recorded version, or the pending one while nothing is recorded."""
+        return self.recorded or self.newest
+
+    @property
     def pending_part(self) -> str:
         return PART_ARTICLE_12 if self.plan == ARTICLE_12 else PART_A
 
@@ -99,20 +104,25 @@ class Assignment:
         self.new_events.append(Event(self.revision, kind, version.revision, self.serial, note, part, notice))
 
     def describe(self) -> Phrase:
-        content = (self.recorded or self.newest).content
+        places = dict.fromkeys(version.content.place for version in self.live_versions)
         cause = self.new_events[0].notice if self.new_events else None
         return m.ASSIGNMENT(
             number=self.assgn_id or m.ADDED_BY_NOTICE(number=cause and cause.number),
-            station=content.stn_name,
+            station=self.oldest.content.stn_name,
             type=self.notice_type,
             plan=plan_name(self.plan),
             serial=m.BY_SERIAL(serial=self.serial) if self.serial else m.NO_SERIAL,
-            place=[describe_place(place) for place in {v.content.place: v for v in self.live_versions}],
+            place=[describe_place(place) for place in places],
         )
 
 
 def show_bureau_number(number: int) -> str:
     return f"{number:09}"
+
+
+def notified_plan(plan: str) -> str | None:
+    """As t_plan gives it: a notice under Article 12 names no Plan."""
+    return None if plan == ARTICLE_12 else plan
 
 
 def plan_name(plan: str) -> str | Phrase:

@@ -11,7 +11,7 @@ from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 from intake.notices.values import HERTZ_PER_MEGAHERTZ
 from intake.notices.writer import as_json, as_values, show
 from intake.register import loading
-from intake.register.assignment import ARTICLE_12, Assignment, Version
+from intake.register.assignment import Assignment, Version, notified_plan
 from intake.register.changes import change, differences
 from intake.store.tables import Record, assignments, events, submissions, versions
 from intake.text import visible
@@ -86,7 +86,7 @@ def to_json(one: Assignment) -> dict[str, Any]:
     return {
         "assgn_id": one.assgn_id,
         "adm": one.adm,
-        "plan": None if one.plan == ARTICLE_12 else one.plan,
+        "plan": notified_plan(one.plan),
         "notice_type": one.notice_type,
         "adm_ref_id": one.serial,
         "recorded": one.recorded and as_json(one.recorded.content, one.notice_type),

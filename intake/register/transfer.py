@@ -14,7 +14,7 @@ from intake.notices.reader import FileReader, Policy
 from intake.notices.report import Report
 from intake.register import identifiers, loading, saving
 from intake.register.actions import Actions
-from intake.register.assignment import ARTICLE_12, Assignment
+from intake.register.assignment import Assignment, notified_plan
 from intake.register.ledger import Ledger
 from intake.store import audit, locks
 from intake.store.bulk import among
@@ -111,10 +111,10 @@ def export_file(connection: Connection, adm: str, warn: Callable[[str], None]) -
 
 
 def _as_add(one: Assignment) -> dict[str, object]:
-    return writer.as_values(one.live_versions[-1].content, one.notice_type) | {
+    return writer.as_values(one.oldest.content, one.notice_type) | {
         "t_notice_type": one.notice_type,
         "t_action": "ADD",
-        "t_plan": None if one.plan == ARTICLE_12 else one.plan,
+        "t_plan": notified_plan(one.plan),
         "t_assgn_id": one.assgn_id,
         "t_adm_ref_id": one.serial,
     }

@@ -77,7 +77,8 @@ class Turns:
         self._refuse([one for one in (*self._overtaken.get(new.serial, ()), *there) if one.plan == new.plan])
 
     def _refuse(self, changes: list[_Change]) -> None:
-        for change in changes:
+        if changes:
+            change = changes[0]
             raise FindingError(
                 m.OVERTAKEN(receipt=change.receipt, assignment=show_bureau_number(change.number))
             )

@@ -24,9 +24,10 @@ class Excerpt(NamedTuple):
 
 
 def _excerpt(report: Report, most_notices: int | None = None, most_findings: int | None = None) -> Excerpt:
-    left = total = len(report.all_findings()) if most_findings is None else most_findings
+    total = len(report.all_findings())
+    left = total if most_findings is None else most_findings
+    groups, cut = [], total > left
     left -= len(findings := report.findings[:left])
-    groups, cut = [], len(report.all_findings()) > total
     for notices in report.faulty, report.accepted:
         group = []
         for notice in notices[:most_notices]:

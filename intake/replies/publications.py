@@ -7,7 +7,7 @@ from itertools import groupby
 
 from intake.notices.values import show_number
 from intake.notices.writer import as_json
-from intake.register.assignment import ARTICLE_12
+from intake.register.assignment import notified_plan
 from intake.register.publication import Draft, Entry
 from intake.replies.rendering import Renderer
 
@@ -38,7 +38,7 @@ def _row(entry: Entry) -> dict[str, object]:
         "action": entry.action,
         "adm": entry.adm,
         "assgn_id": entry.assgn_id,
-        "plan": None if entry.plan == ARTICLE_12 else entry.plan,
+        "plan": notified_plan(entry.plan),
         "notice_type": entry.notice_type,
         "adm_ref_id": entry.serial,
         **content,

@@ -24,7 +24,7 @@ from intake.service.installation import Installation
 from intake.settings import Settings
 from intake.store import accounts, logins
 from intake.store.database import reason
-from intake.text import visible
+from intake.text import decode_unlabelled, visible
 
 log = logging.getLogger(__name__)
 
@@ -72,10 +72,7 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
         self.tls_data_required = not self.installation.settings.allows_plain_login(self.remote_ip)
 
     def decode(self, line: bytes) -> str:
-        try:
-            return line.decode()
-        except UnicodeDecodeError:
-            return line.decode("latin-1")
+        return decode_unlabelled(line)[0]
 
     def respond(self, resp: str, logfun: Any = None) -> None:
         if len(self.producer_fifo) > _MOST_UNREAD_ANSWERS:

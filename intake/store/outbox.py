@@ -9,7 +9,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
-from intake.store import accounts, wakeups
+from intake.store import accounts, queue, wakeups
 from intake.store.tables import Record, outbox, submissions
 from intake.text import domain_of, visible
 
@@ -96,7 +96,7 @@ def _change(connection: Connection, mail: Record, **changes: Any) -> None:
 def mark_sent(connection: Connection, mail: Record) -> None:
     now = clock.now()
     # A file that waited for a person, or came by post, says nothing of the service's speed.
-    timed = mail.kind == REPORT and not mail.released and mail.channel != "disk"
+    timed = mail.kind == REPORT and not mail.released and mail.channel != queue.DISK
     seconds = (now - mail.received_at).total_seconds() if timed else None
     sent = {"state": SENT, "sent_at": now, "seconds_to_reply": seconds, "attempts": mail.attempts + 1}
     # Its bounce may have been quicker than this note.

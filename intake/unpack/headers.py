@@ -10,7 +10,7 @@ from email.utils import collapse_rfc2231_value, getaddresses
 from functools import cached_property
 
 from intake import limits
-from intake.text import is_address
+from intake.text import decode_unlabelled, is_address
 
 # Only an empty line should end a header, but scripts forget it before a boundary or <HEAD>.
 _END = re.compile(rb"(?:\A|\n)(?:\r?\n|(?=--|<))")
@@ -38,7 +38,8 @@ class Head:
     def all(self, name: str) -> list[str]:
         """The topmost first. `name` is in lower case."""
         return [
-            _FOLD.sub("", _decode(value[:_LONGEST_VALUE])).strip() for value in self._fields.get(name, ())
+            _FOLD.sub("", decode_unlabelled(value[:_LONGEST_VALUE])[0]).strip()
+            for value in self._fields.get(name, ())
         ]
 
     def get(self, name: str) -> str:
@@ -94,13 +95,6 @@ def addresses_in(value: str) -> list[str]:
         return [address.lower() for _, address in getaddresses([value]) if "@" in address]
     except RecursionError:  # comments within comments
         return []
-
-
-def _decode(value: bytes) -> str:
-    try:
-        return value.decode()
-    except UnicodeDecodeError:
-        return value.decode("latin-1")
 
 
 def _decode_words(value: str) -> str:

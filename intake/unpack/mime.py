@@ -14,6 +14,7 @@ from intake.notices import messages as m
 from intake.notices.decoding import evident_encoding, known_encoding
 from intake.notices.findings import FindingError
 from intake.notices.recognise import CORRUPT, Kind
+from intake.text import decode_unlabelled
 from intake.unpack.archives import open_uuencoded
 from intake.unpack.budget import Budget
 from intake.unpack.headers import Head
@@ -102,7 +103,4 @@ def body_text(head: Head, content: bytes) -> tuple[str, str]:
             return content.decode(certain, "replace"), "utf-8"
         except UnicodeError:  # a codec that cannot replace, such as idna
             pass
-    try:
-        return content.decode(), "utf-8"
-    except UnicodeDecodeError:
-        return content.decode("latin-1"), "latin-1"
+    return decode_unlabelled(content)
