@@ -4,7 +4,7 @@ import asyncio
 import re
 import ssl
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Awaitable, Callable, Iterable
 from typing import Any
 
@@ -16,7 +16,9 @@ from intake.service.mailroom import TRY_LATER
 from intake.settings import Settings
 from intake.text import is_address
 
-_AUTH_PARAMETER = re.compile(r"\s+AUTH=\S+", re.IGNORECASE)
+# Relays add these (RFC 4954, RFC 3461), and aiosmtpd refuses them. Our report is the delivery notice.
+_SPARE_PARAMETERS = re.compile(r"(?<=\s)(?:AUTH|RET|ENVID|NOTIFY|ORCPT)=\S+", re.IGNORECASE)
+_LONGEST_COMMAND = 1_100  # RFC 5321's 512, and what RFC 3461 adds
 _TOO_MANY = b"421 4.7.0 Too many connections. Please try again later.\r\n"
 _TOO_SLOW = b"421 4.4.2 The connection is idle or too slow. Closing.\r\n"
 _READ_PAST_THE_LIMIT = 1024**3  # and thrown away, since a client hears our 552 only once it has finished
@@ -24,6 +26,7 @@ _READ_PAST_THE_LIMIT = 1024**3  # and thrown away, since a client hears our 552 
 
 class Connection(SMTP):
     line_length_limit = 64 * 1024  # of a command. A line of the mail may be as long as the mail.
+    command_size_limit = _LONGEST_COMMAND
 
     def __init__(
         self,
@@ -38,6 +41,7 @@ class Connection(SMTP):
             data_size_limit=settings.max_bytes,
             hostname=settings.domain,  # or it asks DNS, for every connection
             ident="ESMTP TerRaSys Intake",
+            enable_SMTPUTF8=True,
             tls_context=tls,
             timeout=settings.idle_seconds,
             loop=asyncio.get_running_loop(),
@@ -46,6 +50,9 @@ class Connection(SMTP):
         self._store, self._peers = store, peers
         self._last_mail = time.monotonic()
         self._incoming: Incoming | None = None
+        self._socket: Any = None  # the transport under any TLS
+        # aiosmtpd's own table is shared by all connections, and grows with each EHLO.
+        self.command_size_limits = defaultdict(lambda: _LONGEST_COMMAND)
 
     def __dir__(self) -> Iterable[str]:
         # aiosmtpd inspects every attribute, twice, for each connection. It is after these alone.
@@ -59,16 +66,18 @@ class Connection(SMTP):
                 transport.write(_TOO_MANY)
                 transport.close()
                 return
-            self.peer = peer
+            self.peer, self._socket = peer, transport
             self._peers[peer] += 1
             self._auth_require_tls = not self.settings.allows_plain_login(peer)
         super().connection_made(transport)
 
     def connection_lost(self, error: Exception | None) -> None:
+        """The one way in which a place is given back. It may be called more than once."""
         if self.peer:
             self._peers -= Counter([self.peer])
             self.peer = ""
             super().connection_lost(error)
+            self._socket.abort()  # close() would wait for ever on a client that does not read
 
     def _reset_timeout(self, duration: float | None = None) -> None:
         """Called for each command. A stream of NOOPs must not hold a place for ever."""
@@ -77,10 +86,13 @@ class Connection(SMTP):
         super()._reset_timeout(duration or min(self.settings.idle_seconds, left))
 
     def _timeout_cb(self, farewell: bytes = _TOO_SLOW) -> None:
+        """asyncio reports no loss during a TLS handshake, so we do not wait to be told."""
         transport: Any = self.transport
-        if transport:
-            transport.write(farewell)
-            transport.abort()
+        try:
+            if transport and not transport.is_closing():
+                transport.write(farewell)
+        finally:
+            self.connection_lost(None)
 
     def _getaddr(self, arg: str) -> tuple[str | None, str | None]:
         """The general parser is the slowest step of a delivery, and most addresses are plain."""
@@ -88,14 +100,23 @@ class Connection(SMTP):
         if arg.startswith("<") and bracket and is_address(address):
             return address, rest.lstrip()
         try:
-            return super()._getaddr(arg)
-        except (AttributeError, IndexError, ValueError):  # it trips over some malformed ones
+            return super()._getaddr(arg) if len(arg) <= _LONGEST_COMMAND else (None, None)
+        except (AttributeError, IndexError, ValueError, RecursionError):  # it trips over some malformed ones
             return None, None
 
     @syntax("MAIL FROM: <address>", extended=" [SP <mail-parameters>]")
     async def smtp_MAIL(self, arg: str | None) -> None:
-        """Relays add AUTH=<>, which aiosmtpd refuses."""
-        await super().smtp_MAIL(arg and _AUTH_PARAMETER.sub("", arg))
+        await super().smtp_MAIL(arg and _SPARE_PARAMETERS.sub("", arg).rstrip())
+
+    @syntax("RCPT TO: <address>", extended=" [SP <mail-parameters>]")
+    async def smtp_RCPT(self, arg: str | None) -> None:
+        await super().smtp_RCPT(arg and _SPARE_PARAMETERS.sub("", arg).rstrip())
+
+    @syntax("AUTH <mechanism>")
+    async def smtp_AUTH(self, arg: str) -> None:
+        """A mechanism's name takes any case (RFC 4954 §8)."""
+        mechanism, blank, rest = (arg or "").partition(" ")
+        await super().smtp_AUTH(mechanism.upper() + blank + rest)
 
     @syntax("DATA")
     async def smtp_DATA(self, arg: str) -> None:

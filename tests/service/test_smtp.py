@@ -1,5 +1,6 @@
 import smtplib
 import socket
+import struct
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -161,6 +162,41 @@ def test_connections_are_limited_in_all_and_by_address(lite, role):
     assert [greeting(source) for source in (1, 1, 1, 2, 3)] == [b"220", b"220", b"421", b"220", b"421"]
     clients[0].close()
     assert until(lambda: greeting(1) == b"220")
+
+
+def test_parameters_that_relays_add_are_taken(lite):
+    with lite.start("smtp", trusted_networks="").smtp() as client:
+        client.ehlo()
+        assert client.docmd("auth plain", smtplib.encode_base64(f"\0SUI\0{PASSWORD}".encode(), eol=""))[0] == 235
+        client.sendmail(
+            "fréquences@sui.example",
+            ["notices@localhost"],
+            mail("Subject: Crêt".encode()),
+            mail_options=["SMTPUTF8", "RET=HDRS", "ENVID=a+2Bb"],
+            rcpt_options=["NOTIFY=SUCCESS,FAILURE", "ORCPT=rfc822;notices@localhost"],
+        )
+    (row,) = lite.queue()
+    assert (row.envelope_sender, row.name, row.believed) == ("fréquences@sui.example", "Crêt", "login")
+
+
+@pytest.mark.parametrize("then", ["stalls", "stalls midway", "leaves", "resets", "talks in clear"])
+@pytest.mark.parametrize(("role", "command"), [("smtp", b"STARTTLS"), ("ftp", b"AUTH TLS")])
+def test_a_handshake_that_never_ends_gives_its_place_back(lite, tls, role, command, then):
+    def greeted():
+        with socket.create_connection((HOST, lite.ports[role]), 30) as other:
+            return other.recv(3) == b"220"
+
+    lite.start(role, max_connections=1, idle_seconds=1, **tls.settings)
+    with socket.create_connection((HOST, lite.ports[role]), 30) as client:
+        client.recv(200)
+        client.sendall(command + b"\r\n")
+        assert client.recv(200).startswith(b"2")
+        client.sendall({"stalls midway": b"\x16\3\1\2\0\1", "talks in clear": b"NOOP\r\n"}.get(then, b""))
+        if then == "resets":
+            client.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        if then in ("leaves", "resets"):
+            client.close()
+        assert until(greeted, every=0.2)
 
 
 @pytest.mark.parametrize("role", ["smtp", "ftp"])
