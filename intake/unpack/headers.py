@@ -3,7 +3,7 @@
 import codecs
 import re
 from contextlib import suppress
-from email.errors import HeaderParseError
+from email.errors import MessageError
 from email.header import decode_header, make_header
 from email.message import Message
 from email.utils import collapse_rfc2231_value, getaddresses
@@ -19,7 +19,10 @@ _FOLD = re.compile(r"\r?\n")
 _MAIL_FIELDS = ("mime-version", "content-type", "content-transfer-encoding", "message-id", "received")
 _MESSAGE_ID = re.compile(r"<[!-;=?-~]{1,250}>")
 _NAMED = re.compile(r"[^<>,;:]*<([^<>]+)>")
-_LONGEST_VALUE = 16_000
+# RFC 5322 to the letter: fields, each line ending in CRLF, then an empty line.
+_SOUND = re.compile(rb"(?:[!-9;-~]++:[^\r\n]*+\r\n(?:[ \t][^\r\n]*+\r\n)*+)++\r\n")
+# The standard library takes quadratic time over addresses, parameters and encoded words.
+_LONGEST_VALUE, _LONGEST_PARSED = 16_000, 2_000
 
 
 class Head:
@@ -28,8 +31,10 @@ class Head:
         starts_well = _FIELD.match(data[mark:1000]) or data.startswith((b"From ", b"\r\n", b"\n"))
         end = _END.search(data, 0, limits.HEADER_BYTES)
         self.size = (end.end() if end else min(len(data), limits.HEADER_BYTES)) if starts_well else 0
+        self._raw = data[: self.size]
         self._fields: dict[str, list[bytes]] = {}
-        for name, value in _FIELD.findall(data[mark : self.size]):
+        self.in_order: list[tuple[bytes, bytes]] = _FIELD.findall(self._raw[mark:])  # as they are written
+        for name, value in self.in_order:
             self._fields.setdefault(name.decode().lower(), []).append(value)
 
     def __contains__(self, name: str) -> bool:
@@ -37,19 +42,25 @@ class Head:
 
     def all(self, name: str) -> list[str]:
         """The topmost first. `name` is in lower case."""
-        return [
-            _FOLD.sub("", decode_unlabelled(value[:_LONGEST_VALUE])[0]).strip()
-            for value in self._fields.get(name, ())
-        ]
+        return [_unfolded(value) for value in self.raw(name)]
 
     def get(self, name: str) -> str:
-        return next(iter(self.all(name)), "")
+        return _unfolded(self._fields[name][0]) if name in self._fields else ""
+
+    def raw(self, name: str) -> list[bytes]:
+        """Whole, and with their folds."""
+        return self._fields.get(name, [])
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether any other program, a verifier or a gateway, must find the same fields and the same body."""
+        return _SOUND.fullmatch(self._raw) is not None
 
     @property
     def looks_like_mail(self) -> bool:
         return any(name in self for name in _MAIL_FIELDS)
 
-    @property
+    @cached_property
     def subject(self) -> str:
         return _decode_words(self.get("subject"))
 
@@ -61,20 +72,21 @@ class Head:
     @cached_property
     def sender(self) -> str | None:
         """The From address, if there is exactly one: with two, a signer and we might each mean another."""
+        if len(fields := self.raw("from")) != 1 or len(fields[0]) > _LONGEST_PARSED:
+            return None
         found = addresses_in(self.get("from"))
-        return (
-            found[0]
-            if len(self._fields.get("from", ())) == len(found) == 1 and is_address(found[0])
-            else None
-        )
+        return found[0] if len(found) == 1 and is_address(found[0]) else None
 
     @property
     def content_type(self) -> str:
         return self.get("content-type").partition(";")[0].strip().lower() or "text/plain"
 
     def parameter(self, field: str, name: str) -> str:
+        value = self.get(field)
+        if ";" not in value:
+            return ""
         holder = Message()
-        holder[field] = self.get(field)
+        holder[field] = value[:_LONGEST_PARSED]
         try:
             return collapse_rfc2231_value(holder.get_param(name, "", field))
         except (ValueError, TypeError, LookupError):
@@ -84,6 +96,10 @@ class Head:
     def file_name(self) -> str:
         given = self.parameter("content-disposition", "filename") or self.parameter("content-type", "name")
         return _decode_words(given or self.get("content-location")).strip()
+
+
+def _unfolded(value: bytes) -> str:
+    return _FOLD.sub("", decode_unlabelled(value[:_LONGEST_VALUE])[0]).strip()
 
 
 def addresses_in(value: str) -> list[str]:
@@ -98,7 +114,8 @@ def addresses_in(value: str) -> list[str]:
 
 
 def _decode_words(value: str) -> str:
+    value = value[:_LONGEST_PARSED]
     if "=?" in value:
-        with suppress(HeaderParseError, LookupError, ValueError):
+        with suppress(MessageError, LookupError, ValueError):
             return str(make_header(decode_header(value)))
     return value

@@ -164,10 +164,22 @@ def test_connections_are_limited_in_all_and_by_address(lite, role):
     assert until(lambda: greeting(1) == b"220")
 
 
+@pytest.mark.parametrize("charset", ["é", "utf-8\0", "idna", "undefined", "hex"])
+def test_odd_charset_name_is_no_error(lite, charset):
+    fields = (
+        f"Subject: =?{charset}?q?a=E9?=",
+        f"Content-Type: text/plain; charset={charset}; name*={charset}''a%E9",
+    )
+    assert lite.start("smtp", "worker").mail(mail(*map(str.encode, fields), body=GOOD))[0] == 250
+    assert [row.state for row in lite.settled()] == ["done"] and len(lite.register()) == 1
+
+
 def test_parameters_that_relays_add_are_taken(lite):
     with lite.start("smtp", trusted_networks="").smtp() as client:
         client.ehlo()
-        assert client.docmd("auth plain", smtplib.encode_base64(f"\0SUI\0{PASSWORD}".encode(), eol=""))[0] == 235
+        assert (
+            client.docmd("auth plain", smtplib.encode_base64(f"\0SUI\0{PASSWORD}".encode(), eol=""))[0] == 235
+        )
         client.sendmail(
             "fréquences@sui.example",
             ["notices@localhost"],
