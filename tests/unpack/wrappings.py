@@ -69,15 +69,31 @@ def uuencoded(name, data):
     return b"begin 644 " + name + b"\n" + b"".join(lines) + b"`\nend\n"
 
 
-def winmail(name, data):
-    def attribute(level, identifier, value):
-        return (
-            struct.pack("<BII", level, identifier, len(value)) + value + struct.pack("<H", sum(value) % 65536)
-        )
+def attribute(level, identifier, value):
+    return struct.pack("<BII", level, identifier, len(value)) + value + struct.pack("<H", sum(value) % 65536)
 
-    version = attribute(1, 0x89006, struct.pack("<I", 0x10000))
+
+def properties(*listed):
+    """Each is a type, a name and the bytes of its one value."""
+    return struct.pack("<I", len(listed)) + b"".join(
+        struct.pack("<HHII", kind, name, 1, len(value)) + value + bytes(-len(value) % 4)
+        for kind, name, value in listed
+    )
+
+
+def tnef(*attributes):
+    return (
+        b"\x78\x9f\x3e\x22\x01\x00" + attribute(1, 0x89006, struct.pack("<I", 0x10000)) + b"".join(attributes)
+    )
+
+
+def winmail(name, data, letter=b""):
     fields = (0x69002, bytes(14)), (0x18010, name + b"\0"), (0x6800F, data)
-    return b"\x78\x9f\x3e\x22\x01\x00" + version + b"".join(attribute(2, *field) for field in fields)
+    return tnef(letter, *(attribute(2, *field) for field in fields))
+
+
+# It claims four billion properties, and tnefparse counts through them all.
+ENDLESS_WINMAIL = tnef(attribute(1, 0x69003, b"\xff" * 4))
 
 
 def _certificate(tls):
