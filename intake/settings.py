@@ -152,6 +152,10 @@ class Settings(BaseSettings):
         return domain_of(self.address)
 
     @property
+    def operator(self) -> str:
+        return self.operator_address or f"postmaster@{self.domain}"
+
+    @property
     def policy(self) -> Policy:
         return Policy(self.strict, (self.address, self.check_address), self.symbols_file, self.max_bytes)
 

@@ -45,6 +45,7 @@ class Relay:
         self.replies: list[Reply] = []
         self.down = False
         self.unknown_recipients: set[str] = set()
+        self.objection: str | None = None  # its answer to every RCPT
         self.fatal_recipients: set[str] = set()  # for whom it drops the connection
         self.port = reserve_port()
         self._server = Controller(
@@ -55,6 +56,8 @@ class Relay:
     async def handle_RCPT(self, server: Any, session: Any, envelope: Any, address: str, options: Any) -> str:
         if address in self.fatal_recipients:
             server.transport.abort()
+        if self.objection:
+            return self.objection
         if address in self.unknown_recipients:
             return "550 5.1.1 No such user"
         envelope.rcpt_tos.append(address)

@@ -1,6 +1,7 @@
 """Tries each part of the set-up, for `intake config check`."""
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from datetime import timedelta
 
 from cryptography import x509
@@ -12,6 +13,7 @@ from intake.replies.rendering import Renderer
 from intake.service import relay
 from intake.service.smtp import tls_context
 from intake.settings import Settings, unknown_variables
+from intake.store import accounts
 from intake.store.database import reason
 from intake.store.migrate import REVISION, open_database
 
@@ -55,8 +57,21 @@ def _database(settings: Settings) -> str:
 
 
 def _relay(settings: Settings) -> str:
-    with relay.connect(settings):
-        return "it answers" if settings.relay_url else f"none: replies go to {settings.data_dir / 'outbox'}"
+    if not settings.relay_url:
+        with relay.connect(settings):
+            return f"none: replies go to {settings.data_dir / 'outbox'}"
+    if objection := relay.objection(settings, [settings.operator, *_a_contact(settings)]):
+        raise IntakeError(f"it refuses mail from {settings.address}: {objection}")
+    return f"it answers, and takes mail from {settings.address}"
+
+
+def _a_contact(settings: Settings) -> list[str]:
+    """A relay may take mail for the operator, who is local, and refuse to carry any further."""
+    try:
+        with closing(open_database(settings)) as database, database.reading() as connection:
+            return [account["contact"] for account in accounts.listing(connection)[:1]]
+    except IntakeError:  # which the database's own line reports
+        return []
 
 
 def _certificate(settings: Settings) -> str:

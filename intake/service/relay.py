@@ -1,7 +1,9 @@
 """Where replies are handed over: an SMTP relay, or a Maildir when there is none."""
 
 import mailbox
+import re
 import smtplib
+import socket
 import ssl
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
@@ -13,7 +15,11 @@ from intake.settings import RELAY_PORTS, Settings
 Send = Callable[[str, bytes], None]
 
 _CONNECT_SECONDS = 15
-_MAIL_SECONDS = 90  # a relay may scan a mail before it answers
+_ANSWER_SECONDS = 90  # a relay may look us up before it greets, and scan a mail before it takes it
+# Postfix keeps its objections to the sender, the client or relaying until RCPT.
+_ABOUT_THE_RECIPIENT = re.compile(r"5\.[12]\.[0-6]\b|recipient address rejected", re.IGNORECASE)
+_ABOUT_US = re.compile(r"^530|5\.1\.[78]\b|5\.7\.|sender|relay|client host|helo|authenticat", re.IGNORECASE)
+_ANY_ADDRESS = re.compile(r"[^\s@]{1,64}@\S+")
 
 
 class RefusedError(Exception):
@@ -22,6 +28,19 @@ class RefusedError(Exception):
     def __init__(self, code: int, text: bytes | str) -> None:
         super().__init__(f"{code} {text.decode(errors='replace') if isinstance(text, bytes) else text}")
         self.for_good = code >= 500
+
+
+class _Client(smtplib.SMTP):
+    """smtplib has one time limit for connecting and for the greeting."""
+
+    def _get_socket(self, host: str, port: int, timeout: float) -> socket.socket:
+        connected: socket.socket = super()._get_socket(host, port, _CONNECT_SECONDS)  # type: ignore[misc]
+        connected.settimeout(timeout)
+        return connected
+
+
+class _TlsClient(_Client, smtplib.SMTP_SSL):
+    pass
 
 
 def connect(settings: Settings) -> AbstractContextManager[Send]:
@@ -42,28 +61,55 @@ def _maildir(settings: Settings) -> Iterator[Send]:
 
 
 @contextmanager
-def _smtp(settings: Settings) -> Iterator[Send]:
+def _session(settings: Settings) -> Iterator[smtplib.SMTP]:
     url = urlsplit(settings.relay_url or "")
     where = url.hostname or "", url.port or RELAY_PORTS[url.scheme]
     tls = None if url.scheme == "smtp" else ssl.create_default_context(cafile=settings.relay_ca_file)
-    opener = partial(smtplib.SMTP_SSL, context=tls) if url.scheme == "smtps" else partial(smtplib.SMTP)
-    with closing(opener(*where, local_hostname=settings.domain, timeout=_CONNECT_SECONDS)) as client:
+    opener = partial(_TlsClient, context=tls) if url.scheme == "smtps" else partial(_Client)
+    with closing(opener(*where, local_hostname=settings.domain, timeout=_ANSWER_SECONDS)) as client:
         if url.scheme == "smtp+starttls":
             client.starttls(context=tls)
         if url.username:
             client.login(unquote(url.username), unquote(url.password or ""))
-        if client.sock:
-            client.sock.settimeout(_MAIL_SECONDS)
-        yield partial(_send, client, settings.address)
+        yield client
         with suppress(OSError):
             client.quit()
+
+
+@contextmanager
+def _smtp(settings: Settings) -> Iterator[Send]:
+    with _session(settings) as client:
+        yield partial(_send, client, settings.address)
+
+
+def objection(settings: Settings, recipients: list[str]) -> str | None:
+    """What the relay has against mail from our address, if anything. No mail is sent."""
+    with _session(settings) as client:
+        client.ehlo_or_helo_if_needed()
+        code, text = client.mail(settings.address)
+        if code >= 400:
+            return str(RefusedError(code, text))
+        for recipient in recipients:
+            code, text = client.rcpt(recipient)
+            if code >= 400 and _is_about_us(refusal := RefusedError(code, text)):
+                return str(refusal)
+    return None
+
+
+def _is_about_us(refusal: RefusedError) -> bool:
+    words = _ANY_ADDRESS.sub("", str(refusal))
+    if "sender address" in words.lower():  # whose code is sometimes a recipient's
+        return True
+    return not _ABOUT_THE_RECIPIENT.search(words) and _ABOUT_US.search(words) is not None
 
 
 def _send(client: smtplib.SMTP, sender: str, recipient: str, message: bytes) -> None:
     try:
         client.sendmail(sender, [recipient], message)
     except smtplib.SMTPRecipientsRefused as error:
-        raise RefusedError(*error.recipients[recipient]) from error
+        refusal = RefusedError(*error.recipients[recipient])
+        refusal.for_good &= not _is_about_us(refusal)  # our set-up's fault, which an operator can mend
+        raise refusal from error
     except smtplib.SMTPDataError as error:
         raise RefusedError(error.smtp_code, error.smtp_error) from error
     except smtplib.SMTPSenderRefused as error:

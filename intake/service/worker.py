@@ -101,5 +101,4 @@ class Worker:
                 letter = composer.note(
                     "failed", "en", receipt, submission=current, attempts=ATTEMPTS, error=error
                 )
-                operator = settings.operator_address or f"postmaster@{settings.domain}"
-                outbox.post(connection, letter, operator, None, current.id)
+                outbox.post(connection, letter, settings.operator, None, current.id)

@@ -1,6 +1,10 @@
 """Replies leave at least once, and no robot is ever answered."""
 
 import mailbox
+import select
+import socket
+import threading
+import time
 from contextlib import closing
 from datetime import timedelta
 
@@ -12,6 +16,7 @@ from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import HOST, reserve_port, until
 from benchmarks.rig.relay import Relay
 from intake import clock
+from intake.service.diagnosis import diagnose
 from intake.service.mailer import Mailer
 from intake.service.screening import DAILY_CAP
 from intake.store import status, tables
@@ -92,6 +97,41 @@ def test_reply_refused_for_good_goes_to_the_contact(bureau):
         "notices@sui.example",
     )
     assert bureau.reply().report["status"] == "accepted" and bureau.outbox()[0].state == "undelivered"
+
+
+@pytest.mark.parametrize(
+    ("objection", "ours"),
+    [
+        ("554 5.7.1 <notices@localhost>: Sender address rejected: Access denied", True),
+        (
+            "550 5.1.0 <notices@localhost>: Sender address rejected: User unknown in local recipient table",
+            True,
+        ),
+        ("554 5.7.1 <notices@sui.example>: Relay access denied", True),
+        ("530 Authentication required", True),
+        ("550 5.1.1 <notices@sui.example>: Recipient address rejected: User unknown in relay table", False),
+        ("550 No mailbox sender@relay.example", False),
+    ],
+)
+def test_relay_that_objects_to_us_is_retried_and_found_by_the_check(lite, objection, ours):
+    lite.start("web").relay.objection = objection
+    lite.submit(GOOD)
+    assert step(lite).state == ("queued" if ours else "undelivered")
+    ((works, detail),) = [rest for part, *rest in diagnose(lite.installation.settings) if part == "relay"]
+    assert (works, objection in detail) == (not ours, ours)
+
+
+def test_relay_may_be_slow_to_greet(lite):
+    def pass_on_late(listening, port):
+        with listening.accept()[0] as ours, socket.create_connection((HOST, port)) as theirs:
+            time.sleep(16)
+            while data := (ready := select.select([ours, theirs], [], [])[0][0]).recv(65536):
+                (theirs if ready is ours else ours).sendall(data)
+
+    with closing(Relay()) as relay, socket.create_server((HOST, 0)) as listening:
+        threading.Thread(target=pass_on_late, args=(listening, relay.port), daemon=True).start()
+        lite.configure(relay_url=f"smtp://{HOST}:{listening.getsockname()[1]}").submit(ELSEWHERE)
+        assert step(lite).state == "sent"
 
 
 def test_reply_that_the_contact_refuses_needs_a_person(lite):
