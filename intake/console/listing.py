@@ -7,7 +7,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from intake.notices.decoding import numbered_lines
-from intake.notices.reader import Policy, read_file
+from intake.notices.reader import Policy
+from intake.service import opening
 from intake.unpack.search import NoticeFile
 
 LINES_PER_PAGE = 2_000
@@ -43,11 +44,12 @@ def build(
     policy: Policy,
     page: int,
     notice: int | None,
+    proven: bool = True,
 ) -> Listing | None:
     """`notice`, if given, chooses the page."""
     if stored is None and file is None:
         return None
-    report = json.loads(stored or (read_file(file.data, file.name, policy, adm).to_json() if file else ""))
+    report = json.loads(stored or (opening.checked(file, policy, adm, proven=proven) if file else ""))
     notices = {one["line"]: one for one in report["notices"]}
     findings = report["findings"] + [finding for one in notices.values() for finding in one["findings"]]
     page = next((Listing.page_of(line) for line, one in notices.items() if one["number"] == notice), page)

@@ -55,7 +55,15 @@ def show(receipt: str) -> str:
         actions=actions,
         contents=contents,
         position=position,
-        listing=listing.build(file, stored, submission.adm, settings.policy, page_number(), notice),
+        listing=listing.build(
+            file,
+            stored,
+            submission.adm,
+            settings.policy,
+            page_number(),
+            notice,
+            proven=bool(submission.believed),
+        ),
     )
 
 

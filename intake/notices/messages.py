@@ -54,6 +54,10 @@ TOO_WRAPPED = Phrase(
 TOO_MANY_MEMBERS = Phrase(
     "This holds more than {limit} files or mail parts. Send fewer at a time.", "limit-exceeded"
 )
+TOO_COSTLY = Phrase(
+    "Opening this took more time or memory than we allow. Send the notice file by itself, as plain text.",
+    "limit-exceeded",
+)
 LINE_TOO_LONG = Phrase(
     "This line is longer than {limit} characters. Put each key on a line of its own, and split long remarks.",
     "limit-exceeded",

@@ -11,10 +11,10 @@ from intake.register import examination, publication
 from intake.replies import publications
 from intake.service import trust
 from intake.service.installation import Installation
+from intake.service.opening import opened
 from intake.store import accounts, audit, locks, outbox, queue
 from intake.store.tables import Record
 from intake.text import visible
-from intake.unpack.search import unpack
 
 _LONGEST_REASON = 2_000
 
@@ -32,7 +32,7 @@ class Desk:
             raise IntakeError(f"{visible(name)} is larger than {max_bytes} bytes (INTAKE_MAX_BYTES)")
         if received and not date(1900, 1, 1) <= received <= clock.now().date():
             raise IntakeError(f"the date of receipt must lie between 1900 and today, and {received} does not")
-        named = dict.fromkeys(named_administration(file.data) for file in unpack(name, data, max_bytes).files)
+        named = dict.fromkeys(named_administration(file.data) for file in opened(name, data, max_bytes).files)
         arrival = queue.Arrival(
             queue.DISK,
             data,

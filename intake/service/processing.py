@@ -12,12 +12,13 @@ from intake.register import saving
 from intake.register.apply import apply_file
 from intake.service import screening
 from intake.service.installation import Installation
+from intake.service.opening import opened
 from intake.store import accounts, files, outbox, queue
 from intake.store.tables import Record
 from intake.text import is_address
 from intake.unpack import pasted
 from intake.unpack.headers import Head, addresses_in
-from intake.unpack.search import Contents, NoticeFile, unpack
+from intake.unpack.search import Contents, NoticeFile
 
 log = logging.getLogger(__name__)
 
@@ -26,12 +27,15 @@ NOTHING_FOUND = "nothing-found"
 
 def contents_of(submission: Record, data: bytes, max_bytes: int) -> Contents:
     """The same files in the same order every time, which is what lets a retry resume."""
-    contents = unpack(submission.name, data, max_bytes, is_mail=submission.channel == queue.MAIL)
-    if submission.channel == queue.DISK and len(contents.files) > 1:
+    is_mail, proven = submission.channel == queue.MAIL, submission.believed is not None
+    contents = opened(submission.name, data, max_bytes, is_mail=is_mail, proven=proven)
+    if submission.channel == queue.DISK and len(contents.files) > bool(submission.adm):
         # An archive from a disk is queued once for each administration that has files in it.
         contents.files = [
             file for file in contents.files if named_administration(file.data) == submission.adm
         ]
+        if not contents.files:  # so the desk could not open it, and queued it for nobody
+            return Contents(refusal=Finding(m.TOO_COSTLY))
     return contents
 
 
@@ -40,6 +44,8 @@ def process(installation: Installation, submission: Record) -> None:
         data = queue.content(connection, submission.id)
     head = Head(data) if submission.channel == queue.MAIL else None
     if head is None or screening.admit(installation, submission, head, data):
+        with installation.database.reading() as connection:
+            submission = queue.get(connection, submission.receipt)
         _Processing(installation, submission, head).run(
             contents_of(submission, data, installation.settings.max_bytes)
         )

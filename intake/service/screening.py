@@ -8,12 +8,12 @@ from sqlalchemy import Connection
 from intake import clock
 from intake.service import trust
 from intake.service.installation import Installation
+from intake.service.opening import opened
 from intake.store import accounts, outbox, queue
 from intake.store.tables import Record
 from intake.text import visible
 from intake.unpack import automatic
 from intake.unpack.headers import Head
-from intake.unpack.search import unpack
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,9 @@ def admit(installation: Installation, submission: Record, head: Head, data: byte
         _take_bounce(installation, submission, head, data)
         return False
     if automatic.is_automatic(head):
-        contents = unpack("", data, installation.settings.max_bytes, is_mail=True)
+        contents = opened(
+            "", data, installation.settings.max_bytes, is_mail=True, proven=bool(submission.believed)
+        )
         if not contents.files and not contents.refusal:
             with installation.database.writing() as connection:
                 _discard(connection, submission, "automatic mail without a notice file")

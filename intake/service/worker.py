@@ -4,10 +4,14 @@ import gc
 import logging
 import threading
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from datetime import timedelta
+from functools import partial
 
 from intake import clock, logs
 from intake.replies.composer import Composer
+from intake.service import opening
 from intake.service.installation import Installation
 from intake.service.loop import keep_working
 from intake.service.processing import process
@@ -20,24 +24,49 @@ log = logging.getLogger(__name__)
 ATTEMPTS = 3
 _RETRY_DELAY = timedelta(seconds=1)
 _FILES_BETWEEN_FULL_COLLECTIONS = 100
+# Threads that join in, one by one, while those at work have each been on one submission for this long.
+SPARE_THREADS, _SLOW_SECONDS = 2, 1.0
 
 
 class Worker:
     def __init__(self, installation: Installation) -> None:
         self.installation, self.database = installation, installation.database
-        self._owed: int | None = None  # a submission whose attempt an outage cut short
+        self._owed: set[int] = set()  # submissions whose attempt an outage cut short
+        self._in_hand: dict[int, float] = {}  # when each was started
+        self._stop = threading.Event()
 
     def run(self, stop: threading.Event) -> None:
-        keep_working(self.database, wakeups.QUEUE, self.step, stop)
+        self._stop = stop
+        opening.warm_up()
+        steps: list[Callable[[], bool]] = [self.step]
+        steps += [partial(self._relieve, busy=count + 1) for count in range(SPARE_THREADS)]
+        with ThreadPoolExecutor(len(steps), "worker") as pool:
+            threads = [pool.submit(keep_working, self.database, wakeups.QUEUE, step, stop) for step in steps]
+            try:
+                next(as_completed(threads)).result()
+            except BaseException:
+                stop.set()
+                raise
+
+    def _relieve(self, busy: int) -> bool:
+        """One slow submission must not keep the other administrations waiting."""
+        while not self._stop.wait(_SLOW_SECONDS / 4):
+            slow = time.monotonic() - _SLOW_SECONDS
+            while sum(started < slow for started in list(self._in_hand.values())) >= busy and self.step():
+                pass
+        return True
 
     def step(self) -> bool:
+        """One submission of each administration that has any, so that no long queue starves a short one."""
         with self.database.reading() as connection:
             due = queue.due_administrations(connection)
-        if not any(map(self.serve, due)):
-            return False
-        # The collector is set to run seldom, and a template's cycles can keep a whole file alive.
-        gc.collect(2 if gc.get_count()[2] >= _FILES_BETWEEN_FULL_COLLECTIONS else 1)
-        return True
+        served = False
+        for adm in due:
+            if not self._stop.is_set() and self.serve(adm):
+                served = True
+                # The collector is set to run seldom, and a template's cycles can keep a whole file alive.
+                gc.collect(2 if gc.get_count()[2] >= _FILES_BETWEEN_FULL_COLLECTIONS else 1)
+        return served
 
     def work_through(self, receipt: str) -> Record:
         """Until this submission has left the queue, by our hand or another worker's, behind any before it."""
@@ -66,22 +95,25 @@ class Worker:
         if submission.attempts > ATTEMPTS:
             self._park(submission.receipt, submission.note or "the worker died while processing it")
             return
+        self._in_hand[submission.id] = time.monotonic()
         try:
             process(self.installation, submission)
         except Exception as error:
             if is_outage(error):
-                self._owed = submission.id
+                self._owed.add(submission.id)
                 self._refund()
                 raise
             log.exception("could not be processed")
             self._put_off(submission.receipt, reason(error))
+        finally:
+            self._in_hand.pop(submission.id, None)
 
     def _refund(self) -> None:
         """An outage is not the file's fault. While the database refuses this too, it stays owed."""
-        if self._owed:
+        for submission_id in list(self._owed):
             with self.database.writing() as connection:
-                queue.refund_attempt(connection, self._owed)
-            self._owed = None
+                queue.refund_attempt(connection, submission_id)
+            self._owed.discard(submission_id)
 
     def _put_off(self, receipt: str, error: str) -> None:
         with self.database.writing() as connection:

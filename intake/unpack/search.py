@@ -68,6 +68,11 @@ def unpack(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False) -> 
     return search.contents
 
 
+def is_plain_file(data: bytes) -> bool:
+    """A notice file as it should be, which no library need open."""
+    return data.startswith((b"<HEAD>\n", b"<HEAD>\r")) and _opener(data) is None
+
+
 def _opener(data: bytes) -> Opener | None:
     if data.startswith((b"PK\3\4", b"PK\5\6", b"PK\7\x08")):
         return archives.open_zip

@@ -1,0 +1,50 @@
+"""Opens a submission in the sandbox, within what its sender is allowed to cost."""
+
+from functools import partial
+
+from intake import limits
+from intake.notices import messages as m
+from intake.notices.findings import Finding
+from intake.notices.reader import Policy, read_file
+from intake.notices.report import Report
+from intake.service import sandbox
+from intake.unpack.search import Contents, NoticeFile, is_plain_file, unpack
+
+_MEGABYTE = 1024 * 1024
+
+
+def allowance(size: int, max_bytes: int, *, proven: bool) -> sandbox.Allowance:
+    start = limits.SECONDS_IF_PROVEN if proven else limits.SECONDS_IF_UNPROVEN
+    return sandbox.Allowance(
+        seconds=start + limits.SECONDS_PER_MEGABYTE * size / _MEGABYTE,
+        memory_bytes=limits.SANDBOX_BYTES + limits.SANDBOX_COPIES * max(max_bytes, size),
+    )
+
+
+def opened(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False, proven: bool = True) -> Contents:
+    """`unpack`, for bytes that may be hostile. Past the allowance there is only a refusal."""
+    work = partial(unpack, name, data, max_bytes, is_mail=is_mail)
+    if not is_mail and is_plain_file(data):
+        return work()
+    try:
+        return sandbox.run(work, allowance(len(data), max_bytes, proven=proven))
+    except sandbox.TooCostlyError:
+        return Contents(refusal=Finding(m.TOO_COSTLY))
+
+
+def checked(file: NoticeFile, policy: Policy, adm: str | None, *, proven: bool) -> str:
+    """The JSON report on a file's form, for a person to look at before anything is applied."""
+    try:
+        work = partial(_report_on, file, policy, adm)
+        return sandbox.run(work, allowance(len(file.data), policy.max_bytes, proven=proven))
+    except sandbox.TooCostlyError:
+        return Report(file.name, adm, [Finding(m.TOO_COSTLY)]).to_json()
+
+
+def _report_on(file: NoticeFile, policy: Policy, adm: str | None) -> str:
+    return read_file(file.data, file.name, policy, adm).to_json()
+
+
+def warm_up() -> None:
+    """Starts a child now, so that the first mail does not wait for one."""
+    opened("", b"", limits.DEFAULT_MAX_BYTES, is_mail=True)
