@@ -19,5 +19,14 @@ HEADER_BYTES = 256 * 1024
 SECONDS_IF_UNPROVEN, SECONDS_IF_PROVEN, SECONDS_PER_MEGABYTE = 2, 6, 1
 SANDBOX_BYTES, SANDBOX_COPIES = 256 * 1024 * 1024, 10  # and so many times INTAKE_MAX_BYTES
 
+# What mail that nobody has proven may take up. INTAKE_HELD_BYTES bounds the held mail of one administration.
+UNPROVEN_MAILS = 10_000  # of one administration: those that wait, and those discarded today
+BOUNCE_BYTES = 64 * 1024
+UNWANTED_BYTES, UNWANTED_KEPT = 16 * 1024, 1_000
+HELD_PER_MAX_BYTES = 8
+
+CODE_DAYS = 14
+REPORTS_TO_A_STRANGER = 10
+
 SLOWEST_BYTES_PER_SECOND = 500
 IDLE_PERIODS_WITHOUT_MAIL = 5

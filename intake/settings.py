@@ -86,6 +86,9 @@ class Settings(BaseSettings):
     strict: bool = _setting(False, "Reject a file for any `nonstandard-form`.")
     symbols_file: FilePath | None = _setting(None, "Your own table of ITU symbols.")
     max_bytes: Size = _setting(limits.DEFAULT_MAX_BYTES, "Size of a mail or upload, packed and unpacked.")
+    held_bytes: Positive | None = _setting(
+        None, "Room for one administration's unproven mail. None: 8 times `INTAKE_MAX_BYTES`."
+    )
     max_connections: Positive = _setting(200, "Connections to each listener.")
     max_connections_per_address: Positive = _setting(50, "The same, from one address.")
     idle_seconds: Positive = _setting(120, "Silence after which a client is dropped.")
@@ -150,6 +153,10 @@ class Settings(BaseSettings):
     @property
     def domain(self) -> str:
         return domain_of(self.address)
+
+    @property
+    def room_for_unproven(self) -> int:
+        return self.held_bytes or limits.HELD_PER_MAX_BYTES * self.max_bytes
 
     @property
     def operator(self) -> str:

@@ -27,6 +27,7 @@ _MODULES = {
     "status": "upkeep",
     "config": "upkeep",
     "backup": "upkeep",
+    "purge": "queue",
     "audit": "upkeep",
 }
 

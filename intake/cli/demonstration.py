@@ -87,35 +87,48 @@ class _Demo:
         self._await_reply()
         _heading("Someone mails suppress.txt in its name, without logging in")
         self._mail("suppress.txt", log_in=False)
+        held = self._await_reply()
+        _heading("The contact did send it, and answers: CONFIRM")
+        answer = self._letter(f"Re: {held['Subject']}")
+        answer.set_content("CONFIRM\n")
+        self._post(answer, log_in=False)
         self._await_reply()
 
-    def _mail(self, name: str, *, log_in: bool) -> None:
+    def _letter(self, subject: str) -> EmailMessage:
         message = EmailMessage()
         message["From"], message["To"] = _SENDER, self.installation.settings.address
-        message["Subject"], message["Message-ID"] = f"Our notices: {name}", make_msgid(domain="sui.example")
+        message["Subject"], message["Message-ID"] = subject, make_msgid(domain="sui.example")
+        return message
+
+    def _mail(self, name: str, *, log_in: bool) -> None:
+        message = self._letter(f"Our notices: {name}")
         message.add_attachment(
             (self.examples / name).read_bytes(), "application", "octet-stream", filename=name
         )
+        self._post(message, log_in=log_in)
+
+    def _post(self, message: EmailMessage, *, log_in: bool) -> None:
         with smtplib.SMTP(_HOST, self.service.ports["smtp"], "sui.example") as client:
             if log_in:
                 client.login("SUI", self.password)
             client.send_message(message)
 
-    def _await_reply(self) -> None:
+    def _await_reply(self) -> EmailMessage:
         deadline = time.monotonic() + _PATIENCE_SECONDS
-        while not self._print_new_replies():
+        while not (replies := self._print_new_replies()):
             if time.monotonic() > deadline or self.service.stopping.wait(0.05):
                 raise IntakeError("the demo stopped before its reply came")
+        return replies[-1]
 
-    def _print_new_replies(self) -> bool:
+    def _print_new_replies(self) -> list[EmailMessage]:
         new = sorted(set(self.folder.glob("outbox/new/*")) - self.shown)
-        for path in new:
-            self.shown.add(path)
-            reply = email.message_from_bytes(path.read_bytes(), policy=email.policy.default)
+        self.shown.update(new)
+        replies = [email.message_from_bytes(path.read_bytes(), policy=email.policy.default) for path in new]
+        for reply in replies:
             body = reply.get_body(("plain",))
             click.secho(f"\nReply to {reply['To']}:\n", bold=True)
             click.echo(body.get_content() if body else "")
-        return bool(new)
+        return replies
 
     def _print_next_steps(self) -> None:
         ports, login = self.service.ports, f"--user SUI:{self.password}"

@@ -1,5 +1,6 @@
 """`intake queue`."""
 
+from datetime import datetime
 from typing import Any
 
 import click
@@ -13,7 +14,7 @@ from intake.store.tables import Record
 _IN_TABLE = 50
 _FIELDS = (
     *("receipt", "state", "received_at", "channel", "adm", "name", "size", "dry_run"),
-    *("sender", "peer", "believed", "attempts", "note"),
+    *("sender", "peer", "believed", "confirmed_by", "confirmed_at", "attempts", "kept", "note"),
 )
 _FILE_FIELDS = ("name", "status", "accepted", "rejected", "reply_to")
 _receipts = click.argument("receipts", nargs=-1, required=True)
@@ -89,8 +90,16 @@ def retry(receipts: tuple[str, ...]) -> None:
 @queue.command()
 @_receipts
 def discard(receipts: tuple[str, ...]) -> None:
-    """Set submissions aside for good, unanswered. Their bytes are kept."""
+    """Set submissions aside for good, unanswered. Their bytes are kept until they are purged."""
     desk = context.desk()
     for receipt in receipts:
         desk.discard(receipt)
         click.echo(f"Discarded {receipt}.")
+
+
+@click.command()
+@click.option("--before", required=True, type=click.DateTime(["%Y-%m-%d"]), help="A date of receipt.")
+def purge(before: datetime) -> None:
+    """Drop the bytes of discarded submissions. Their receipts stay, and nothing else is touched."""
+    purged = context.desk().purge(before.date())
+    click.echo(f"Purged: {purged.submissions} submissions, {purged.bytes} bytes.")

@@ -43,7 +43,7 @@ def show(receipt: str) -> str:
             else None
         )
         # What may have killed a worker is not opened here, and a queued one is not opened every two seconds.
-        opened = submission.state not in (queue.FAILED, queue.QUEUED)
+        opened = submission.state not in (queue.FAILED, queue.QUEUED) and not submission.kept
         data = queue.content(connection, submission.id) if opened else None
     contents = contents_of(submission, data, settings.max_bytes) if data is not None else None
     file = contents.files[position] if contents and 0 <= position < len(contents.files) else None
@@ -72,7 +72,7 @@ def raw(receipt: str) -> Response:
     with reading() as connection:
         submission = queue.get(connection, receipt)
         data = queue.content(connection, submission.id)
-    ending = "eml" if submission.channel == queue.MAIL else "bin"
+    ending = "eml" if submission.channel in (queue.MAIL, queue.POSTMASTER) else "bin"
     return download(data, f"{submission.receipt}.{ending}", "application/octet-stream")
 
 

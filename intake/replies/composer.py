@@ -1,17 +1,21 @@
 """Writes each kind of mail that we send. The first line of a text template is the mail's subject."""
 
+import re
 from typing import Any, NamedTuple
 
+from intake import words
 from intake.notices.report import Report
 from intake.replies import mail
 from intake.replies.rendering import Renderer
 from intake.settings import Settings
-from intake.store.outbox import REPORT, Letter
+from intake.store.outbox import HELD, REPORT, Letter
 from intake.store.tables import Record
 from intake.text import visible
 
 NOTICES_IN_BODY = 100  # rejected ones, and as many accepted
 FINDINGS_IN_BODY = 400
+
+_LONE_ANSWER = re.compile(rf"^[ *_]*({'|'.join(words.ANSWERS)})[ *_.!]*$", re.IGNORECASE | re.MULTILINE)
 
 
 class Excerpt(NamedTuple):
@@ -66,19 +70,46 @@ class Composer:
             attachments["report.txt"] = whole.text
             text = self.renderer.render("mail/report.txt", language, **values)
         html = self.renderer.render("mail/report.html", language, subject=text.partition("\n")[0], **values)
-        headers = self._headers(report.status, submission.receipt, language, in_reply_to)
+        headers = self._headers(report.status, submission.receipt, language, in_reply_to, report.dry_run)
         return self._letter(REPORT, headers, text, html, attachments)
 
     def note(
         self, kind: str, language: str, receipt: str | None, in_reply_to: str | None = None, **values: Any
     ) -> Letter:
         """A short mail from templates/mail/`kind`.txt, whose HTML is that text in paragraphs."""
+        text = self._note_text(kind, language, receipt, values)
+        return self._note(kind, language, text, self._headers(kind, receipt, language, in_reply_to))
+
+    def about_held(
+        self,
+        kind: str,
+        language: str,
+        submission: Record,
+        in_reply_to: str | None,
+        *,
+        code: str | None,
+        status: str = HELD,
+        **values: Any,
+    ) -> Letter:
+        """With a `code`, it can be answered. The subject has it even if an operator's template does not."""
+        values |= {"submission": submission, "code": code}
+        values |= {"confirm": words.CONFIRM[language], "discard": words.DISCARD[language]}
+        subject, _, rest = self._note_text(kind, language, submission.receipt, values).partition("\n")
+        if code and code not in subject:
+            subject = f"{subject.strip()[:200]} - {code}"
+        headers = self._headers(status, submission.receipt, language, in_reply_to, submission.dry_run)
+        return self._note(kind, language, f"{subject}\n{rest}", headers)
+
+    def _note_text(self, kind: str, language: str, receipt: str | None, values: dict[str, Any]) -> str:
         text = self.renderer.render(
             f"mail/{kind}.txt", language, receipt=receipt, settings=self.settings, **values
         )
+        return _LONE_ANSWER.sub(r'"\1"', text)  # a robot that sends our text back must confirm nothing
+
+    def _note(self, kind: str, language: str, text: str, headers: dict[str, str | None]) -> Letter:
         subject, *paragraphs = text.strip().split("\n\n")
         html = self.renderer.render("mail/note.html", language, subject=subject, paragraphs=paragraphs)
-        return self._letter(kind, self._headers(kind, receipt, language, in_reply_to), text, html, {})
+        return self._letter(kind, headers, text, html, {})
 
     def _report_values(self, report: Report, submission: Record, excerpt: Excerpt) -> dict[str, Any]:
         return {
@@ -91,10 +122,11 @@ class Composer:
         }
 
     def _headers(
-        self, status: str, receipt: str | None, language: str, in_reply_to: str | None
+        self, status: str, receipt: str | None, language: str, in_reply_to: str | None, dry_run: bool = False
     ) -> dict[str, str | None]:
         return {
             "From": f"TerRaSys Intake <{self.settings.address}>",
+            "Reply-To": self.settings.check_address if dry_run else None,  # or the mended file would be real
             "In-Reply-To": in_reply_to,
             "References": in_reply_to,
             "Auto-Submitted": "auto-replied" if in_reply_to else "auto-generated",

@@ -12,7 +12,7 @@ from intake.replies import publications
 from intake.service import trust
 from intake.service.installation import Installation
 from intake.service.opening import opened
-from intake.store import accounts, audit, locks, outbox, queue
+from intake.store import accounts, audit, locks, outbox, queue, unproven
 from intake.store.tables import Record
 from intake.text import visible
 
@@ -54,21 +54,31 @@ class Desk:
         """Vouches for a held mail's sender. A failed file is simply tried again."""
         with self.database.writing() as connection:
             submission = self._in_state(connection, receipt, "release", queue.HELD, queue.FAILED)
-            believed = trust.OPERATOR if submission.state == queue.HELD else submission.believed
-            _requeue(connection, submission, believed)
+            if submission.channel == queue.POSTMASTER:
+                raise IntakeError(f"receipt {receipt} is for the postmaster: read it, then discard it")
+            vouched = {"believed": trust.OPERATOR, "confirmed_by": self.actor, "confirmed_at": clock.now()}
+            queue.requeue(connection, submission.id, **(vouched if submission.state == queue.HELD else {}))
 
     def retry(self, receipt: str) -> None:
         with self.database.writing() as connection:
-            submission = self._in_state(connection, receipt, "retry", queue.FAILED)
-            _requeue(connection, submission, submission.believed)
+            queue.requeue(connection, self._in_state(connection, receipt, "retry", queue.FAILED).id)
 
     def discard(self, receipt: str) -> None:
-        """Its bytes are kept, and nobody is told."""
+        """Its bytes are kept until they are purged, and nobody is told."""
         with self.database.writing() as connection:
             submission = self._in_state(
                 connection, receipt, "discard", queue.HELD, queue.FAILED, queue.QUEUED
             )
             queue.change(connection, submission.id, state=queue.DISCARDED, note=f"discarded by {self.actor}")
+
+    def purge(self, before: date) -> unproven.Purged:
+        """Drops the bytes of the discarded submissions received before that day."""
+        with self.database.writing() as connection:
+            purged = unproven.purge(connection, clock.midnight(before))
+            audit.note(
+                connection, self.actor, "purge", f"before {before}", f"{purged.submissions} submissions"
+            )
+        return purged
 
     def _in_state(self, connection: Connection, receipt: str, action: str, *states: str) -> Record:
         submission = queue.get(connection, receipt, lock=True)
@@ -159,11 +169,6 @@ class Desk:
                     "published", language, None, number=draft.number, issued_at=clock.now(), entries=entries
                 )
                 outbox.post(connection, letter, recipient, adm)
-
-
-def _requeue(connection: Connection, submission: Record, believed: str | None) -> None:
-    fresh = {"attempts": 0, "not_before": clock.LONG_AGO, "note": None}
-    queue.change(connection, submission.id, state=queue.QUEUED, released=True, believed=believed, **fresh)
 
 
 def _clean_reason(reason: str) -> str | None:

@@ -1,42 +1,29 @@
 """Stores arriving mail. One thread commits all that is waiting at once, so many mails share an fsync."""
 
-import asyncio
-import hashlib
 import logging
 import threading
 from queue import SimpleQueue
-from typing import NamedTuple
 
 from intake import logs
-from intake.service import trust
-from intake.service.incoming import Incoming
+from intake.service.door import Delivery, Door, Mail
 from intake.service.installation import Installation
-from intake.store import accounts, queue
-from intake.store.database import reason
-from intake.text import visible
+from intake.store import queue
+from intake.store.database import is_outage, reason
 from intake.unpack.headers import Head
+
+__all__ = ["TRY_LATER", "Delivery", "Mailroom"]
 
 log = logging.getLogger(__name__)
 
 TRY_LATER = "451 4.3.0 We cannot store your mail just now. Please try again later."
-_NO_SENDER = "550 5.7.1 The mail needs a From header with exactly one plain address."
-_STRANGER = "550 5.7.1 The From address is not registered to an administration. Ask the Bureau to add it."
 _GATHER_SECONDS, _PAUSE_SECONDS = 0.001, 0.003
 _BATCH_BYTES = 4 * 1024 * 1024
-
-
-class Delivery(NamedTuple):
-    incoming: Incoming
-    envelope_sender: str  # empty for the null sender
-    dry_run: bool
-    login: str | None
-    peer: str
-    answer: asyncio.Future[str]
 
 
 class Mailroom:
     def __init__(self, installation: Installation) -> None:
         self.settings, self.database = installation.settings, installation.database
+        self._door = Door(self.settings)
         self._waiting: SimpleQueue[Delivery | None] = SimpleQueue()
         self._gathered: list[Delivery] = []
         self._committed = threading.Event()
@@ -63,11 +50,9 @@ class Mailroom:
 
     def run(self) -> None:
         while batch := self._next_batch():
-            try:
-                answers = self._store(batch)
-            except Exception as error:  # whatever it is, it is ours, and the sender should try again
-                log.error("could not store mail: %s", reason(error))
-                answers = [TRY_LATER] * len(batch)
+            mails = list(map(_read, batch))
+            stored = iter(self._store_or_put_off([mail for mail in mails if mail]))
+            answers = [next(stored) if mail else TRY_LATER for mail in mails]
             batch[0].answer.get_loop().call_soon_threadsafe(_answer, batch, answers)
             self._committed.set()
 
@@ -83,12 +68,18 @@ class Mailroom:
             size += delivery.incoming.size
         return batch
 
-    def _store(self, batch: list[Delivery]) -> list[str]:
-        mails = [delivery.incoming.take().removeprefix(b".").replace(b"\r\n.", b"\r\n") for delivery in batch]
-        heads = [Head(data) for data in mails]
+    def _store_or_put_off(self, mails: list[Mail]) -> list[str]:
+        try:
+            return self._store(mails) if mails else []
+        except Exception as error:  # whatever it is, it is ours, and the sender should try again
+            if len(mails) > 1 and not is_outage(error):  # one of them may be the cause
+                return [answer for mail in mails for answer in self._store_or_put_off([mail])]
+            log.error("could not store mail: %s", reason(error))
+            return [TRY_LATER] * len(mails)
+
+    def _store(self, mails: list[Mail]) -> list[str]:
         with self.database.writing() as connection:
-            owners = accounts.owners(connection, {head.sender for head in heads if head.sender})
-            verdicts = [self._judge(*one, owners) for one in zip(batch, mails, heads, strict=True)]
+            verdicts = self._door.judge(connection, mails)
             arrivals = [verdict for verdict in verdicts if isinstance(verdict, queue.Arrival)]
             receipts = iter(queue.enqueue(connection, arrivals) if arrivals else ())
         # Committed: only now may anyone be told 250.
@@ -97,22 +88,14 @@ class Mailroom:
             for verdict in verdicts
         ]
 
-    def _judge(
-        self, delivery: Delivery, data: bytes, head: Head, owners: dict[str, str]
-    ) -> queue.Arrival | str:
-        adm = owners.get(head.sender or "")
-        if adm is None and delivery.envelope_sender:  # a bounce comes from anybody
-            log.info("refused mail from %s at %s: not registered", head.sender, delivery.peer)
-            return _STRANGER if head.sender else _NO_SENDER
-        recipient = self.settings.recipient(delivery.dry_run)
-        believed = adm and trust.believed_at_door(
-            self.settings, head, recipient, adm, delivery.login, delivery.peer
-        )
-        return queue.Arrival(
-            *(queue.MAIL, data, head.subject, adm, believed, delivery.dry_run),
-            *(head.sender, visible(delivery.envelope_sender), delivery.peer),
-            delivery=_identity(data, delivery, believed) if "message-id" in head else None,
-        )
+
+def _read(delivery: Delivery) -> Mail | None:
+    try:
+        data = delivery.incoming.take().removeprefix(b".").replace(b"\r\n.", b"\r\n")
+        return Mail(delivery=delivery, data=data, head=Head(data))
+    except Exception as error:
+        log.error("could not read a mail from %s: %s", delivery.peer, reason(error))
+        return None
 
 
 def _answer(batch: list[Delivery], answers: list[str]) -> None:
@@ -120,13 +103,6 @@ def _answer(batch: list[Delivery], answers: list[str]) -> None:
         delivery.incoming.close()
         if not delivery.answer.done():  # the client may have left; its mail is stored all the same
             delivery.answer.set_result(answer)
-
-
-def _identity(data: bytes, delivery: Delivery, believed: str | None) -> str:
-    """A mail sent again with a login is not its held first copy, nor is a real run its dry run."""
-    digest = hashlib.sha256(bytes([delivery.dry_run, bool(believed), bool(delivery.envelope_sender)]))
-    digest.update(data)
-    return digest.hexdigest()
 
 
 def _accepted(arrival: queue.Arrival, receipt: str) -> str:

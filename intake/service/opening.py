@@ -1,5 +1,6 @@
 """Opens a submission in the sandbox, within what its sender is allowed to cost."""
 
+import logging
 from functools import partial
 
 from intake import limits
@@ -9,6 +10,8 @@ from intake.notices.reader import Policy, read_file
 from intake.notices.report import Report
 from intake.service import sandbox
 from intake.unpack.search import Contents, NoticeFile, is_plain_file, unpack
+
+log = logging.getLogger(__name__)
 
 _MEGABYTE = 1024 * 1024
 
@@ -29,7 +32,12 @@ def opened(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False, pro
     try:
         return sandbox.run(work, allowance(len(data), max_bytes, proven=proven))
     except sandbox.TooCostlyError:
-        return Contents(refusal=Finding(m.TOO_COSTLY))
+        pass
+    except sandbox.ChildError as error:
+        if proven:
+            raise  # a fault of ours, for which the sender is not to be blamed
+        log.warning("could not be opened: %s", error)
+    return Contents(refusal=Finding(m.TOO_COSTLY))
 
 
 def checked(file: NoticeFile, policy: Policy, adm: str | None, *, proven: bool) -> str:

@@ -4,6 +4,7 @@ import logging
 
 from sqlalchemy import Connection
 
+from intake import limits
 from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.reader import named_administration, read_file
@@ -11,6 +12,7 @@ from intake.notices.report import Report
 from intake.register import saving
 from intake.register.apply import apply_file
 from intake.service import screening
+from intake.service.caps import under_cap
 from intake.service.installation import Installation
 from intake.service.opening import opened
 from intake.store import accounts, files, outbox, queue
@@ -18,6 +20,7 @@ from intake.store.tables import Record
 from intake.text import is_address
 from intake.unpack import pasted
 from intake.unpack.headers import Head, addresses_in
+from intake.unpack.quoting import Thread
 from intake.unpack.search import Contents, NoticeFile
 
 log = logging.getLogger(__name__)
@@ -27,7 +30,7 @@ NOTHING_FOUND = "nothing-found"
 
 def contents_of(submission: Record, data: bytes, max_bytes: int) -> Contents:
     """The same files in the same order every time, which is what lets a retry resume."""
-    is_mail, proven = submission.channel == queue.MAIL, submission.believed is not None
+    is_mail, proven = submission.channel in (queue.MAIL, queue.POSTMASTER), submission.believed is not None
     contents = opened(submission.name, data, max_bytes, is_mail=is_mail, proven=proven)
     if submission.channel == queue.DISK and len(contents.files) > bool(submission.adm):
         # An archive from a disk is queued once for each administration that has files in it.
@@ -42,22 +45,22 @@ def contents_of(submission: Record, data: bytes, max_bytes: int) -> Contents:
 def process(installation: Installation, submission: Record) -> None:
     with installation.database.reading() as connection:
         data = queue.content(connection, submission.id)
-    head = Head(data) if submission.channel == queue.MAIL else None
-    if head is None or screening.admit(installation, submission, head, data):
-        with installation.database.reading() as connection:
-            submission = queue.get(connection, submission.receipt)
-        _Processing(installation, submission, head).run(
-            contents_of(submission, data, installation.settings.max_bytes)
-        )
+    if submission.channel != queue.MAIL:
+        contents = contents_of(submission, data, installation.settings.max_bytes)
+        _Processing(installation, submission, None).run(contents)
+    elif admitted := screening.screen(installation, submission, head := Head(data), data):
+        _Processing(installation, submission, head).run(admitted)
 
 
 class _Processing:
     def __init__(self, installation: Installation, submission: Record, head: Head | None) -> None:
         self.installation, self.submission, self.head = installation, submission, head
+        self._is_capped = False
 
     def run(self, contents: Contents) -> None:
         submission = self.submission
         if not contents.files:
+            self._is_capped = self.head is not None and _may_be_a_robots(self.head, contents)
             name = submission.name or pasted.NAME
             self._commit(
                 Report(name, submission.adm, contents.why_nothing()), submission.files_done, last=True
@@ -107,9 +110,7 @@ class _Processing:
         submission, composer = self.submission, self.installation.composer
         account = accounts.find(connection, submission.adm)
         language = account.language if account else "en"
-        recipient = (
-            report.reply_to or self._mail_address(connection) or (account.contact if account else None)
-        )
+        recipient = self._recipient(connection, report, account)
         whole, accepted = composer.render_report(report, submission, language), len(report.accepted)
         files.add(
             connection,
@@ -125,22 +126,25 @@ class _Processing:
             report_text=whole.text,
             report_json=whole.json,
         )
-        if recipient:
+        if recipient and (not self._is_capped or under_cap(connection, NOTHING_FOUND, recipient)):
             in_reply_to = self.head.message_id if self.head else None
-            self._post(
-                connection,
-                report,
-                composer.report(report, whole, submission, language, in_reply_to),
-                recipient,
-            )
+            letter = composer.report(report, whole, submission, language, in_reply_to)
+            letter = letter._replace(kind=NOTHING_FOUND) if self._is_capped else letter
+            outbox.post(connection, letter, recipient, submission.adm, submission.id)
 
-    def _post(self, connection: Connection, report: Report, letter: outbox.Letter, recipient: str) -> None:
-        """Only a mail with nothing in it can be a robot answering our answer, so only that is capped."""
-        if self.head and not report.data and report.findings[0].code == "not-a-notice-file":
-            if not screening.under_cap(connection, NOTHING_FOUND, recipient):
-                return
-            letter = letter._replace(kind=NOTHING_FOUND)
-        outbox.post(connection, letter, recipient, self.submission.adm, self.submission.id)
+    def _recipient(
+        self, connection: Connection, report: Report, account: accounts.Account | None
+    ) -> str | None:
+        """t_email_addr can be anybody's, and an archive of a thousand files must not flood it."""
+        asked = report.reply_to
+        if asked and not self._has_had_enough(connection, asked):
+            return asked
+        return self._mail_address(connection) or (account.contact if account else asked)
+
+    def _has_had_enough(self, connection: Connection, address: str) -> bool:
+        if files.sent_to(connection, self.submission.id, address) < limits.REPORTS_TO_A_STRANGER:
+            return False
+        return self.submission.adm not in accounts.owners(connection, [address.lower()]).values()
 
     def _mail_address(self, connection: Connection) -> str | None:
         """Reply-To if it is the same administration's, else From."""
@@ -151,3 +155,9 @@ class _Processing:
         usable = [address for address in asked if owners.get(address) == self.submission.adm]
         own = self.installation.settings.policy.own_addresses
         return next((address for address in [*usable, self.submission.sender] if address not in own), None)
+
+
+def _may_be_a_robots(head: Head, contents: Contents) -> bool:
+    """Only an answer, or a mail with no file but a logo, can be a robot's answer to ours."""
+    attached = [kind for _, kind in contents.others if kind.what not in (m.KIND_IMAGE, m.KIND_QUOTED)]
+    return not contents.refusal and (not attached or Thread.of(head).answers)

@@ -1,121 +1,152 @@
-"""Decides whether a mail goes on to be applied: bounces end here, and unproven mail waits here."""
+"""Decides whether a mail goes on to be applied: bounces and answers end here, and unproven mail waits."""
 
 import logging
 from datetime import timedelta
+from functools import cached_property, partial
 
 from sqlalchemy import Connection
 
-from intake import clock
-from intake.service import trust
+from intake import clock, limits
+from intake.language import Phrase
+from intake.service import doubts, holding, opening, sandbox, trust
+from intake.service.caps import DAILY_CAP, under_cap
+from intake.service.confirming import Answer
 from intake.service.installation import Installation
-from intake.service.opening import opened
-from intake.store import accounts, outbox, queue
+from intake.store import outbox, queue, unproven
+from intake.store.outbox import HELD
 from intake.store.tables import Record
-from intake.text import visible
 from intake.unpack import automatic
 from intake.unpack.headers import Head
+from intake.unpack.search import Contents
+
+__all__ = ["DAILY_CAP", "DNS_PATIENCE", "HELD", "admit", "screen", "under_cap"]
 
 log = logging.getLogger(__name__)
 
-DAILY_CAP = 10  # held notices to one address, and as many "nothing found" replies
 DNS_PATIENCE = timedelta(minutes=30)
-HELD = "held"
 
 
-def under_cap(connection: Connection, kind: str, recipient: str) -> bool:
-    if outbox.posted_today(connection, kind, recipient) < DAILY_CAP:
-        return True
-    log.warning("%s has had %d %s replies today, so gets no more", recipient, DAILY_CAP, kind)
-    return False
+def screen(installation: Installation, submission: Record, head: Head, data: bytes) -> Contents | None:
+    """What is to be applied. None if the submission has been dealt with, held, or put off."""
+    return _Screening(installation, submission, head, data).run()
 
 
 def admit(installation: Installation, submission: Record, head: Head, data: bytes) -> bool:
-    """If not, the submission has been discarded, held, or put off."""
-    if submission.envelope_sender == "" or automatic.is_bounce(head):
-        _take_bounce(installation, submission, head, data)
-        return False
-    if automatic.is_automatic(head):
-        contents = opened(
-            "", data, installation.settings.max_bytes, is_mail=True, proven=bool(submission.believed)
-        )
-        if not contents.files and not contents.refusal:
-            with installation.database.writing() as connection:
-                _discard(connection, submission, "automatic mail without a notice file")
+    return screen(installation, submission, head, data) is not None
+
+
+class _Screening:
+    def __init__(self, installation: Installation, submission: Record, head: Head, data: bytes) -> None:
+        self.installation, self.submission, self.head, self.data = installation, submission, head, data
+        self.settings, self.database = installation.settings, installation.database
+        # The gateway's pass is provisional, until we have seen what it covers.
+        self.proven = submission.believed not in (None, trust.GATEWAY) or submission.files_done > 0
+
+    @cached_property
+    def contents(self) -> Contents:
+        return opening.opened("", self.data, self.settings.max_bytes, is_mail=True, proven=self.proven)
+
+    def run(self) -> Contents | None:
+        if self._ends_here():
+            return None
+        if "dkim-signature" in self.head or self.submission.believed == trust.GATEWAY:
+            return self._by_signature()
+        if self.proven:
+            return self.contents
+        self._hold(doubts.UNSIGNED)
+        return None
+
+    def _ends_here(self) -> bool:
+        if self.submission.envelope_sender == "" or automatic.is_bounce(self.head):
+            self._take_bounce()
+            return True
+        if automatic.is_automatic(self.head):
+            if self.contents.files or self.contents.refusal:
+                return False
+            with self.database.writing() as connection:
+                self._discard(connection, "automatic mail without a notice file")
+            return True
+        if self.submission.released or not (
+            answer := Answer.find(self.installation, self.submission, self.head)
+        ):
             return False
-    if "dkim-signature" in head and submission.believed in (None, trust.GATEWAY):
-        return _admit_signed(installation, submission, head, data)
-    if submission.believed:
-        return True
-    _hold(installation, submission, head, "no login, signature or trusted source")
-    return False
+        answer.take(self.data, has_files=bool(self.contents.files))
+        return not self.contents.files
 
+    def _discard(self, connection: Connection, why: str) -> bool:
+        log.info("discarded: %s", why)
+        ours = queue.advance(connection, self.submission.id, 0, state=queue.DISCARDED, note=why)
+        if ours and (not self.proven or self.submission.kept):
+            unproven.keep_only_the_start(connection, self.submission.id)
+        return ours
 
-def _discard(connection: Connection, submission: Record, why: str) -> bool:
-    log.info("discarded: %s", why)
-    return queue.advance(connection, submission.id, 0, state=queue.DISCARDED, note=why)
+    def _take_bounce(self) -> None:
+        start = self.data[: limits.BOUNCE_BYTES]
+        try:
+            allowance = opening.allowance(len(start), self.settings.max_bytes, proven=False)
+            message_ids, reason = sandbox.run(partial(automatic.failed_replies, self.head, start), allowance)
+        except (sandbox.TooCostlyError, sandbox.ChildError):
+            message_ids, reason = set(), ""
+        with self.database.writing() as connection:
+            if self._discard(connection, "a bounce, or other mail that must not be answered"):
+                for mail in outbox.with_message_ids(connection, message_ids):
+                    if mail.state != outbox.UNDELIVERED:
+                        log.warning(
+                            "the reply to %s for receipt %s has bounced", mail.recipient, mail.receipt
+                        )
+                        outbox.give_up(connection, mail, f"bounced: {reason}")
 
+    def _by_signature(self) -> Contents | None:
+        """Anyone who has seen a signed mail can send it again, so each believed one's signatures are kept."""
+        from intake.service.proving import Prover  # here, since dkimpy and dnspython are slow to import
 
-def _take_bounce(installation: Installation, submission: Record, head: Head, data: bytes) -> None:
-    message_ids, reason = automatic.failed_replies(head, data)
-    with installation.database.writing() as connection:
-        if _discard(connection, submission, "a bounce, or other mail that must not be answered"):
-            for mail in outbox.with_message_ids(connection, message_ids):
-                if mail.state != outbox.UNDELIVERED:
-                    log.warning("the reply to %s for receipt %s has bounced", mail.recipient, mail.receipt)
-                    outbox.give_up(connection, mail, f"bounced: {reason}")
+        prover = Prover(self.settings, self.submission, self.head, self.data)
+        digests = prover.digests()
+        own = (digests.fitting or digests.all) if digests else []
+        if self.proven:
+            with self.database.writing() as connection:
+                queue.remember_signatures(connection, self.submission.id, own)
+            return self.contents
+        if digests and self._is_repeat(digests.fitting):
+            return None
+        proof = prover.prove() if digests else doubts.TOO_COSTLY
+        if isinstance(proof, Phrase):
+            self._wait_for_dns() if proof == doubts.NO_DNS else self._hold(proof)
+            return None
+        return proof.contents if self._believe(proof.believed, own) else None
 
+    def _is_repeat(self, digests: list[str]) -> bool:
+        with self.database.reading() as connection:
+            earlier = queue.earlier_use(connection, self.submission.id, digests)
+        if earlier:
+            with self.database.writing() as connection:
+                self._discard(connection, _repeat_of(earlier))
+        return earlier is not None
 
-def _admit_signed(installation: Installation, submission: Record, head: Head, data: bytes) -> bool:
-    from intake.service import signatures  # here, since dkimpy and dnspython are slow to import
+    def _believe(self, believed: str, digests: list[str]) -> bool:
+        with self.database.writing() as connection:
+            if earlier := queue.first_use(connection, self.submission.id, digests):
+                self._discard(connection, _repeat_of(earlier))
+                return False
+            return queue.advance(connection, self.submission.id, 0, believed=believed, note=None)
 
-    settings = installation.settings
-    recipient = settings.recipient(submission.dry_run)
-    if submission.believed:
-        return _admit_once(
-            installation, submission, signatures.vouched_for(head, submission.sender, recipient)
-        )
-    try:
-        proofs = signatures.proofs(data, submission.sender, recipient, settings.dns_server)
-    except signatures.KeyUnavailableError as error:
-        _wait_for_dns(installation, submission, head, str(error))
-        return False
-    if not proofs:
-        _hold(installation, submission, head, f"no valid, aligned DKIM signature that names {recipient}")
-        return False
-    return _admit_once(installation, submission, proofs)
-
-
-def _admit_once(installation: Installation, submission: Record, digests: list[str]) -> bool:
-    """Anyone who has seen a signed mail can send it again."""
-    with installation.database.writing() as connection:
-        if earlier := queue.first_use(connection, submission.id, digests):
-            _discard(connection, submission, f"a repeat of the signed mail of receipt {earlier}")
-            return False
-        believed = submission.believed or trust.DKIM
-        return queue.advance(connection, submission.id, submission.files_done, believed=believed, note=None)
-
-
-def _wait_for_dns(installation: Installation, submission: Record, head: Head, why: str) -> None:
-    """The administration's later files wait behind it, to keep their order. So not for ever."""
-    waited = clock.now() - submission.received_at
-    if waited > DNS_PATIENCE:
-        _hold(installation, submission, head, why)
-        return
-    log.warning("%s; will try again", why)
-    again = clock.now() + min(max(waited / 2, timedelta(seconds=2)), timedelta(minutes=2))
-    with installation.database.writing() as connection:
-        queue.advance(connection, submission.id, 0, not_before=again, attempts=0, note=visible(why))
-
-
-def _hold(installation: Installation, submission: Record, head: Head, why: str) -> None:
-    """Only the contact is told. From and t_email_addr may be a forger's choice."""
-    log.warning("held: %s", why)
-    with installation.database.writing() as connection:
-        if not queue.advance(connection, submission.id, 0, state=queue.HELD, note=visible(why)):
+    def _wait_for_dns(self) -> None:
+        """The administration's later files wait behind it, to keep their order. So not for ever."""
+        waited = clock.now() - self.submission.received_at
+        if waited > DNS_PATIENCE:
+            self._hold(doubts.NO_DNS)
             return
-        account = accounts.get(connection, submission.adm)
-        if under_cap(connection, HELD, account.contact):
-            letter = installation.composer.note(
-                HELD, account.language, submission.receipt, head.message_id, submission=submission
+        log.warning("no answer from DNS for a DKIM key; will try again")
+        again = clock.now() + min(max(waited / 2, timedelta(seconds=2)), timedelta(minutes=2))
+        with self.database.writing() as connection:
+            queue.advance(
+                connection, self.submission.id, 0, not_before=again, attempts=0, note=doubts.NO_DNS.say()
             )
-            outbox.post(connection, letter, account.contact, account.symbol, submission.id)
+
+    def _hold(self, doubt: Phrase) -> None:
+        refused = "contents" in vars(self) and self.contents.refusal
+        holding.hold(self.installation, self.submission, self.head, None if refused else self.data, doubt)
+
+
+def _repeat_of(receipt: str) -> str:
+    return f"a repeat of the signed mail of receipt {receipt}"

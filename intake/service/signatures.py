@@ -1,92 +1,167 @@
 """DKIM: which of a mail's signatures prove that its sender wrote it, and wrote it to us."""
 
-import base64
-import hashlib
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from typing import NamedTuple
 
 import dkim
 import dkim.util
 import dns.exception
 import dns.resolver
 
-from intake.service.trust import is_aligned
+from intake import limits
+from intake.language import Phrase
+from intake.service import coverage, doubts
+from intake.service.coverage import Signature, SignedMail
+from intake.service.domains import is_aligned, organisation
+from intake.service.gateway import Passes
 from intake.settings import split_resolver
-from intake.unpack.headers import Head, addresses_in
+from intake.text import domain_of
+from intake.unpack.headers import Head
+from intake.unpack.search import unpack
 
-_MOST_SIGNATURES = 5
 _LOOKUP_SECONDS = 4
-_ALGORITHMS = (b"rsa-sha256", b"ed25519-sha256")
 
 
 class KeyUnavailableError(Exception):
     """DNS gave no answer either way. That says nothing about the mail."""
 
 
+class Verdict(NamedTuple):
+    doubt: Phrase | None = None
+    relied_on: tuple[Signature, ...] = ()  # none where the gateway's pass rests on SPF
+    by_gateway: bool = False
+
+
+class Digests(NamedTuple):
+    """Of the signatures in the sender's name, unverified. By them a repeat of the mail is told."""
+
+    fitting: list[str]  # those made over this body: any other was copied in, or the body changed
+    all: list[str]
+
+
 def vouched_for(head: Head, sender: str, recipient: str) -> list[str]:
-    """The digests of the sender's signatures, unverified: for a mail that a gateway has passed."""
-    found = []
-    for field in head.all("dkim-signature")[:_MOST_SIGNATURES]:
-        with suppress(dkim.util.InvalidTagValueList, KeyError, ValueError):
-            tags = dkim.util.parse_tag_value(field.encode())
-            if is_aligned(tags[b"d"].decode(), sender):
-                found.append(_digest(tags[b"b"], recipient))
-    return found
+    """The digests of the sender's signatures, unverified."""
+    return [one.digest(recipient) for one in coverage.signatures_of(head) if is_aligned(one.domain, sender)]
 
 
-def _digest(signature: bytes, recipient: str) -> str:
-    """Of the signature's value, since its text can be respelt without breaking it."""
-    return hashlib.sha256(recipient.encode() + base64.b64decode(signature).lstrip(b"\0")).hexdigest()
+def digests(data: bytes, sender: str, recipient: str) -> Digests:
+    mail = SignedMail(data, sender, recipient)
+    own = [one for one in mail.signatures if is_aligned(one.domain, sender)]
+    return Digests(
+        fitting=[one.digest(recipient) for one in own if mail.fits_body(one)],
+        all=vouched_for(mail.head, sender, recipient),
+    )
 
 
 def proofs(data: bytes, sender: str, recipient: str, dns_server: str | None) -> list[str]:
-    """A digest of each signature that counts, by which a repeat of the mail can be told."""
-    found, unavailable = [], None
-    for index in range(min(len(Head(data).all("dkim-signature")), _MOST_SIGNATURES)):
-        try:
-            if signature := _verified(data, index, sender, recipient, partial(_look_up, dns_server)):
-                found.append(_digest(signature, recipient))
-        except KeyUnavailableError as error:
-            unavailable = error
-    if unavailable and not found:
-        raise unavailable
-    return found
+    """The whole rule in one call, outside the sandbox: a digest of each signature that counts."""
+    mail, size = SignedMail(data, sender, recipient), limits.DEFAULT_MAX_BYTES
+    outcomes = {one.position: _doubt(mail, one, dns_server) for one in mail.signatures}
+    if None not in outcomes.values() and doubts.NO_DNS in outcomes.values():
+        raise KeyUnavailableError(doubts.NO_DNS.say())
+    return [
+        one.digest(recipient)
+        for one in mail.signatures
+        if outcomes[one.position] is None
+        and coverage.same_files(
+            unpack("", data, size, is_mail=True), coverage.covered_contents(data, one, size)
+        )
+    ]
 
 
-def _verified(
-    data: bytes, index: int, sender: str, recipient: str, look_up: Callable[..., bytes | None]
-) -> bytes:
-    """The signature's b= if it counts, else nothing."""
+def verify(data: bytes, sender: str, recipient: str, passes: Passes, dns_server: str | None) -> Verdict:
+    """The gateway's word if it will do, else our own verifying."""
+    mail = SignedMail(data, sender, recipient)
+    if passes.any and (behind := _behind_the_pass(mail, passes, dns_server)) is not None:
+        return Verdict(relied_on=behind, by_gateway=True)
+    found = []
+    for signature in sorted(mail.signatures, key=lambda one: not is_aligned(one.domain, sender)):
+        if (doubt := _doubt(mail, signature, dns_server)) is None:
+            return Verdict(relied_on=(signature,))
+        found.append(doubt)
+    if doubts.NO_DNS in found:
+        return Verdict(doubt=doubts.NO_DNS)
+    unread = doubts.BAD_SIGNATURE if "dkim-signature" in mail.head else doubts.UNSIGNED
+    return Verdict(doubt=found[0] if found else unread)
+
+
+def _behind_the_pass(
+    mail: SignedMail, passes: Passes, dns_server: str | None
+) -> tuple[Signature, ...] | None:
+    """A gateway does not say for certain which signature it passed, so each that it may have must count."""
+    if len(mail.signatures) != len(mail.head.raw("dkim-signature")):
+        return None
+    own = organisation(domain_of(mail.sender))
+    for behind in [
+        *([one for one in mail.signatures if one.domain == domain] for domain in passes.dkim),
+        *([[one for one in mail.signatures if organisation(one.domain) in (own, None)]] * passes.dmarc),
+    ]:
+        if not behind and passes.dkim:  # the gateway has removed it, and what it covered cannot be told
+            continue
+        if not any(mail.flaw(one) or _is_known_as_a_test(one, dns_server) for one in behind):
+            return tuple(behind)
+    return None
+
+
+def _is_known_as_a_test(signature: Signature, dns_server: str | None) -> bool:
+    """Gateways pass a test key. Where we have no DNS, theirs is the last word."""
+    with suppress(KeyUnavailableError):
+        return _is_test_key(_look_up(dns_server, signature.key_name) or b"")
+    return False
+
+
+def _doubt(mail: SignedMail, signature: Signature, dns_server: str | None) -> Phrase | None:
+    """DNS is asked last, so that a signature that cannot count keeps nobody waiting."""
+    if flaw := mail.flaw(signature):
+        return flaw
+    if not mail.fits_body(signature):
+        return doubts.ALTERED
     try:
-        verifier = dkim.DKIM(data)
-        tags = verifier.verify_headerprep(index)[0]
-        # dkimpy passes any domain's signature, and with l= it passes text added after signing.
-        if b"l" in tags or tags[b"a"] not in _ALGORITHMS or not is_aligned(tags[b"d"].decode(), sender):
-            return b""
-        if not verifier.verify(index, dnsfunc=look_up):
-            return b""
-        signature: bytes = tags[b"b"]
+        key = _look_up(dns_server, signature.key_name)
     except KeyUnavailableError:
+        return doubts.NO_DNS
+    if not key or not _tags(key).get(b"p"):
+        return doubts.NO_KEY(name=signature.key_name)
+    if _is_test_key(key):
+        return doubts.TEST_KEY(name=signature.key_name)
+    return None if _is_genuine(mail, signature, key) else doubts.ALTERED
+
+
+def _is_genuine(mail: SignedMail, signature: Signature, key: bytes) -> bool:
+    try:
+        verifier = dkim.DKIM(mail.data)
+        if not verifier.verify(signature.position, dnsfunc=lambda name, timeout: key):
+            return False
+        # dkimpy passes an RSA value with the modulus added, which would make a repeat look new.
+        return bool(verifier.ktag != b"rsa" or int.from_bytes(signature.value) < verifier.pk["modulus"])
+    except MemoryError:
         raise
     except Exception:  # malformed mail makes it raise all kinds
-        return b""
-    signed = [(name.lower(), value.decode("latin-1")) for name, value in verifier.signed_headers]
-    named = [one for name, value in signed if name in (b"to", b"cc") for one in addresses_in(value)]
-    # Else a signed mail to anybody at all could be sent on to us.
-    return signature if recipient in named and any(name == b"from" for name, _ in signed) else b""
+        return False
 
 
-def _look_up(dns_server: str | None, name: bytes, timeout: float = 0) -> bytes | None:
+def _tags(key: bytes) -> dict[bytes, bytes]:
+    try:
+        return dict(dkim.util.parse_tag_value(key))
+    except dkim.util.InvalidTagValueList:
+        return {}
+
+
+def _is_test_key(key: bytes) -> bool:
+    """Its domain asks that such mail be treated as unsigned (RFC 6376 §3.6.1)."""
+    return b"y" in [flag.strip() for flag in _tags(key).get(b"t", b"").lower().split(b":")]
+
+
+def _look_up(dns_server: str | None, name: str) -> bytes | None:
     """dkimpy's own look-up takes a failing server for a missing key."""
     try:
         resolver = dns.resolver.Resolver(configure=not dns_server)
         if dns_server:
             address, resolver.port = split_resolver(dns_server)
             resolver.nameservers = [address]
-        answer = resolver.resolve(name.decode(), "TXT", lifetime=_LOOKUP_SECONDS)
-    except (dns.resolver.NXDOMAIN, dns.resolver.NoAnswer):
-        return None
+        answer = resolver.resolve(f"{name}.", "TXT", lifetime=_LOOKUP_SECONDS)
     except (dns.exception.Timeout, dns.resolver.NoNameservers, dns.resolver.NoResolverConfiguration) as error:
-        raise KeyUnavailableError(f"no answer from DNS for {name.decode()}") from error
+        raise KeyUnavailableError(f"no answer from DNS for {name}") from error
+    except (dns.exception.DNSException, ValueError):  # no such name, or no name at all
+        return None
     return next((text for record in answer if b"p=" in (text := b"".join(record.strings))), None)

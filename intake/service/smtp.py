@@ -1,4 +1,4 @@
-"""The SMTP listener: takes mail for our two addresses and for no other."""
+"""The SMTP listener: takes mail for our two addresses and the postmaster, and for no other."""
 
 import asyncio
 import base64
@@ -52,7 +52,8 @@ class _Hooks:
         self, server: Connection, session: Session, envelope: Envelope, address: str, options: list[str]
     ) -> str:
         settings = self._installation.settings
-        if address.lower() not in (settings.address, settings.check_address):
+        postmaster = "postmaster", f"postmaster@{settings.domain}"  # RFC 5321 §4.5.1
+        if address.lower() not in (settings.address, settings.check_address, *postmaster):
             return f"550 5.1.1 No such recipient, and we do not relay. Notices go to {settings.address}."
         if len(envelope.rcpt_tos) >= _MOST_RECIPIENTS:
             return "452 4.5.3 Too many recipients."
@@ -131,13 +132,17 @@ class SmtpListener:
     async def _store(self, connection: Connection, incoming: Incoming) -> str:
         envelope: Any = connection.envelope
         session: Any = connection.session
+        recipients = set(envelope.rcpt_tos)
+        ours = recipients & {self.settings.address, self.settings.check_address}
         delivery = Delivery(
             incoming,
             envelope_sender="" if envelope.mail_from == "<>" else envelope.mail_from,
-            dry_run=self.settings.address not in envelope.rcpt_tos,
+            dry_run=ours == {self.settings.check_address},
             login=session.auth_data if session.authenticated else None,
             peer=connection.peer,
             answer=asyncio.get_running_loop().create_future(),
+            for_intake=bool(ours),
+            for_postmaster=recipients != ours,
         )
         self.mailroom.deliver(delivery)
         try:

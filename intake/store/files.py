@@ -88,6 +88,14 @@ def reply_address(connection: Connection, submission_id: int, position: int) -> 
     return address
 
 
+def sent_to(connection: Connection, submission_id: int, address: str) -> int:
+    """How many of a submission's reports have gone there."""
+    there = func.lower(files.c.reply_to) == address.lower()
+    return connection.execute(
+        select(func.count()).where(files.c.submission_id == submission_id, there)
+    ).scalar_one()
+
+
 def reopen(connection: Connection, submission_id: int, position: int) -> None:
     connection.execute(update(files).where(_one(submission_id, position)).values(reopened=True))
 

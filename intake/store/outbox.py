@@ -14,7 +14,7 @@ from intake.store.tables import Record, outbox, submissions
 from intake.text import domain_of, visible
 
 STATES = QUEUED, SENT, UNDELIVERED = "queued", "sent", "undelivered"
-REPORT, COPY = "report", "copy"
+REPORT, COPY, HELD, FULL = "report", "copy", "held", "full"
 
 LIFETIME = timedelta(days=5)
 FIRST_DELAY, LONGEST_DELAY = timedelta(seconds=3), timedelta(hours=1)
@@ -68,10 +68,14 @@ def _fresh(now: datetime) -> dict[str, Any]:
     }
 
 
-def posted_today(connection: Connection, kind: str, recipient: str) -> int:
+def posted_today(connection: Connection, kind: str, recipient: str, adm: str | None = None) -> int:
+    """A held notice that was confirmed was wanted, and does not count."""
     today = outbox.c.created_at >= clock.midnight(clock.now().date())
-    query = select(func.count()).where(outbox.c.recipient == recipient, outbox.c.kind == kind, today)
-    return connection.execute(query).scalar_one()
+    query = select(func.count()).select_from(outbox.outerjoin(submissions))
+    query = query.where(outbox.c.recipient == recipient, outbox.c.kind == kind, today)
+    if kind == HELD:
+        query = query.where(submissions.c.confirmed_at.is_(None))
+    return connection.execute(query.where(outbox.c.adm == adm) if adm else query).scalar_one()
 
 
 def due(connection: Connection, since: datetime | None = None) -> Sequence[Record]:
@@ -114,7 +118,7 @@ def defer(connection: Connection, mail: Record, why: str) -> None:
 
 def give_up(connection: Connection, mail: Record, why: str) -> None:
     """The recipient refused it for good. The administration's contact gets it instead."""
-    account = accounts.find(connection, mail.adm)
+    account = None if mail.kind == FULL else accounts.find(connection, mail.adm)  # that one is the operator's
     other = account.contact if account and account.contact != mail.recipient.lower() else None
     note = visible(why) + (f" (sent on to {other})" if other else "")
     _change(connection, mail, state=UNDELIVERED, settled=other is not None, note=note)

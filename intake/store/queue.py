@@ -13,7 +13,8 @@ from intake.store.tables import Record, contents, signatures, submissions
 from intake.text import visible
 
 STATES = QUEUED, HELD, DONE, FAILED, DISCARDED = "queued", "held", "done", "failed", "discarded"
-CHANNELS = MAIL, FTP, DISK = "mail", "ftp", "disk"
+CHANNELS = MAIL, FTP, DISK, POSTMASTER = "mail", "ftp", "disk", "postmaster"
+START, NOTHING = "start", "nothing"  # what is kept of a submission, if not all
 
 _LAST = select(submissions.c.id, submissions.c.receipt).order_by(submissions.c.id.desc()).limit(1)
 _DELIVERED = select(submissions.c.delivery, submissions.c.receipt).where(
@@ -47,6 +48,7 @@ class Arrival(NamedTuple):
     delivery: str | None = None
     received_at: datetime | None = None
     delay: timedelta = timedelta()
+    whole_size: int | None = None  # given where `data` is only the start
 
 
 def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
@@ -86,16 +88,17 @@ def _row(number: int, receipt: str, arrival: Arrival, now: datetime) -> list[Any
         "receipt": receipt,
         "received_at": arrival.received_at or now,
         "name": visible(arrival.name),
-        "size": len(arrival.data),
-        "state": QUEUED,
+        "size": arrival.whole_size or len(arrival.data),
+        "kept": START if arrival.whole_size else None,
+        "state": HELD if arrival.channel == POSTMASTER else QUEUED,
         "attempts": 0,
         "files_done": 0,
         "not_before": now + arrival.delay if arrival.delay else clock.LONG_AGO,
         "released": False,
         "listed": arrival.channel == FTP,
-        "note": None,
+        "note": "for the postmaster: read it, then discard it" if arrival.channel == POSTMASTER else None,
     }
-    return [row[name] for name in submissions.columns.keys()]  # noqa: SIM118
+    return [row.get(name) for name in submissions.columns.keys()]  # noqa: SIM118
 
 
 def due_administrations(connection: Connection) -> list[str | None]:
@@ -130,13 +133,21 @@ def change(connection: Connection, submission_id: int, **changes: Any) -> None:
     wakeups.wake(connection, wakeups.QUEUE)
 
 
+def requeue(connection: Connection, submission_id: int, **changes: Any) -> None:
+    """It keeps its receipt, and so its place before whatever came later."""
+    fresh = {"attempts": 0, "not_before": clock.LONG_AGO, "note": None}
+    change(connection, submission_id, state=QUEUED, released=True, **fresh, **changes)
+
+
 def refund_attempt(connection: Connection, submission_id: int) -> None:
     counted = (submissions.c.id == submission_id) & (submissions.c.attempts > 0)
     connection.execute(update(submissions).where(counted).values(attempts=submissions.c.attempts - 1))
 
 
 def content(connection: Connection, submission_id: int) -> bytes:
-    data: bytes = connection.execute(_CONTENT, {"id": submission_id}).scalar_one()
+    data: bytes | None = connection.scalar(_CONTENT, {"id": submission_id})
+    if data is None:
+        raise NotFoundError("the bytes of that discarded submission are no longer kept")
     return data
 
 
@@ -189,10 +200,28 @@ def unlist(connection: Connection, adm: str, name: str, dry_run: bool) -> None:
     connection.execute(update(submissions).where(named, submissions.c.listed).values(listed=False))
 
 
+def with_code(connection: Connection, adm: str | None, codes: Sequence[str]) -> Record | None:
+    """The administration's submission that was held under one of these codes."""
+    if not codes or not adm:
+        return None
+    query = select(submissions).where(submissions.c.code.in_(codes), submissions.c.adm == adm)
+    return connection.execute(query.limit(1)).first()
+
+
+def earlier_use(connection: Connection, submission_id: int, digests: Sequence[str]) -> str | None:
+    """The receipt of another submission that came with one of these signatures."""
+    seen = select(submissions.c.receipt).join(signatures).where(signatures.c.digest.in_(digests))
+    receipt: str | None = connection.scalar(seen.where(submissions.c.id != submission_id).limit(1))
+    return receipt
+
+
+def remember_signatures(connection: Connection, submission_id: int, digests: Sequence[str]) -> None:
+    known = connection.scalars(select(signatures.c.digest).where(signatures.c.digest.in_(digests)))
+    bulk.insert_rows(connection, signatures, [(one, submission_id) for one in set(digests) - set(known)])
+
+
 def first_use(connection: Connection, submission_id: int, digests: Sequence[str]) -> str | None:
     """Remembers these signatures, unless one came with another submission: then it returns that receipt."""
-    seen = select(*submissions.c["id", "receipt"]).join(signatures).where(signatures.c.digest.in_(digests))
-    if earlier := connection.execute(seen.limit(1)).first():
-        return None if earlier.id == submission_id else str(earlier.receipt)
-    bulk.insert_rows(connection, signatures, [(digest, submission_id) for digest in set(digests)])
-    return None
+    if not (earlier := earlier_use(connection, submission_id, digests)):
+        remember_signatures(connection, submission_id, digests)
+    return earlier

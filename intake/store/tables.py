@@ -115,6 +115,13 @@ submissions = Table(
     _needed("released", Boolean),
     _needed("listed", Boolean),  # in its administration's FTP folder
     Column("note", Text),
+    Column("kept", Text),  # how much of its bytes; null for all
+    Column("code", String(32)),  # the secret with which held mail is confirmed
+    Column("held_at", Moment),
+    Column("confirmed_by", Text),  # the address that answered with that code, or the operator who released it
+    Column("confirmed_at", Moment),
+    Index("submissions_by_code", "code", unique=True, **_only_where(column("code").is_not(None))),
+    Index("submissions_by_kept", "kept", "id", **_only_where(column("kept").is_not(None))),
     Index("submissions_by_state", "state", "adm", "id"),
     Index("submissions_by_adm", "adm", "received_at"),
 )

@@ -37,8 +37,11 @@ class _Text(HTMLParser):
 
 
 def text_of_html(html: str) -> str:
-    if not re.search(r"&(?:lt|#60|#x3c);", html, re.IGNORECASE):
-        return ""  # no tag of ours can be written in it
+    """Nothing at all, if no tag of ours can be written in it."""
+    return readable_text(html) if re.search(r"&(?:lt|#60|#x3c);", html, re.IGNORECASE) else ""
+
+
+def readable_text(html: str) -> str:
     parser = _Text()
     try:
         parser.feed(html)

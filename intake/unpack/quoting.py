@@ -5,6 +5,7 @@ so in a mail that answers another, anything shaped like such a heading counts.
 """
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from intake.unpack.headers import Head
@@ -61,5 +62,12 @@ class Thread(NamedTuple):
 
     def headings(self, text: str) -> list[bool]:
         """One for each older mail that starts in this text: whether it calls itself forwarded."""
-        pattern = rf"^[ \t]{{0,9}}(?:{_IN_AN_ANSWER if self.continues else _ANYWHERE})"
-        return [match["forward"] is not None for match in re.finditer(pattern, text, _FLAGS)]
+        return [match["forward"] is not None for match in self._headings(text)]
+
+    def start_of_older(self, text: str) -> int:
+        return next((match.start() for match in self._headings(text)), len(text))
+
+    def _headings(self, text: str) -> Iterator[re.Match[str]]:
+        return re.finditer(
+            rf"^[ \t]{{0,9}}(?:{_IN_AN_ANSWER if self.continues else _ANYWHERE})", text, _FLAGS
+        )

@@ -1,0 +1,165 @@
+"""What a DKIM signature covers. The rule is the same whether we or the gateway do the verifying.
+
+Nothing here asks DNS. It runs in the sandbox, since dkimpy takes quadratic time over a run of blanks.
+"""
+
+import base64
+import hashlib
+import re
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import dkim
+import dkim.util
+from dkim.canonicalization import CanonicalizationPolicy
+
+from intake.language import Phrase
+from intake.service import doubts
+from intake.service.domains import is_aligned
+from intake.unpack.headers import Head, addresses_in
+from intake.unpack.search import Contents, unpack
+
+MOST_SIGNATURES = 8
+
+_ALGORITHMS = (b"rsa-sha256", b"ed25519-sha256")
+# The headers that decide whose mail it is, which files are found in it, and where its reply goes.
+_OBEYED = (
+    *("from", "to", "cc", "reply-to", "subject", "in-reply-to", "references"),
+    *("content-type", "content-transfer-encoding", "content-disposition", "content-location"),
+)
+_CLOSING_BOUNDARY = re.compile(rb"\n--([ !#-\[\]-~]{1,200})--(?=\r\n)")
+_BLANKS_ROUND_EQUALS = re.compile(rb"(?<![ \t])[ \t]*+=[ \t]*+")
+
+
+class Signature(NamedTuple):
+    position: int  # among the mail's signatures
+    domain: str
+    key_name: str
+    value: bytes
+    signed: list[str]  # the names of the headers
+    tags: dict[bytes, bytes]
+
+    @property
+    def canonical(self) -> Any:
+        return CanonicalizationPolicy.from_c_value(self.tags.get(b"c"))
+
+    def digest(self, recipient: str) -> str:
+        """Of its value, since its text can be respelt without breaking it. Digests are stored."""
+        return hashlib.sha256(recipient.encode() + self.value.lstrip(b"\0")).hexdigest()
+
+
+def signatures_of(head: Head) -> list[Signature]:
+    """Those that can be read."""
+    found = []
+    for position, field in enumerate(head.raw("dkim-signature")[:MOST_SIGNATURES]):
+        try:
+            tags = dkim.util.parse_tag_value(field)
+            domain = tags[b"d"].decode().lower().rstrip(".")
+            found.append(
+                Signature(
+                    position=position,
+                    domain=domain,
+                    key_name=f"{tags[b's'].decode()}._domainkey.{domain}",
+                    value=base64.b64decode(tags[b"b"]),
+                    signed=[name.strip() for name in tags[b"h"].decode().lower().split(":")],
+                    tags=tags,
+                )
+            )
+        except (dkim.util.InvalidTagValueList, KeyError, ValueError):
+            continue
+    return found
+
+
+class SignedMail:
+    def __init__(self, data: bytes, sender: str, recipient: str) -> None:
+        self.data, self.sender, self.recipient = data, sender, recipient
+        self.head = Head(data)
+        self.signatures = signatures_of(self.head)
+        self._body_hashes: dict[bytes, bytes] = {}
+
+    def flaw(self, signature: Signature) -> Phrase | None:
+        """Why the signature would not count, even if it were genuine."""
+        if not self.head.is_sound:
+            return doubts.UNSOUND_HEADER
+        if not is_aligned(signature.domain, self.sender):
+            return doubts.OTHER_DOMAIN(domain=signature.domain)
+        if not _is_well_formed(signature):
+            return doubts.BAD_SIGNATURE
+        if b"l" in signature.tags:
+            return doubts.PARTIAL
+        for name in _OBEYED:
+            if len(self.head.raw(name)) > max(signature.signed.count(name), 1):
+                return doubts.SECOND_COPY(name=name.title())
+        # Else a signed mail to anybody at all could be sent on to us.
+        named = [value for name in ("to", "cc") if name in signature.signed for value in self.head.all(name)]
+        if not any(self.recipient in addresses_in(value) for value in named):
+            return doubts.NOT_ADDRESSED(recipient=self.recipient)
+        return None
+
+    def fits_body(self, signature: Signature) -> bool:
+        try:
+            form = signature.canonical.body_algorithm.name
+            if form not in self._body_hashes:
+                self._body_hashes[form] = hashlib.sha256(self._signed_body(signature)).digest()
+            return self._body_hashes[form] == base64.b64decode(signature.tags[b"bh"])
+        except (dkim.canonicalization.InvalidCanonicalizationPolicyError, KeyError, ValueError):
+            return False
+
+    @cached_property
+    def _body(self) -> bytes:
+        return self.data[self.head.size :].replace(b"\r\n", b"\n").replace(b"\n", b"\r\n")
+
+    def _signed_body(self, signature: Signature) -> bytes:
+        body: bytes = signature.canonical.canonicalize_body(self._body)
+        return body
+
+    def as_covered(self, signature: Signature) -> bytes:
+        """The mail, made anew from nothing but what the signature covers.
+
+        Each copy of a signed mail that anyone can make gives the same bytes here.
+        """
+        fields = [(name, value.removesuffix(b"\r") + b"\r\n") for name, value in self.head.in_order]
+        signed = dkim.select_headers(fields, [name.encode() for name in signature.signed])[::-1]
+        lines = [b"%s:%s" % (name, value) for name, value in signature.canonical.canonicalize_headers(signed)]
+        body = self._signed_body(signature)
+        if "subject" not in signature.signed:  # it may have been removed, so we read as in an answer
+            lines.append(b"Subject: Re:\r\n")
+        # Gmail does not sign Content-Type. The outermost boundary is the last to close.
+        if "content-type" not in signature.signed and (closed := _CLOSING_BOUNDARY.findall(body)):
+            lines.append(b'Content-Type: multipart/mixed; boundary="%s"\r\n' % closed[-1])
+        return b"".join([*lines, b"\r\n", body])
+
+
+def _is_well_formed(signature: Signature) -> bool:
+    try:
+        dkim.validate_signature_fields(signature.tags)
+        return (
+            bool(signature.canonical) and signature.tags[b"a"] in _ALGORITHMS and "from" in signature.signed
+        )
+    except MemoryError:
+        raise
+    except Exception:  # malformed tags make it raise all kinds
+        return False
+
+
+def covered_contents(data: bytes, signature: Signature, max_bytes: int) -> Contents:
+    return unpack("", SignedMail(data, "", "").as_covered(signature), max_bytes, is_mail=True)
+
+
+def same_files(received: Contents, covered: Contents) -> bool:
+    if (received.refusal is None, len(received.files)) != (covered.refusal is None, len(covered.files)):
+        return False
+    return all(
+        one.data == other.data or _significant(one.data) == _significant(other.data)
+        for one, other in zip(received.files, covered.files, strict=True)
+    )
+
+
+def _significant(data: bytes) -> bytes:
+    """Relaxed signing leaves blanks open to change. They matter only inside a value that is no remark."""
+    lines = (_BLANKS_ROUND_EQUALS.sub(b"=", line.strip(), 1) for line in data.splitlines())
+    return b" ".join(
+        b" ".join(line.split()) if line.lower().startswith(b"t_remarks") or b"=" not in line else line
+        for line in lines
+        if line
+    )

@@ -1,0 +1,5 @@
+"""The words with which held mail is confirmed or discarded. Each counts in every language."""
+
+CONFIRM = {"en": "CONFIRM", "fr": "CONFIRMER", "es": "CONFIRMAR"}
+DISCARD = {"en": "DISCARD", "fr": "ANNULER", "es": "ANULAR"}
+ANSWERS = dict.fromkeys(CONFIRM.values(), True) | dict.fromkeys(DISCARD.values(), False)
