@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench drill reference translations
+.PHONY: demo test lint bench drill fuzz reference translations
 
 demo: .venv/.installed
 	$(BIN)/intake demo
@@ -19,6 +19,9 @@ bench: .venv/.installed
 
 drill: .venv/.installed
 	$(BIN)/python -m benchmarks.drill
+
+fuzz: .venv/.installed
+	$(BIN)/python -m benchmarks.fuzz
 
 # Rewrites the tables in docs/ that come from the code.
 reference: .venv/.installed
