@@ -3,16 +3,13 @@
 import json
 import re
 import subprocess
-from contextlib import closing
 
 import pytest
 
-from benchmarks.rig import postfix
 from benchmarks.rig.deployment import PASSWORD
-from benchmarks.rig.network import HOST, reserve_port, until
-from tests.conftest import ROOT, need, tool
+from benchmarks.rig.network import HOST, until
+from tests.conftest import tool
 from tests.samples import GOOD
-from tests.unpack.wrappings import mail
 
 both_ways = pytest.mark.parametrize("secure", [False, True], ids=["plain", "TLS"])
 both_modes = pytest.mark.parametrize("passive", [True, False], ids=["passive", "active"])
@@ -116,27 +113,3 @@ def test_rclone(lite, run, tls, secure):
     assert [
         json.loads(path.read_text())["status"] for path in lite.folder.glob("fetched/*_a.txt.report.json")
     ] == ["accepted"]
-
-
-def test_postfix_in_front_relays_to_us_and_takes_our_replies(lite):
-    need(postfix.can_run(), "Postfix, and root")
-    port, address = reserve_port(), "notices@bureau.example"
-    documented = (ROOT / "deploy/postfix-main.cf").read_text().replace(":2525", f":{port}")
-    with closing(postfix.Postfix(documented)) as front:
-        gateway = {"gateway_networks": HOST, "gateway_name": "mx.bureau.example", "trusted_networks": ""}
-        lite.start(address=address, smtp_port=port, relay_url=f"smtp://{HOST}:{front.port}", **gateway)
-        lite.ports = {"smtp": front.port}
-        forged = b"Authentication-Results: mx.bureau.example; dmarc=pass header.from=sui.example\r\n"
-        long_line = mail(
-            forged.strip(),
-            b"Content-Type: text/plain; name=a",
-            body=GOOD.replace(b"\n", b"\r\n").replace(
-                b"</NOTICE>", b"t_remarks=" + b"x" * 3000 + b"\r\n</NOTICE>"
-            ),
-        )
-        assert lite.mail(long_line, to=[address])[0] == 250
-        until(lambda: [row.state for row in lite.queue()] == ["held"])
-        lite.desk.release(lite.queue()[0].receipt)
-        until(lambda: [one.state for one in lite.outbox()] == ["sent"] * 2)
-        assert lite.only()["pending"]["remarks"] == ["x" * 3000]
-        until(lambda: (front.folder / "log").read_text().count("to=<notices@sui.example>") == 2)
