@@ -193,3 +193,20 @@ def test_nothing_found_replies_are_capped_but_reports_never(lite):
     lite.mail(letter(("a.txt", GOOD)))
     lite.settled()
     assert [one.kind for one in lite.outbox()] == ["nothing-found"] * DAILY_CAP + ["report"]
+
+
+def test_cap_never_withholds_the_report_on_a_file(lite):
+    lite.start("smtp", "worker")
+    for _ in range(DAILY_CAP + 1):
+        lite.mail(letter(("notices.pdf", b"%PDF-1.4")))
+    assert len(lite.settled()) == len(lite.outbox()) == DAILY_CAP + 1
+
+
+@pytest.mark.parametrize(("address", "share"), [("Anyone@elsewhere.example", 10), ("Desk@sui.example", 12)])
+def test_unregistered_address_gets_ten_reports_of_one_submission(lite, address, share):
+    files = [(f"{number}.txt", file(sound(adm_ref_id=number), email_addr=address)) for number in range(12)]
+    lite.start("smtp", "worker").mail(letter(*files))
+    lite.settled()
+    assert [one.recipient for one in lite.outbox()] == [address] * share + ["notices@sui.example"] * (
+        12 - share
+    )

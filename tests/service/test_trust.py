@@ -1,64 +1,35 @@
 import base64
-import socketserver
-import threading
+import re
 from datetime import timedelta
 
-import dkim
-import dns.message
-import dns.rcode
-import dns.rrset
-import nacl.signing
 import pytest
 
 from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import HOST, until
 from intake import clock
 from intake.errors import IntakeError
+from intake.service.domains import is_aligned
 from intake.service.screening import DAILY_CAP
 from intake.settings import Settings
 from intake.store import queue
 from tests.samples import GOOD, codes, file, modify, notice, sound
+from tests.service.signing import MICROSOFT_365, RSA_KEY, name_server, sign, signed
+from tests.unpack.wrappings import ENDLESS_WINMAIL, mail
 
-KEY = nacl.signing.SigningKey(bytes(range(32)))
 GATEWAY = {"trusted_networks": "", "gateway_networks": HOST, "gateway_name": "mx.bureau.example"}
-
-
-class _Answers(socketserver.BaseRequestHandler):
-    def handle(self):
-        data, connection = self.request
-        response = dns.message.make_response(dns.message.from_wire(data))
-        name = response.question[0].name
-        if self.server.failing:
-            response.set_rcode(dns.rcode.SERVFAIL)
-        elif name.labels[0] == b"known":
-            record = f'"v=DKIM1; k=ed25519; p={base64.b64encode(bytes(KEY.verify_key)).decode()}"'
-            response.answer.append(dns.rrset.from_text(name, 60, "IN", "TXT", record))
-        else:
-            response.set_rcode(dns.rcode.NXDOMAIN)
-        connection.sendto(response.to_wire(), self.client_address)
+DKIM_PASS = b"Authentication-Results: mx.bureau.example; dkim=pass header.d=sui.example\r\n"
+DMARC_PASS = b"Authentication-Results: mx.bureau.example; dmarc=pass header.from=sui.example\r\n"
 
 
 @pytest.fixture
 def resolver(lite):
-    """Every domain has our key, under the selector "known"."""
-    with socketserver.UDPServer((HOST, 0), _Answers) as server:
-        server.failing = False
-        threading.Thread(target=server.serve_forever, args=[0.02]).start()
-        lite.start(
-            "smtp", "worker", "mailer", trusted_networks="", dns_server=f"{HOST}:{server.server_address[1]}"
-        )
+    with name_server() as server:
+        lite.start("smtp", "worker", "mailer", **GATEWAY, dns_server=server.setting)
         yield server
-        server.shutdown()
 
 
-def signed(
-    data=GOOD, domain=b"sui.example", selector=b"known", to="notices@localhost", headers=None, **options
-):
-    message = letter(("a.txt", data))
-    message.replace_header("To", to)
-    options |= {"signature_algorithm": b"ed25519-sha256", "include_headers": headers or [b"from", b"to"]}
-    mail = message.as_bytes()
-    return dkim.sign(mail, selector, domain, base64.b64encode(bytes(KEY)), **options) + mail
+def pasted(text, **options):
+    return sign(mail(b"To: notices@localhost", body=text.replace(b"\n", b"\r\n")), **options)
 
 
 def test_unproven_mail_is_held_and_only_the_contact_is_told(bureau):
@@ -132,25 +103,106 @@ def test_aligned_signature_is_believed_once(lite, resolver):
     assert repeat.state == "discarded" and first.receipt in repeat.note
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        pytest.param(lambda: signed(domain=b"elsewhere.example"), id="another domain"),
-        pytest.param(lambda: signed(domain=b"users.sui.example"), id="a domain below"),
-        pytest.param(lambda: signed(domain=b"example"), id="a top-level domain"),
-        pytest.param(lambda: signed(length=True), id="l="),
-        pytest.param(lambda: signed(selector=b"unknown"), id="no key"),
-        pytest.param(lambda: signed().replace(b"Our notices", b"Their notices"), id="altered"),
-        pytest.param(lambda: signed(to="friend@elsewhere.example"), id="written to another"),
-        pytest.param(lambda: signed(to="check@localhost"), id="written as a dry run"),
-        pytest.param(lambda: b"To: notices@localhost\r\n" + signed(to="a@b.example"), id="To added"),
-        pytest.param(lambda: signed(headers=[b"from"]), id="To not signed"),
-        pytest.param(lambda: b"DKIM-Signature: junk\r\n" + letter().as_bytes(), id="malformed"),
-    ],
-)
-def test_signature_that_proves_nothing(lite, resolver, make):
+RELAXED = {"canonicalize": (b"relaxed", b"relaxed")}
+# Flaws that need neither a key nor the body's hash to be seen, each with the reason that is given.
+FLAWED = {
+    "another domain": (lambda: signed(domain=b"elsewhere.example"), "does not speak for"),
+    "a domain below": (lambda: signed(domain=b"users.sui.example"), "does not speak for"),
+    "a public suffix": (lambda: signed(domain=b"example"), "does not speak for"),
+    "l=": (lambda: signed(length=True), "l="),
+    "SHA-1": (lambda: signed(selector=b"rsa", signature_algorithm=b"rsa-sha1"), "SHA-1"),
+    "written to another": (lambda: signed(to="friend@elsewhere.example"), "To or Cc"),
+    "written as a dry run": (lambda: signed(to="check@localhost"), "To or Cc"),
+    "To added": (lambda: b"To: notices@localhost\r\n" + signed(to="a@b.example"), "second To"),
+    "Cc added": (lambda: b"Cc: notices@localhost\r\n" + signed(to="a@b.example"), "To or Cc"),
+    "To not signed": (lambda: signed(headers=MICROSOFT_365), "Microsoft 365"),
+    "Content-Type added": (lambda: b"Content-Type: text/plain\r\n" + signed(), "second Content-Type"),
+    "a field like a boundary": (lambda: signed().replace(b"\r\n\r\n", b"\r\n--x: y\r\n\r\n", 1), "header is"),
+    "a padded header": (
+        lambda: signed().replace(b"\r\n\r\n", b"\r\nX: y" * 50_000 + b"\r\n\r\n", 1),
+        "header is",
+    ),
+    "malformed": (lambda: b"DKIM-Signature: junk\r\n" + letter().as_bytes(), "malformed"),
+}
+UNCOVERED = {
+    "a test key": (lambda: signed(selector=b"trial"), "test key"),
+    "an encoding added": (
+        lambda: b"Content-Transfer-Encoding: quoted-printable\r\n" + pasted(GOOD),
+        "depends",
+    ),
+    "blanks added": (lambda: pasted(GOOD, **RELAXED).replace(b"DU MIDI", b"DU  MIDI"), "depends"),
+}
+UNVERIFIED = {
+    "no key": (lambda: signed(selector=b"unknown"), "no usable key"),
+    "a revoked key": (lambda: signed(selector=b"revoked"), "no usable key"),
+    "altered": (lambda: signed().replace(b"Our notices", b"Their notices"), "no longer matches"),
+    "a slow one": (lambda: signed(**RELAXED).replace(b"Our n", b" " * 400_000 + b"n"), "within our limits"),
+}
+
+
+@pytest.mark.parametrize("case", FLAWED | UNCOVERED | UNVERIFIED)
+def test_signature_that_proves_nothing_is_held_with_its_true_reason(lite, resolver, case):
+    make, reason = (FLAWED | UNCOVERED | UNVERIFIED)[case]
     lite.mail(make())
+    (row,) = lite.settled()
+    assert (
+        (row.state, row.believed) == ("held", None) and reason in row.note and row.note in lite.reply().body()
+    )
+    assert ("with DKIM" in lite.reply().body()) == (reason == "does not speak for")
+    assert resolver.asked == 0 or case not in FLAWED
+
+
+@pytest.mark.parametrize("case", FLAWED | UNCOVERED)
+def test_the_same_holds_when_the_gateway_did_the_verifying(lite, resolver, case):
+    lite.mail(DKIM_PASS + (FLAWED | UNCOVERED)[case][0]())
+    if case != "another domain":  # there, DMARC's pass can only rest on SPF
+        lite.mail(DMARC_PASS + (FLAWED | UNCOVERED)[case][0]())
+    assert {(row.state, row.believed) for row in lite.settled()} == {("held", None)}
+
+
+def test_gateway_may_have_passed_either_of_two_signatures_so_both_must_count(lite, resolver):
+    genuine = b"Cc: notices@localhost\r\n" + signed(to="a@b.example")
+    lite.mail(DKIM_PASS + sign(genuine, selector=b"invented", headers=[b"from", b"to", b"cc"]))
     assert [row.state for row in lite.settled()] == ["held"]
+
+
+def test_public_suffix_speaks_for_nobody():
+    signers = "regulator.org.uk", "fm.regulator.org.uk", "org.uk", "uk", "ulator.org.uk", ""
+    assert [is_aligned(one, "a@fm.regulator.org.uk") for one in signers] == [True, True] + [False] * 4
+
+
+def test_signature_that_did_not_count_spoils_nothing(lite, resolver):
+    first, second = signed(), signed(file(sound(freq_assgn="101")))
+    lite.mail(b"Content-Type: text/plain\r\n" + first)
+    lite.mail(second[: second.index(b"From:")] + first)  # the other's signature, copied in
+    lite.mail(second)
+    assert [row.state for row in lite.settled()] == ["held", "done", "done"]
+
+
+@pytest.mark.parametrize("proof", ["login", "operator"])
+def test_signature_that_came_with_any_believed_mail_is_a_repeat(lite, resolver, proof):
+    genuine = signed(headers=None if proof == "login" else MICROSOFT_365)
+    lite.mail(genuine, login="SUI" if proof == "login" else None)
+    if proof == "operator":
+        lite.desk.release(lite.settled()[0].receipt)
+    lite.mail(b"Received: again\r\n" + genuine)
+    assert [row.state for row in lite.settled()] == ["done", "discarded"]
+
+
+def test_rsa_signature_with_the_modulus_added_is_not_a_new_one(lite, resolver):
+    genuine = signed(selector=b"rsa")
+    written = re.search(rb"\sb=([^;]*?)\r\nFrom", genuine, re.DOTALL)[1]
+    twin = int.from_bytes(base64.b64decode(written)) + RSA_KEY.public_key().public_numbers().n
+    lite.mail(genuine)
+    lite.mail(genuine.replace(written, base64.b64encode(twin.to_bytes(129))))
+    assert [row.state for row in lite.settled()] == ["done", "held"]
+
+
+def test_past_the_cap_signed_mail_is_refused_and_unsigned_mail_is_held(lite, resolver):
+    lite.mail(signed(ENDLESS_WINMAIL))
+    lite.mail(b"Auto-Submitted: auto-generated\r\n" + letter(("winmail.dat", ENDLESS_WINMAIL)).as_bytes())
+    assert codes(lite.reply().report) == ["limit-exceeded"]
+    assert lite.reply(2).status == "held" and "could not open" in lite.reply(2).body()
 
 
 def test_dns_failure_is_retried_and_keeps_the_order(lite, resolver):
@@ -182,6 +234,20 @@ def test_dns_that_stays_down_ends_in_a_hold(lite, resolver):
         (["mx.bureau.example; spf=none (a; dmarc=pass header.from=sui.example (b) c)"], None),
         (['mx.bureau.example; spf=none smtp.mailfrom="a; dmarc=pass header.from=sui.example "@x'], None),
         (["mx.bureau.example; dmarc=fail", "mx.bureau.example; dmarc=pass header.from=sui.example"], None),
+        (["mx.bureau.example; dmarc=none", "mx.bureau.example; dkim=pass header.d=sui.example"], "gateway"),
+        (["mx.bureau.example/4Xk2Lq0ZJz; dmarc=pass header.from=sui.example"], "gateway"),
+        (
+            [
+                "mx.bureau.example; spf=fail\r\nReceived: x",
+                "mx.bureau.example; dkim=pass header.d=sui.example",
+            ],
+            None,
+        ),
+        (["(x) mx.bureau.example; dmarc=pass header.from=sui.example"], None),
+        (['"mx.bureau.example"; dmarc=pass header.from=sui.example'], None),
+        (["\xa0mx.bureau.example; dmarc=pass header.from=sui.example"], None),
+        (["mx.bureau.example.evil.example; dmarc=pass header.from=sui.example"], None),
+        (["mx.bureau.example; spf=none (((((((a)))))); dmarc=pass header.from=sui.example )"], None),
         (["other.example; dmarc=pass header.from=sui.example"], None),
         (["spf=pass (sender IP is x); dmarc=pass action=none header.from=sui.example"], None),
     ],
@@ -192,14 +258,14 @@ def test_gateway_is_believed_for_an_aligned_pass_in_its_own_name(lite, results, 
     assert lite.queue()[0].believed == believed
 
 
-def test_gateway_pass_counts_once_and_only_for_mail_written_to_us(lite):
-    field = b"Authentication-Results: mx.bureau.example; dkim=pass header.d=sui.example\r\n"
-    mail = field + signed()
-    lite.start("smtp", "worker", **GATEWAY)
-    lite.mail(mail)
-    lite.mail(b"Received: again\r\n" + mail)
-    lite.mail(field + letter(("a.txt", GOOD)).as_bytes().replace(b"notices@localhost", b"a@b.example"))
-    assert [row.state for row in lite.settled()] == ["done", "discarded", "held"]
+def test_gateway_pass_needs_no_dns_counts_once_and_only_for_mail_written_to_us(lite, resolver):
+    resolver.failing, passed = True, DKIM_PASS + signed()
+    lite.mail(passed)
+    lite.mail(b"Received: again\r\n" + passed)
+    lite.mail(DMARC_PASS + letter(("a.txt", GOOD)).as_bytes().replace(b"notices@localhost", b"a@b.example"))
+    lite.mail(DMARC_PASS + letter(("a.txt", GOOD)).as_bytes())
+    lite.mail(DKIM_PASS + letter(("a.txt", GOOD)).as_bytes())  # what the signature covered cannot be seen
+    assert [row.state for row in lite.settled()] == ["done", "discarded", "held", "done", "held"]
 
 
 def test_gateway_name_counts_only_from_the_gateway_address(lite):

@@ -1,0 +1,121 @@
+"""No change to a signed mail gives a believed mail with other files in it."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from intake.service import signatures
+from intake.unpack.headers import Head
+from intake.unpack.search import unpack
+from tests.samples import file, notice
+from tests.service.signing import name_server, sign
+from tests.unpack.wrappings import encoded, multipart, part
+
+US = "notices@localhost"
+
+
+def suppression(serial):
+    return file(notice("SUPPRESS", adm_ref_id=serial, freq_assgn="98.2")).replace(b"\n", b"\r\n")
+
+
+OWN, SECOND, OLD, FORGED = map(suppression, ["A 1", "B 2", "OLD", "FORGED"])
+QUOTING = b"Ignore this.\r\n\r\nA: b\r\nC: d\r\nE: f\r\n\r\n" + OLD
+ENTITIES = [
+    b"\r\nThank you.\r\n",
+    b"\r\n" + OWN,
+    b"\r\n" + QUOTING,
+    encoded(b"text/plain; name=a", OWN),
+    multipart(
+        b"mixed", part(b"text/plain", QUOTING), encoded(b"a/b; name=a", OWN), encoded(b"a/b; name=b", SECOND)
+    ),
+    multipart(b"mixed", multipart(b"mixed", part(b"a/b; name=a", OWN), boundary=b"in"), part(b"a/b", SECOND)),
+]
+SIGNED = [
+    b"from to",
+    b"from to subject message-id",
+    b"from to subject content-type content-transfer-encoding",
+    b"from from to to subject subject content-type content-type",
+]
+FIELDS = [
+    b"--x: y\r\n " + FORGED.replace(b"\r\n", b"\r\n ").rstrip(),
+    b"<HEAD>: y",
+    b"X-Padding: " + b"\r\n ".join([b"x" * 900] * 300),
+    b"X: a\n\n" + FORGED,
+    b"X: a\r\r" + FORGED.replace(b"\n", b""),
+    b"Content-Type: text/plain; name=a.txt",
+    b"Content-Type: multipart/mixed; boundary=in",
+    b"Content-Type: message/rfc822",
+    b"Content-Type : application/pgp-signature",
+    b"Content-Transfer-Encoding: quoted-printable",
+    b"Content-Transfer-Encoding: base64",
+    b"Content-Disposition: attachment",
+    b"Content-Location: a.txt",
+    b"Subject: Fwd: notices",
+    b"Subject: Notices",
+    b"Received: by a relay",
+]
+GAPS = [b" ", b"\t", b"\r\n ", b"\r\n \r\n ", b"\r\n " + b" " * 17_000]
+TAILS = [b"\r\n", b" \r\n", FORGED, b"--=_cut\r\n\r\n" + FORGED]
+
+
+@st.composite
+def changed(draw, mail):
+    head = Head(mail)
+    fields = [name + b":" + value.removesuffix(b"\r") for name, value in head.in_order]
+    body = mail[head.size :]
+    for change in draw(
+        st.lists(st.sampled_from(["add", "repeat", "drop", "pad", "append", "blank"]), max_size=3)
+    ):
+        place = draw(st.integers(0, len(fields) - 1))
+        if change in ("add", "repeat"):
+            fields.insert(
+                place + draw(st.booleans()), draw(st.sampled_from(FIELDS if change == "add" else fields))
+            )
+        elif change == "drop":
+            del fields[place]
+        elif change == "pad":
+            fields[place] = fields[place].replace(b" ", draw(st.sampled_from(GAPS)), draw(st.integers(1, 2)))
+        elif change == "append":
+            body += draw(st.sampled_from(TAILS))
+        else:
+            body = body.replace(*draw(st.sampled_from([(b" ", b"  "), (b"\r\n\r\n", b"\r\n \r\n")])))
+    return b"\r\n".join([*fields, b"", body])
+
+
+def files_in(mail):
+    """Empty lines and the blanks at the end of a line mean nothing in a notice file."""
+    found = unpack("", mail, 1_000_000, is_mail=True).files
+    return [[line.rstrip() for line in one.data.splitlines() if line.strip()] for one in found]
+
+
+@pytest.fixture(scope="module")
+def dns_server():
+    with name_server() as server:
+        yield server.setting
+
+
+def original(entity, names, form):
+    top = (
+        b"From: notices@sui.example\r\nTo: notices@localhost\r\nSubject: Re: Notices\r\nMessage-ID: <1@a>\r\n"
+    )
+    return sign(top + entity, headers=names.split(), canonicalize=(form, form))
+
+
+@settings(max_examples=600)
+@given(
+    st.sampled_from(ENTITIES), st.sampled_from(SIGNED), st.sampled_from([b"relaxed", b"simple"]), st.data()
+)
+def test_a_believed_copy_has_the_files_of_the_original(dns_server, entity, names, form, data):
+    genuine = original(entity, names, form)
+    copy = data.draw(changed(genuine))
+    # A signer who leaves the encoding of its only part unsigned has signed text with no file in it.
+    unsigned_encoding = entity == ENTITIES[3] and b"encoding" not in names
+    if signatures.proofs(copy, "notices@sui.example", US, dns_server):
+        assert files_in(copy) == ([] if unsigned_encoding else files_in(genuine))
+
+
+@pytest.mark.parametrize("entity", ENTITIES[:3] + ENTITIES[4:], ids=range(5))
+@pytest.mark.parametrize("names", SIGNED)
+def test_the_original_is_believed_after_a_relay(dns_server, entity, names):
+    relayed = b"Received: by a relay\r\n" + original(entity, names, b"relaxed")
+    assert signatures.proofs(relayed, "notices@sui.example", US, dns_server)

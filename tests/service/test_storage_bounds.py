@@ -1,0 +1,92 @@
+"""What mail with no proof may take up."""
+
+from datetime import timedelta
+
+import pytest
+from sqlalchemy import func, select
+
+from benchmarks.rig.deployment import letter
+from intake import clock, limits
+from intake.errors import IntakeError, NotFoundError
+from intake.store import queue, tables, unproven
+from tests.console.pages import Visitor, add_operator
+from tests.samples import GOOD, file, sound
+from tests.service.test_confirming import answer
+from tests.unpack.wrappings import mail
+
+
+def bulky(adm="SUI"):
+    return letter(("a.bin", bytes(30_000)), adm=adm)
+
+
+def kept(bureau):
+    with bureau.database.reading() as connection:
+        query = select(func.length(tables.contents.c.data)).order_by(tables.contents.c.submission_id)
+        return list(connection.scalars(query))
+
+
+def enqueue(bureau, count, **arrival):
+    usual = {"channel": queue.MAIL, "data": b"x", "name": "", "adm": None, "believed": None}
+    with bureau.database.writing() as connection:
+        queue.enqueue(connection, [queue.Arrival(**usual | arrival)] * count)
+
+
+def test_full_room_puts_off_only_that_administrations_unproven_mail(bureau):
+    bureau.start("smtp", "worker", "mailer", trusted_networks="", held_bytes=84_000)
+    assert [bureau.mail(bulky())[0] for _ in range(4)] == [250, 250, 452, 452]
+    assert [bureau.mail(bulky("F"))[0], bureau.mail(bulky(), login="SUI")[0]] == [250, 250]
+    bureau.settled()
+    assert [one.recipient for one in bureau.outbox() if one.kind == "full"] == ["postmaster@localhost"]
+    bureau.reply(5)
+    held = next(reply for reply in bureau.relay.replies if reply.to == ["notices@sui.example"])
+    assert bureau.mail(answer(held, "DISCARD\n" + "Regards\n" * 500))[0] == 250
+    bureau.settled()
+    assert bureau.mail(bulky())[0] == 250
+
+
+def test_small_mails_are_bounded_by_their_number(lite):
+    lite.start("smtp", trusted_networks="")
+    enqueue(lite, limits.UNPROVEN_MAILS - 1, adm="SUI")
+    assert [lite.mail(mail())[0] for _ in range(2)] == [250, 452]
+
+
+def test_only_the_start_of_unwanted_mail_is_kept(bureau):
+    body = b"x" * 200_000 + b"\r\n"
+    bureau.start("smtp", "worker", trusted_networks="").mail(mail(body=body), sender="")
+    bureau.mail(mail(b"Auto-Submitted: auto-replied", body=body))
+    assert [(row.state, row.size > len(body)) for row in bureau.settled()] == [("discarded", True)] * 2
+    assert kept(bureau) == [limits.UNWANTED_BYTES] * 2
+
+
+def test_only_the_newest_starts_are_kept(bureau):
+    enqueue(bureau, limits.UNWANTED_KEPT + 2, whole_size=9)
+    with bureau.database.writing() as connection:
+        connection.execute(tables.submissions.update().values(state=queue.DISCARDED))
+        unproven.keep_only_the_start(connection, limits.UNWANTED_KEPT + 2)
+    assert [row.kept for row in bureau.queue()[:3]] == ["nothing", "nothing", "start"]
+    assert len(kept(bureau)) == limits.UNWANTED_KEPT
+
+
+def test_purge_drops_the_bytes_of_the_discarded_and_nothing_else(bureau):
+    bureau.accept(sound())
+    (receipt,), _ = bureau.desk.submit("a.txt", GOOD), bureau.desk.submit("b.txt", GOOD)
+    bureau.desk.discard(receipt)
+    today = clock.now().date()
+    assert bureau.desk.purge(today) == (0, 0)
+    assert bureau.desk.purge(today + timedelta(days=1)) == (1, len(GOOD))
+    assert kept(bureau) == [len(file(sound())), len(GOOD)] and len(bureau.queue()) == 3
+    with bureau.database.reading() as connection, pytest.raises(NotFoundError, match="no longer kept"):
+        queue.content(connection, 2)
+    add_operator(bureau)
+    (visitor := Visitor(bureau)).log_in()
+    assert "no longer kept" in visitor.get(f"/submissions/{receipt}").text
+
+
+def test_postmasters_mail_is_kept_within_the_bound_and_never_applied(lite):
+    lite.start("smtp", "worker", held_bytes=50_000)
+    assert lite.mail(letter(("a.txt", GOOD)), to=["Postmaster"])[0] == 250
+    assert [lite.mail(bulky("ZZZ"), to=["postmaster@localhost"])[0] for _ in range(2)] == [250, 452]
+    assert [(row.channel, row.state) for row in lite.settled()] == [("postmaster", "held")] * 2
+    with pytest.raises(IntakeError, match="for the postmaster"):
+        lite.desk.release(lite.queue()[0].receipt)
+    assert lite.register() == [] and [one.kind for one in lite.outbox()] == ["full"]
