@@ -6,7 +6,8 @@ from pathlib import Path
 
 from intake import limits
 from intake.notices import keys as k
-from intake.service.screening import DAILY_CAP
+from intake.service.caps import DAILY_CAP
+from intake.service.coverage import MOST_SIGNATURES
 from intake.settings import Settings
 from intake.store import logins
 
@@ -84,7 +85,11 @@ def _limits() -> str:
         ("Archives or mails within one another", limits.WRAPPING_DEPTH, refused),
         ("Depth of MIME parts", limits.MIME_DEPTH, refused),
         ("Files and parts in a submission", limits.MEMBERS, refused),
-        ("Bytes of a mail's header", limits.HEADER_BYTES, "The rest is taken as its body."),
+        (
+            "Bytes of a mail's header",
+            limits.HEADER_BYTES,
+            "The rest is taken as its body, and no signature counts.",
+        ),
         (
             "Slowest transfer, bytes a second",
             limits.SLOWEST_BYTES_PER_SECOND,
@@ -97,10 +102,53 @@ def _limits() -> str:
             "454, 421 or 429.",
         ),
         ("The same, any names from one address", logins.FAILURES_PER_ADDRESS, "The same."),
-        ('"Held" mails to one address in a day', DAILY_CAP, "Mail is still held, without a word."),
-        ('"No notice file" replies to one address in a day', DAILY_CAP, "The report is only filed by FTP."),
+        ("DKIM signatures read in a mail", MOST_SIGNATURES, "The rest prove nothing."),
+        ('Unconfirmed "held" notices to one address in a day', DAILY_CAP, "Mail is held for an operator."),
+        ("Replies to answers about held mail, in a day", DAILY_CAP, "Answers still confirm and discard."),
+        ("Days for which a held notice's code works", limits.CODE_DAYS, "Only an operator can release it."),
+        (
+            "Replies in a day to mail without a file, or to answers without a notice file",
+            DAILY_CAP,
+            "The report is only filed by FTP.",
+        ),
+        (
+            "Reports of one submission to an unregistered `t_email_addr`",
+            limits.REPORTS_TO_A_STRANGER,
+            "The rest go to the sender or the contact.",
+        ),
     ]
     return _table(["What", "Limit", "Past it"], ((what, f"{limit:,}", past) for what, limit, past in rows))
+
+
+def _unproven() -> str:
+    kibibytes = limits.BOUNCE_BYTES // 1024, limits.UNWANTED_BYTES // 1024
+    rows = [
+        (
+            "Unproven mail of one administration that waits or is held",
+            f"`INTAKE_HELD_BYTES` ({limits.HELD_PER_MAX_BYTES} × `INTAKE_MAX_BYTES`)",
+            "452, and the operator is mailed once a day. An answer that confirms or discards still gets in.",
+        ),
+        ("The number of those, and of those discarded today", f"{limits.UNPROVEN_MAILS:,}", "The same."),
+        ("Mail that a gateway has passed", "Twice those two", "452. It counts only once it is held."),
+        ("Mail for `postmaster`", "As one more administration", "452."),
+        ("Mail with the null sender", f"Its first {kibibytes[0]} KiB", "250 all the same."),
+        (
+            "Unproven mail that the service discards: bounces, robots, repeats",
+            f"The first {kibibytes[1]} KiB of the newest {limits.UNWANTED_KEPT:,}",
+            "Only the row in the queue stays.",
+        ),
+    ]
+    return _table(["What", "Bound", "Past it"], rows)
+
+
+def _sandbox() -> str:
+    rate = f"and {limits.SECONDS_PER_MEGABYTE} s for each MiB received"
+    memory = f"{limits.SANDBOX_BYTES // 2**20} MiB and {limits.SANDBOX_COPIES} × `INTAKE_MAX_BYTES`"
+    rows = [
+        ("Proven", f"{limits.SECONDS_IF_PROVEN} s, {rate}", memory, "Rejected with `limit-exceeded`."),
+        ("Not proven", f"{limits.SECONDS_IF_UNPROVEN} s, {rate}", memory, "Held."),
+    ]
+    return _table(["Sender", "Processor time for each step", "Memory", "Past it"], rows)
 
 
 _TABLES: dict[str, Callable[[], str]] = {
@@ -109,6 +157,8 @@ _TABLES: dict[str, Callable[[], str]] = {
     "bands": _bands,
     "settings": _settings,
     "limits": _limits,
+    "unproven": _unproven,
+    "sandbox": _sandbox,
 }
 
 
