@@ -1,6 +1,6 @@
 """All times are UTC, the date of receipt included."""
 
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 
 LONG_AGO = datetime(2000, 1, 1, tzinfo=UTC)  # "not before" this is at once, whatever a machine's clock says
 
@@ -11,6 +11,10 @@ def now() -> datetime:
 
 def midnight(day: date) -> datetime:
     return datetime.combine(day, time(), UTC)
+
+
+def day_after(day: date) -> datetime:
+    return midnight(day + timedelta(days=1))
 
 
 def stamp(moment: datetime | None) -> str:

@@ -79,6 +79,11 @@ class Bureau(Clients):
     def send(self, *notices, **head):
         return self.submit(file(*notices, **head))
 
+    def send_each(self, *notices, **head):
+        """In a file each, so that none waits for another. The reports are joined into one."""
+        reports = [self.send(one, **head) for one in notices]
+        return {part: [one for report in reports for one in report[part]] for part in ("findings", "notices")}
+
     def accept(self, *notices, **head):
         report = self.send(*notices, **head)
         assert report["status"] == "accepted", findings(report)

@@ -7,6 +7,7 @@ import click
 
 from intake.cli import context, output
 from intake.cli.outbox import SHOWN, reply_record
+from intake.service.desk import still_held
 from intake.store import files, outbox
 from intake.store import queue as submissions
 from intake.store.tables import Record
@@ -71,10 +72,11 @@ def show(receipt: str, raw: bool, as_json: bool) -> None:
 @_receipts
 def release(receipts: tuple[str, ...]) -> None:
     """Vouch for held mail, and queue it. It keeps its date of receipt."""
-    desk = context.desk()
-    for receipt in receipts:
-        desk.release(receipt)
+    older = context.desk().release(*receipts)
+    for receipt in sorted(set(receipts)):
         click.echo(f"Released {receipt}.")
+    if older:
+        click.echo(still_held(older))
 
 
 @queue.command()

@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 from intake.console import listing
 from intake.console.common import desk, download, installation, page_number, paged, reading
 from intake.errors import IntakeError
+from intake.service.desk import still_held
 from intake.service.processing import contents_of
 from intake.store import audit, files, outbox, queue
 
@@ -88,8 +89,8 @@ def report(receipt: str, position: int, form: str) -> Response:
 
 @pages.post("/submissions/<receipt>/<any(release, retry, discard):action>")
 def act(receipt: str, action: str) -> ResponseReturnValue:
-    getattr(desk(), action)(receipt)
-    flash(f"{_DONE[action]}: {receipt}.")
+    older = getattr(desk(), action)(receipt)
+    flash(f"{_DONE[action]}: {receipt}. {still_held(older) if older else ''}".strip())
     return redirect(url_for(".show", receipt=receipt))
 
 

@@ -18,6 +18,7 @@ def check_notice(number: int, section: Section, fields: Fields, importing: bool 
     notice_type, action = section.text_of("t_notice_type").upper(), section.text_of("t_action").upper()
     notice.station = section.text_of("t_stn_name") or None
     if notice_type and notice_type not in k.NOTICE_TYPES:
+        notice.texts = section.texts
         return _unsupported(notice, notice_type, action)
     polar = section.text_of("t_polar").upper()
     shape = usage.Shape(
@@ -37,7 +38,9 @@ def check_notice(number: int, section: Section, fields: Fields, importing: bool 
     check_agreement(notice, section)
     if importing and notice.action not in ("ADD", ""):
         notice.report(m.IMPORT_NEEDS_ADD, "t_action")
-    notice.findings.sort(key=by_line)
+    if notice.findings:
+        notice.findings.sort(key=by_line)
+        notice.texts = section.texts
     return notice
 
 

@@ -274,9 +274,18 @@ NO_SERIAL = Phrase("no serial")
 BY_PLACE = Phrase("{frequency} MHz at {site}")
 ADDED_BY_NOTICE = Phrase("the one added by notice {number}")
 ASSIGNMENT = Phrase("{number} ({station}, {type}, {plan}, {serial}, {place})")
+BOTH_VERSIONS = Phrase("recorded and pending on {recorded}")
+TWO_PLACES = Phrase("recorded on {recorded}, pending on {pending}")
 AND_MORE = Phrase("and {count} more")
 NEAR_MISSES = Phrase("Yours that come close: {assignments}. Correct the identifiers or t_plan.")
-NO_NEAR_MISS = Phrase("None of yours comes close. Check the identifiers and t_plan, or notify it with ADD.")
+NO_NEAR_MISS = Phrase("None of yours comes close. Check the identifiers and t_plan.")
+OR_ADD = Phrase("None of yours comes close. Check the identifiers and t_plan, or notify it with ADD.")
+OR_CONFORM_ANEW = Phrase(
+    "None of yours comes close. Check the t_old_* keys, or leave them out to make a new assignment."
+)
+SUPPRESSED_BEFORE = Phrase(
+    "{number} had, and receipt {receipt} has suppressed it already. Leave this notice out."
+)
 NEAR_MISSES_UNSEARCHED = Phrase("Check the identifiers and t_plan.")
 NOT_FOUND = Phrase("You have no assignment in {where} with {sought}. {advice}", "target-not-found")
 AMBIGUOUS_TARGET = Phrase(
@@ -331,31 +340,49 @@ NOT_IN_PART_A = Phrase(
     "that it has.",
     "wrong-state",
 )
+WAITS = Phrase(
+    "This notice concerns the same serial or station as notice {number}, which is rejected, so it waits. "
+    "Correct notice {number}, and send both again in this order.",
+    "wrong-state",
+)
+TWO_READINGS = Phrase(
+    "The same notice was accepted under receipt {receipt}, and {cause} has since changed what it concerns. "
+    "If it is that old notice, leave it out. If you mean it anew, give it a new t_d_adm_ntc.",
+    "wrong-state",
+)
+BY_RECEIPT = Phrase("receipt {receipt}")
+BY_NOTICE_ABOVE = Phrase("notice {number} above")
+BY_THE_BUREAU = Phrase("the Bureau")
 OVERTAKEN = Phrase(
-    "While this file waited, receipt {receipt} changed {assignment}. If the notice still applies, send it "
-    "again in a new file.",
+    "Receipt {receipt} came later than this file, and has already dealt with {assignment}. If this notice "
+    "still applies, send it again in a new file.",
     "wrong-state",
 )
 OUT_OF_TURN = Phrase(
-    "The identifiers lead to {assignment} only because of notice {number} below, which was applied under "
-    "receipt {receipt}. If you do mean that assignment, send this notice in a file of its own.",
+    "Notice {number} below was applied to {assignment} under receipt {receipt}, so this one would now come "
+    "after it. If you do mean that, send this notice in a file of its own.",
     "wrong-state",
 )
-SERIAL_TAKEN = Phrase(
-    "The serial is taken by {assignment}. Choose another, or use MODIFY to change that assignment.",
-    "already-exists",
-)
+SERIAL_TAKEN = Phrase("The serial is taken by {assignment}. Choose another. {instead}", "already-exists")
 PLACE_TAKEN = Phrase(
-    "The frequency and site are taken by {assignment}. Use MODIFY to change it. To have both, each needs a "
-    "serial of its own (ADMINID gives one).",
+    "The frequency and site are taken by {assignment}. To have both, each needs a serial of its own (ADMINID "
+    "gives one). {instead}",
     "already-exists",
 )
+OR_MODIFY = Phrase("To change that assignment, use MODIFY.")
+OR_NAME_THE_TARGET = Phrase(
+    "To bring that assignment into line with the Plan, name it with the t_old_* keys."
+)
+OR_FREE_IT = Phrase("Or change that assignment first, higher in the file.")
 NUMBER_TAKEN = Phrase("Bureau number {number} is taken. Correct or remove t_assgn_id.", "already-exists")
 DROPPED = Phrase(
     "No longer on the coordination list: {symbols}. The list replaces the old one, so it must be whole.",
     "unusual-value",
 )
 NO_CHANGE = Phrase("The register already says this. Nothing has changed.", "no-change")
+ONLY_REMARKS = Phrase(
+    "Only the remarks are new. They do not make a new version to examine or publish.", "no-change"
+)
 RESENT = Phrase(
     "Already accepted under receipt {receipt}, so not applied again. To have it applied anew, give it a new "
     "t_d_adm_ntc.",
@@ -380,6 +407,7 @@ SUPPRESSED = Phrase("Suppressed.")
 COORDINATED = Phrase("Coordination list replaced.")
 RENAMED = Phrase("Serial set.")
 RECORDED_IN_PLAN = Phrase("Recorded in the Plan, for publication in Part B.")
+REMARKS_KEPT = Phrase("Remarks noted.")
 NO_VALUE = Phrase("(none)")
 VALUES_CHANGED = Phrase("{key}: other values")
 VALUE_CHANGED = Phrase("{key}: {old} → {new}")

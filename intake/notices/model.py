@@ -1,6 +1,6 @@
 """What a notice says, once read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
@@ -72,10 +72,10 @@ class Characteristics(NamedTuple):
         return self.frequency, self.latitude, self.longitude
 
     def says_the_same(self, other: "Characteristics") -> bool:
-        """The date on a notice is about the notice, not about the transmitter."""
-        if self.d_adm_ntc == other.d_adm_ntc:
+        """The date and the remarks are about the notice, not about the transmitter."""
+        if self.d_adm_ntc == other.d_adm_ntc and self.remarks == other.remarks:
             return self == other
-        return self._replace(d_adm_ntc=other.d_adm_ntc) == other
+        return self._replace(d_adm_ntc=other.d_adm_ntc, remarks=other.remarks) == other
 
 
 PLAIN_FIELDS = Characteristics._fields[: Characteristics._fields.index("frequency")]
@@ -97,6 +97,9 @@ class Notice:
     effect: Phrase | None = None
     changes: tuple[Phrase, ...] = ()
     station: str | None = None
+    awaits_part_a: bool = False
+    texts: Sequence[str] = ()  # the values of `keys` as written, kept only if the notice has a finding
+    digest: str | None = None
 
     @property
     def action(self) -> str:

@@ -7,12 +7,15 @@ from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_TYPES
 from intake.notices.model import Characteristics, Notice
-from intake.register import identifiers
+from intake.register import identifiers, timeline
 from intake.register.assignment import (
     ARTICLE_12,
     IMPORTED,
     PART_B,
     PART_SUPPRESSIONS,
+    RECORDED,
+    RECORDING,
+    REMARKED,
     WITHDRAWN,
     Assignment,
     Version,
@@ -27,26 +30,37 @@ class Actions:
     def __init__(self, ledger: Ledger, received: date) -> None:
         self.ledger, self.received = ledger, received
         self.finder, self.turns = Finder(ledger), Turns()
-        self.known_targets: dict[int, Assignment] = {}  # by notice number: these need no search
+        self.sources: dict[int, Assignment] = {}  # of each CONFORM, by its number in the file
 
     def perform(self, notice: Notice) -> Assignment:
+        self.turns.check_names(notice)
         assignment = _BY_NAME[notice.action](self, notice)
         if notice.effect:
             self.ledger.touch(assignment)
+            pending = assignment.pending
+            notice.awaits_part_a = bool(pending and not pending.publication and assignment.plan != ARTICLE_12)
         else:
             notice.report(m.NO_CHANGE)
         return assignment
 
     def add(self, notice: Notice) -> Assignment:
         content, new = notice.characteristics(), self._blank(notice, notice.values.get("t_plan", ARTICLE_12))
-        return self._twin(new, content) or self._create(notice, new, content)
+        if twin := self._twin(new, content):
+            self.turns.check_target(notice, twin, new.serial or content.place)
+            return _take_remarks(notice, twin, content)
+        return self._create(notice, new, content)
 
     def load_as_recorded(self, notice: Notice, taken: set[int]) -> None:
         """An ADD of `register import`. Loading the same one again changes nothing."""
         content, new = notice.characteristics(), self._blank(notice, notice.values.get("t_plan", ARTICLE_12))
         number = notice.values.get("t_assgn_id")
         twin = self._twin(new, content)
-        if twin and twin.recorded is twin.newest and number in (None, twin.assgn_id):
+        if (
+            twin
+            and twin.recorded is twin.newest
+            and number in (None, twin.assgn_id)
+            and twin.newest.content.remarks == content.remarks
+        ):
             return
         self._check_free(notice, new, new.serial, content)
         if number:
@@ -71,26 +85,27 @@ class Actions:
 
     def conform(self, notice: Notice) -> Assignment:
         source, values = self.finder.source(notice), notice.values
+        self.turns.check_source(notice, source, identifiers.of_source(notice).name)
+        self.sources[notice.number] = source
         planned = source.oldest.content  # the recorded one: the search insists on it
+        notice.station = planned.stn_name
+        target = None if notice.adds else self._target(notice)
         content = planned._replace(
             prov=values["t_prov"],
             op_agcy=values["t_op_agcy"],
             addr_code=values["t_addr_code"],
-            d_inuse=planned.d_inuse or self.received,
+            d_inuse=planned.d_inuse or (target and target.newest.content.d_inuse) or self.received,
             d_adm_ntc=values.get("t_d_adm_ntc"),
             coordination=values.get("COORDINATION", ()),
             remarks=values.get("t_remarks", ()),
         )
-        notice.station = content.stn_name
-        if not notice.adds:
-            return self._replace(notice, self._target(notice), content)
+        if target:
+            return self._replace(notice, target, content)
         return self._create(notice, self._blank(notice, ARTICLE_12), content)
 
     def coordinate(self, notice: Notice) -> Assignment:
         target = self._target(notice)
         pending, symbols = _pending(notice, target), notice.values["COORDINATION"]
-        if dropped := [symbol for symbol in pending.content.coordination if symbol not in symbols]:
-            notice.report(m.DROPPED(symbols=dropped), "t_action")
         if symbols != pending.content.coordination:
             target.pending = _with_coordination(notice, target, pending)
             target.log("COORDINATION", target.pending, notice, note=_remarks(notice))
@@ -108,6 +123,13 @@ class Actions:
 
     def part_b(self, notice: Notice) -> Assignment:
         target = self._target(notice)
+        listed = target.oldest.content.coordination
+        if (
+            not target.pending
+            and notice.values.get("COORDINATION", listed) == listed
+            and self._recorded_by_us(target)
+        ):
+            return target
         pending = _pending(notice, target)
         if not pending.publication:
             raise FindingError(m.NOT_IN_PART_A(assignment=target.describe()), key="t_action")
@@ -116,17 +138,17 @@ class Actions:
         notice.effect = m.RECORDED_IN_PLAN
         return target
 
+    def _recorded_by_us(self, target: Assignment) -> bool:
+        """An operator has recorded its version, without waiting for the PARTB."""
+        past = timeline.load(self.ledger.connection, [target.number or 0]).get(target.number or 0, [])
+        kinds: list[str] = [stage.event.kind for stage in past] + [event.kind for event in target.new_events]
+        return [kind for kind in kinds if kind in RECORDING][-1] == RECORDED
+
     def _target(self, notice: Notice) -> Assignment:
         sought = identifiers.of_target(notice)
-        try:
-            target = self.known_targets.get(notice.number) or self.finder.target(notice, sought)
-        except FindingError:
-            self.turns.check_vanished(notice.values.get("t_plan"), sought.serial or sought.place)
-            raise
+        target = self.finder.target(notice, sought)
         notice.station = notice.station or target.newest.content.stn_name
-        self.turns.check_target(
-            notice, target, None if notice.number in self.known_targets else sought.serial
-        )
+        self.turns.check_target(notice, target, sought.name if target.serial else sought.place)
         return target
 
     def _blank(self, notice: Notice, plan: str) -> Assignment:
@@ -152,7 +174,8 @@ class Actions:
         serial, before = notice.values.get("t_adm_ref_id", target.serial), target.newest.content
         same = before.says_the_same(content)
         if same and serial == target.serial:
-            return target
+            return _take_remarks(notice, target, content)
+        self.turns.check_vanished(target.plan, content.place)
         self._check_free(notice, target, serial, content)
         notice.changes = () if same else differences(before, content, target.notice_type)
         if serial != target.serial:
@@ -160,10 +183,10 @@ class Actions:
             target.serial = serial
         if same:  # only the serial is new, which is no reason for a new Part A
             notice.effect = m.RENAMED
-            target.log("ADMINID", target.newest, notice)
+            target.log("ADMINID", target.newest, notice, note=_remarks(notice))
         elif target.recorded and target.recorded.content.says_the_same(content):
             notice.effect, target.pending = m.WITHDRAWN, None
-            target.log(WITHDRAWN, target.recorded, notice)
+            target.log(WITHDRAWN, target.recorded, notice, PART_SUPPRESSIONS, _remarks(notice))
         else:
             notice.effect, target.pending = m.MODIFIED, target.draft(content)
             target.log(notice.action, target.pending, notice, target.pending_part)
@@ -172,16 +195,21 @@ class Actions:
     def _check_free(
         self, notice: Notice, own: Assignment, serial: str | None, content: Characteristics | None = None
     ) -> None:
+        self.turns.check_vanished(own.plan, serial)
+        instead = _INSTEAD[notice.action] if notice.adds else m.OR_FREE_IT
         for other in self.ledger.with_serial(serial) if serial else ():
             if other is not own and other.plan == own.plan:
-                raise FindingError(m.SERIAL_TAKEN(assignment=other.describe()), key="t_adm_ref_id")
+                raise FindingError(
+                    m.SERIAL_TAKEN(assignment=other.describe(), instead=instead), key="t_adm_ref_id"
+                )
         if content is None:
             return
         for other in self.ledger.at(content.place, unnamed=bool(serial)):
             if other is not own and (other.plan, other.notice_type) == (own.plan, own.notice_type):
                 key = NOTICE_TYPES[own.notice_type].frequency_key()
                 raise FindingError(
-                    m.PLACE_TAKEN(assignment=other.describe()), key=key if key in notice.keys else None
+                    m.PLACE_TAKEN(assignment=other.describe(), instead=instead),
+                    key=key if key in notice.keys else None,
                 )
 
 
@@ -194,6 +222,20 @@ _BY_NAME: dict[str, Callable[[Actions, Notice], Assignment]] = {
     "ADMINID": Actions.rename,
     "PARTB": Actions.part_b,
 }
+_INSTEAD = {"ADD": m.OR_MODIFY, "CONFORM": m.OR_NAME_THE_TARGET}
+
+
+def _take_remarks(notice: Notice, target: Assignment, content: Characteristics) -> Assignment:
+    """The notice says what the newest version says. New remarks are kept, and cost no new Part A."""
+    before = target.newest.content
+    if content.remarks and content.remarks != before.remarks:
+        if target.pending:
+            target.pending = target.draft(content, copy_of=target.pending)
+            notice.changes = differences(before, content, target.notice_type)
+        target.log(REMARKED, target.newest, notice, note=None if target.pending else _remarks(notice))
+        notice.effect = m.REMARKS_KEPT
+        notice.report(m.ONLY_REMARKS, "t_remarks")
+    return target
 
 
 def _pending(notice: Notice, target: Assignment) -> Version:
@@ -209,6 +251,8 @@ def _with_coordination(notice: Notice, target: Assignment, pending: Version) -> 
     symbols = notice.values.get("COORDINATION", before)
     if symbols == before:
         return pending
+    if dropped := [symbol for symbol in before if symbol not in symbols]:
+        notice.report(m.DROPPED(symbols=dropped), "t_action")
     notice.changes = (change("COORDINATION", before, symbols),)
     return target.draft(pending.content._replace(coordination=symbols), copy_of=pending)
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
+from intake import clock
 from intake.notices import messages as m
 from intake.notices.findings import FindingError, by_line
 from intake.notices.model import Notice
@@ -12,32 +13,47 @@ from intake.register import identifiers, resends, saving
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment
 from intake.register.ledger import Ledger
-from intake.store.bulk import insert_rows
-from intake.store.tables import Record, confirmations
+from intake.register.repeats import Repeats
+from intake.store import queue
+from intake.store.tables import Record
 
 
 class _Done(NamedTuple):
     notice: Notice
     assignment: Assignment
-    receipt: str | None = None  # the earlier one, if it was not applied again
+    revision: int
+    kind: str
+    source: Assignment | None
+    earlier: resends.Entry | None
 
 
 def apply_file(connection: Connection, report: Report, submission: Record, position: int) -> None:
     """Completes the report. The caller holds the administration's lock. A dry run saves nothing."""
-    notices = report.accepted
+    notices, received = report.accepted, submission.received_at.date()
     if not notices:
         return
-    ledger = _ledger_for(connection, submission.adm, notices)
-    resent = resends.earlier(connection, submission.adm, notices)
-    ledger.fetch(entry.number for entry in resent.values())
-    actions = Actions(ledger, submission.received_at.date())
-    actions.turns.note_resent(notices, resent)
-    if submission.released:
+    ledger = _ledger_for(connection, submission.adm, report.notices)
+    repeats = Repeats(ledger, notices, resends.earlier(connection, submission.adm, notices, received))
+    actions = Actions(ledger, received)
+    actions.turns.note_resent(notices, repeats.resent)
+    if submission.released or submission.channel == queue.DISK:  # no other can be late
         actions.turns.note_later_receipts(ledger, submission.id)
-    done = [one for notice in notices if (one := _apply(actions, notice, resent.get(notice.number)))]
+    done = []
+    for notice in report.notices:
+        if not notice.is_faulty and (one := _apply(actions, repeats, notice)):
+            done.append(one)
+        else:
+            actions.turns.note_rejected(notice, ledger)
     if not submission.dry_run:
-        ledger.save(saving.Cause(submission.id, position))
-        _remember(connection, done, submission, position, partly=report.status == PARTLY_ACCEPTED)
+        now = clock.now()
+        ledger.save(saving.Cause(submission_id=submission.id, position=position, at=now))
+        for one in done:
+            one.notice.assgn_id = one.assignment.assgn_id
+        file = resends.Entry(
+            "", 0, submission.receipt, position=position, at=now, last_day=resends.last_day(received)
+        )
+        partly = report.status == PARTLY_ACCEPTED
+        resends.remember(connection, submission.adm, [_entry(one, file, partly=partly) for one in done])
 
 
 def _ledger_for(connection: Connection, adm: str, notices: list[Notice]) -> Ledger:
@@ -49,37 +65,51 @@ def _ledger_for(connection: Connection, adm: str, notices: list[Notice]) -> Ledg
     return ledger
 
 
-def _apply(actions: Actions, notice: Notice, earlier: resends.Entry | None) -> _Done | None:
-    if earlier:
-        assignment = actions.ledger.known[earlier.number]
-        if not earlier.returned and assignment not in actions.ledger.changed:
-            notice.report(m.RESENT(receipt=earlier.receipt))
-            return _Done(notice, assignment, earlier.receipt)
-        # A return, or a mended notice above, has undone it. It is done again, but with no new search:
-        # after a swap of serials, that would find another assignment.
-        if assignment.live:
-            actions.known_targets[notice.number] = assignment
-    checked = len(notice.findings)
+def _apply(actions: Actions, repeats: Repeats, notice: Notice) -> _Done | None:
+    earlier, checked = repeats.resent.get(notice.number), len(notice.findings)
     try:
-        return _Done(notice, actions.perform(notice))
+        if earlier:
+            repeats.check(notice, earlier)
+        if earlier and not earlier.returned:
+            notice.report(m.RESENT(receipt=earlier.first_receipt or earlier.receipt))
+            assignment = actions.ledger.known[earlier.number]
+        else:
+            assignment = actions.perform(notice)
     except FindingError as error:
         del notice.findings[checked:]  # warnings of what was about to happen
         notice.report(error.finding.phrase, error.finding.key)
         return None
     finally:
         notice.findings.sort(key=by_line)
+    return _Done(
+        notice=notice,
+        assignment=assignment,
+        revision=assignment.revision,
+        kind=assignment.new_events[-1].kind if notice.effect else notice.action,
+        source=actions.sources.get(notice.number),
+        earlier=earlier,
+    )
 
 
-def _remember(
-    connection: Connection, done: list[_Done], submission: Record, position: int, *, partly: bool
-) -> None:
-    """Gives each notice its Bureau number, and keeps what a later resend will need."""
-    entries, confirmed = [], set()
-    for notice, assignment, receipt in done:
-        number, notice.assgn_id = assignment.number or 0, assignment.assgn_id
-        if partly:
-            entries.append(resends.Entry(resends.digest(notice), number, receipt or submission.receipt))
-        elif not notice.effect:
-            confirmed.add((number, submission.id, position))
-    resends.remember(connection, submission.adm, entries)
-    insert_rows(connection, confirmations, list(confirmed))
+def _entry(done: _Done, file: resends.Entry, *, partly: bool) -> resends.Entry:
+    """`file` has what all the entries of one file share."""
+    earlier = done.earlier
+    if earlier and not earlier.returned:
+        return earlier._replace(
+            receipt=file.receipt,
+            position=file.position,
+            first_receipt=earlier.first_receipt or earlier.receipt,
+            last_day=file.last_day if partly else None,
+        )
+    return resends.Entry(
+        digest=resends.digest(done.notice),
+        number=done.assignment.number or 0,
+        receipt=file.receipt,
+        position=file.position,
+        notice=done.notice.number,
+        kind=done.kind,
+        revision=done.revision,
+        source=done.source.number if done.source else None,
+        at=file.at,
+        last_day=file.last_day if partly or earlier else None,  # a return lets it be applied once only
+    )

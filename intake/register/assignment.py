@@ -11,9 +11,11 @@ from intake.notices.values import show_frequency
 ARTICLE_12 = "ART12"
 PARTS = PART_A, PART_B, PART_ARTICLE_12, PART_SUPPRESSIONS = "A", "B", "article-12", "suppressions"
 # An event's kind is the notice's action, or one of these.
-IMPORTED, WITHDRAWN, RECORDED, RETURNED = "IMPORT", "WITHDRAW", "RECORD", "RETURN"
+IMPORTED, WITHDRAWN, RECORDED, RETURNED, REMARKED = "IMPORT", "WITHDRAW", "RECORD", "RETURN", "REMARK"
+RECORDING = (IMPORTED, RECORDED, "PARTB")  # the kinds that make a version the recorded one
 
 Place = tuple[int, int, int]  # frequency, latitude, longitude
+Name = str | Place  # what a notice can call an assignment: a serial, or a frequency and site
 
 
 class Version(NamedTuple):
@@ -104,7 +106,11 @@ class Assignment:
         self.new_events.append(Event(self.revision, kind, version.revision, self.serial, note, part, notice))
 
     def describe(self) -> Phrase:
-        places = dict.fromkeys(version.content.place for version in self.live_versions)
+        place = describe_place(self.oldest.content.place)
+        if self.recorded and self.pending:
+            pending = self.pending.content.place
+            phrase = m.BOTH_VERSIONS if pending == self.recorded.content.place else m.TWO_PLACES
+            place = phrase(recorded=place, pending=describe_place(pending))
         cause = self.new_events[0].notice if self.new_events else None
         return m.ASSIGNMENT(
             number=self.assgn_id or m.ADDED_BY_NOTICE(number=cause and cause.number),
@@ -112,7 +118,7 @@ class Assignment:
             type=self.notice_type,
             plan=plan_name(self.plan),
             serial=m.BY_SERIAL(serial=self.serial) if self.serial else m.NO_SERIAL,
-            place=[describe_place(place) for place in places],
+            place=place,
         )
 
 

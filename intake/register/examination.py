@@ -6,9 +6,17 @@ from sqlalchemy import Connection, select
 
 from intake.errors import IntakeError
 from intake.register import resends, saving, search
-from intake.register.assignment import RECORDED, RETURNED, Assignment, Version
+from intake.register.assignment import (
+    ARTICLE_12,
+    PART_B,
+    PART_SUPPRESSIONS,
+    RECORDED,
+    RETURNED,
+    Assignment,
+    Version,
+)
 from intake.store import files
-from intake.store.tables import confirmations, events, submissions
+from intake.store.tables import accepted_notices, events, submissions
 
 
 class Decision(NamedTuple):
@@ -36,28 +44,34 @@ def decide(
     version = one.pending
     if version is None:
         raise IntakeError(f"assignment {one.assgn_id} has no pending version")
-    causes = connection.execute(
+    submission_id, position, receipt = connection.execute(
         select(events.c.submission_id, events.c.position, submissions.c.receipt)
         .join(submissions)
-        .where(events.c.number == one.number, events.c.revision >= version.origin, events.c.kind != "ADMINID")
-        .order_by(events.c.revision)
-    ).all()
+        .where(events.c.number == one.number, events.c.revision == version.origin)
+    ).one()
     one.recorded, one.pending = version if record else one.recorded, None
-    one.log(RECORDED if record else RETURNED, version, note=reason)
+    if record:
+        one.log(RECORDED, version, part=None if one.plan == ARTICLE_12 else PART_B, note=reason)
+    else:
+        one.log(RETURNED, version, part=PART_SUPPRESSIONS, note=reason)
     saving.save(connection, [one], saving.Cause(actor=actor))
-    submission_id, position, receipt = causes[0]
     if not record:
-        _reopen(connection, one, [(row.submission_id, row.position) for row in causes])
+        _reopen(connection, one, since=version.origin if one.live else 0)
     return Decision(
         one, version, receipt, submission_id, files.reply_address(connection, submission_id, position)
     )
 
 
-def _reopen(connection: Connection, one: Assignment, causes: list[tuple[int, int]]) -> None:
-    """Lets each file that asked for the returned version be sent again."""
-    repeats = select(*confirmations.c["submission_id", "position"]).where(
-        confirmations.c.number == one.number, confirmations.c.submission_id >= causes[0][0]
+def _reopen(connection: Connection, one: Assignment, since: int) -> None:
+    """Lets each file that asked for what was returned be sent again."""
+    undone = (
+        accepted_notices.c.number == one.number,
+        accepted_notices.c.returned,
+        accepted_notices.c.revision >= since,
     )
-    for submission_id, position in {*causes, *map(tuple, connection.execute(repeats))}:
+    asked = select(submissions.c.id, accepted_notices.c.position).where(
+        accepted_notices.c.receipt == submissions.c.receipt, *undone
+    )
+    for submission_id, position in connection.execute(asked.distinct()).all():
         files.reopen(connection, submission_id, position)
         resends.remember_file(connection, one.adm, submission_id, position)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator
 from sqlalchemy import Connection, select
 
 from intake.register import loading, saving
-from intake.register.assignment import Assignment, Place
+from intake.register.assignment import Assignment, Name, Place
 from intake.store.bulk import among
 from intake.store.tables import assignments, versions
 
@@ -72,6 +72,9 @@ class Ledger:
         for one in (self._unnamed_by_place if unnamed else self._by_place).get(place, ()):
             if one.is_at(place) and not (unnamed and one.serial):
                 yield one
+
+    def called(self, name: Name | None) -> list[Assignment]:
+        return self.with_serial(name) if isinstance(name, str) else list(self.at(name)) if name else []
 
     def save(self, cause: saving.Cause, numbers_above: int = 0) -> None:
         changed = list(self.changed)

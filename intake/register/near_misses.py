@@ -1,15 +1,15 @@
 """The assignments that a sender may have meant, when the one they named is not there (§4.2)."""
 
-from sqlalchemy import Integer, bindparam, select, union_all
+from sqlalchemy import Integer, bindparam, select, tuple_, union_all
 
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.register.assignment import Assignment
+from intake.register.assignment import Assignment, show_bureau_number
 from intake.register.identifiers import Identifiers
 from intake.register.ledger import Ledger
 from intake.register.loading import IS_LIVE_VERSION
-from intake.store.tables import assignments, versions
+from intake.store.tables import assignments, events, submissions, versions
 
 SHOWN = 5
 
@@ -27,6 +27,15 @@ _CANDIDATES = union_all(
         )
     )
 )
+_SUPPRESSED = (
+    select(assignments.c.number, submissions.c.receipt)
+    .join_from(assignments, events, (events.c.number == assignments.c.number) & (events.c.kind == "SUPPRESS"))
+    .join(versions, (versions.c.number == events.c.number) & (versions.c.revision == events.c.version))
+    .join(submissions, submissions.c.id == events.c.submission_id)
+    .where(~assignments.c.live)
+    .order_by(events.c.at.desc())
+    .limit(1)
+)
 
 
 class NearMisses:
@@ -36,15 +45,34 @@ class NearMisses:
         self.ledger = ledger
         self._searches = 0
 
-    def advice(self, sought: Identifiers) -> Phrase:
+    def advice(self, sought: Identifiers, otherwise: Phrase = m.NO_NEAR_MISS) -> Phrase:
         self._searches += 1
         if self._searches > limits.NEAR_MISS_SEARCHES_PER_FILE:
             return m.NEAR_MISSES_UNSEARCHED
         named = self.ledger.with_serial_in_any_case(sought.serial) if sought.serial else []
         close = [one for one in dict.fromkeys(named + self._nearby(sought)) if one.live]
         if not close:
-            return m.NO_NEAR_MISS
+            return otherwise
         return m.NEAR_MISSES(assignments=[one.describe() for one in close[:SHOWN]])
+
+    def suppression(self, sought: Identifiers, plans: tuple[str, ...]) -> Phrase | None:
+        """Says what ended the assignment that was called so, if one was."""
+        if self._searches >= limits.NEAR_MISS_SEARCHES_PER_FILE:
+            return None
+        query = _SUPPRESSED.where(assignments.c.adm == self.ledger.adm, assignments.c.plan.in_(plans))
+        if sought.serial:
+            named = (
+                assignments.c.folded_serial == sought.serial.lower(),
+                assignments.c.serial == sought.serial,
+            )
+            query = query.where(*named)
+        else:
+            there = tuple_(*versions.c["frequency", "latitude", "longitude"]) == sought.place
+            query = query.where(versions.c.adm == self.ledger.adm, there)
+        if not (ended := self.ledger.connection.execute(query).first()):
+            return None
+        self._searches += 1
+        return m.SUPPRESSED_BEFORE(number=show_bureau_number(ended.number), receipt=ended.receipt)
 
     def _nearby(self, sought: Identifiers) -> list[Assignment]:
         if sought.frequency is None and sought.site is None:

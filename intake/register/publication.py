@@ -1,20 +1,22 @@
 """What is new in the register, in order of receipt (§4.4), and the publications that issue it."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
-from typing import Any, NamedTuple
+from datetime import date, datetime
+from itertools import takewhile
+from typing import NamedTuple
 
-from sqlalchemy import Connection, case, func, insert, select
+from sqlalchemy import Connection, func, insert, select
 
-from intake import clock
 from intake.errors import NotFoundError
 from intake.notices.model import Characteristics
-from intake.register import loading
-from intake.register.assignment import PART_A, PART_ARTICLE_12, PARTS, show_bureau_number
-from intake.store import queue
+from intake.register import loading, news, timeline
+from intake.register.assignment import PARTS, show_bureau_number
+from intake.register.timeline import order_of_receipt
+from intake.store import files, queue
 from intake.store.bulk import update_rows
-from intake.store.tables import Record, assignments, events, files, publications, submissions, versions
+from intake.store.tables import Record, assignments, events, publications, submissions
 
 
 class Entry(NamedTuple):
@@ -33,7 +35,7 @@ class Entry(NamedTuple):
 
 
 class Outlook(NamedTuple):
-    """The next publication in figures, which are quick to get however much is waiting."""
+    """The next publication in figures, for which no version need be loaded."""
 
     number: int
     counts: dict[str, int]  # by part
@@ -44,50 +46,66 @@ class Outlook(NamedTuple):
 class Draft(NamedTuple):
     number: int
     entries: list[Entry]
-    superseded: list[Record]  # events whose version was replaced or ended before it could be published
+    superseded: list[Record]  # events that later ones have made no news
     stopped_before: str | None
 
 
-# An Article 12 notice is published even if it has been recorded meanwhile.
-_STILL_LIVE = select(versions.c.revision).where(
-    versions.c.number == events.c.number,
-    versions.c.origin == events.c.revision,
-    (versions.c.revision == assignments.c.pending)
-    | ((versions.c.revision == assignments.c.recorded) & (events.c.part == PART_ARTICLE_12)),
-)
-# The version to publish for an event, or null.
-_STANDING = case(
-    (
-        events.c.part.in_([PART_A, PART_ARTICLE_12]),
-        _STILL_LIVE.correlate(events, assignments).scalar_subquery(),
-    ),
-    else_=events.c.version,
-)
-_WAITING = (
-    select()
-    .select_from(events.join(assignments).join(submissions))
-    .where(events.c.part.is_not(None), events.c.publication.is_(None))
-)
-_OF_ITS_FILE = (files.c.submission_id == events.c.submission_id) & (files.c.position == events.c.position)
+_WAITING = events.c.part.is_not(None) & events.c.publication.is_(None)
 
 
-def _order_of_receipt(row: Record) -> tuple[date, int]:
-    """By day first, since a file on a disk may be entered days after it came."""
-    return row.received_at.date(), row.id
+class _News(NamedTuple):
+    items: list[tuple[news.Item, Record]]  # each with its assignment's row
+    superseded: list[Record]
+    stopped_before: str | None
 
 
-def _ready(connection: Connection) -> tuple[Any, str | None]:
-    """The events received before the oldest submission that is still queued, and its receipt if any wait."""
+def _oldest_queued(connection: Connection) -> Record | None:
     queued = select(*submissions.c["id", "received_at", "receipt"]).where(
         submissions.c.state == queue.QUEUED, ~submissions.c.dry_run
     )
-    oldest = min(connection.execute(queued), key=_order_of_receipt, default=None)
-    if oldest is None:
-        return _WAITING, None
-    day, received = clock.midnight(oldest.received_at.date()), submissions.c.received_at
-    before = (received < day) | ((received < day + timedelta(days=1)) & (submissions.c.id < oldest.id))
-    behind = connection.execute(_WAITING.add_columns(events.c.number).where(~before).limit(1)).first()
-    return _WAITING.where(before), oldest.receipt if behind else None
+    return min(
+        connection.execute(queued), key=lambda row: order_of_receipt(row.received_at, row.id), default=None
+    )
+
+
+def _news(connection: Connection) -> _News:
+    """As the register stood before the oldest submission that is still queued."""
+    oldest = _oldest_queued(connection)
+
+    def is_ready(stage: timeline.Stage) -> bool:
+        event = stage.event
+        if not (oldest and event.receipt and event.part) or event.publication:
+            return True
+        return _turn(event) < order_of_receipt(oldest.received_at, oldest.id)
+
+    waiting = select(*assignments.c["number", "adm", "notice_type", "plan"]).where(
+        assignments.c.number.in_(select(events.c.number).where(_WAITING))
+    )
+    rows = {row.number: row for row in connection.execute(waiting)}
+    items, superseded, stopped = [], [], False
+    for number, stages in timeline.load(connection, rows).items():
+        ready = list(takewhile(is_ready, stages))
+        stopped = stopped or len(ready) < len(stages)
+        listed = list(news.items(ready, rows[number].plan)) if ready else []
+        items += [(item, rows[number]) for item in listed]
+        used = {item.event.revision for item in listed}
+        superseded += [
+            event
+            for event, *_ in ready
+            if event.part and not event.publication and event.revision not in used
+        ]
+    items.sort(key=lambda pair: _place_in_the_issue(pair[0]))
+    return _News(
+        items=items, superseded=superseded, stopped_before=oldest.receipt if oldest and stopped else None
+    )
+
+
+def _turn(event: Record) -> tuple[date, int]:
+    return order_of_receipt(event.received_at, event.submission_id)
+
+
+def _place_in_the_issue(item: news.Item) -> tuple[object, ...]:
+    return PARTS.index(item.part), _turn(item.notified), item.notified.position, item.notified.notice
 
 
 def _next_number(connection: Connection) -> int:
@@ -95,48 +113,41 @@ def _next_number(connection: Connection) -> int:
 
 
 def outlook(connection: Connection) -> Outlook:
-    ready, stopped_before = _ready(connection)
-    figures = ready.add_columns(events.c.part, func.count(_STANDING), func.sum(assignments.c.revision))
-    rows = sorted(map(tuple, connection.execute(figures.group_by(events.c.part))))
-    number, counts = (
-        _next_number(connection),
-        dict.fromkeys(PARTS, 0) | {part: count for part, count, _ in rows},
+    found, number = _news(connection), _next_number(connection)
+    shown = [(row.number, item.event.revision, item.version, item.serial) for item, row in found.items]
+    return Outlook(
+        number=number,
+        counts=dict.fromkeys(PARTS, 0) | Counter(item.part for item, _ in found.items),
+        stopped_before=found.stopped_before,
+        fingerprint=hashlib.sha256(repr((number, shown)).encode()).hexdigest(),
     )
-    return Outlook(number, counts, stopped_before, hashlib.sha256(repr((number, rows)).encode()).hexdigest())
 
 
 def draft(connection: Connection) -> Draft:
-    ready, stopped_before = _ready(connection)
-    query = ready.join(files, _OF_ITS_FILE).add_columns(
-        *events.c["number", "revision", "part", "kind", "position", "notice"],
-        *assignments.c["adm", "notice_type", "plan", "serial"],
-        *submissions.c["id", "receipt", "received_at"],
-        files.c.reply_to,
-        _STANDING.label("version"),
-    )
-    rows = sorted(
-        connection.execute(query),
-        key=lambda row: (PARTS.index(row.part), *_order_of_receipt(row), row.position, row.notice),
-    )
-    found = loading.load_versions(connection, {(row.number, row.version) for row in rows if row.version})
-    entries = [_entry(row, found[row.number, row.version].content) for row in rows if row.version]
-    return Draft(_next_number(connection), entries, [row for row in rows if not row.version], stopped_before)
-
-
-def _entry(row: Record, content: Characteristics) -> Entry:
-    return Entry(
-        *(
-            row.part,
-            show_bureau_number(row.number),
-            row.revision,
-            row.adm,
-            row.notice_type,
-            row.plan,
-            row.serial,
-        ),
-        *(row.kind, row.receipt, row.received_at.date(), row.reply_to),
-        content._replace(remarks=()),  # never published (§2.2.4)
-    )
+    found = _news(connection)
+    contents = loading.load_versions(connection, {(row.number, item.version) for item, row in found.items})
+    sources = {(item.notified.submission_id, item.notified.position) for item, _ in found.items}
+    addresses = {source: files.reply_address(connection, *source) for source in sources}
+    entries = [
+        Entry(
+            part=item.part,
+            assgn_id=show_bureau_number(row.number),
+            revision=item.event.revision,
+            adm=row.adm,
+            notice_type=row.notice_type,
+            plan=row.plan,
+            serial=item.serial,
+            action=item.action,
+            receipt=item.notified.receipt,
+            received=item.notified.received_at.date(),
+            reply_to=addresses[item.notified.submission_id, item.notified.position],
+            content=contents[row.number, item.version].content._replace(
+                remarks=()
+            ),  # never published (§2.2.4)
+        )
+        for item, row in found.items
+    ]
+    return Draft(_next_number(connection), entries, found.superseded, found.stopped_before)
 
 
 def store(connection: Connection, issued: Draft, at: datetime, actor: str, html: str, csv: bytes) -> None:

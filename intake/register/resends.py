@@ -1,29 +1,39 @@
-"""Makes it safe to send a whole file again after mending some of its notices."""
+"""Remembers accepted notices, so that one that is sent again can be told. repeats.py judges those."""
 
 import hashlib
 import struct
-from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, exists, select, update
+from sqlalchemy import Connection, func, select, update
 
+from intake import clock, limits
 from intake.notices.keys import PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS, Notice
-from intake.register.assignment import RECORDED, RETURNED, Assignment
+from intake.register.assignment import RECORDING, RETURNED, Assignment
 from intake.store.bulk import among, insert_rows
-from intake.store.tables import events, resendable, submissions
+from intake.store.tables import accepted_notices as accepted
+from intake.store.tables import events, submissions
 
 _pack = struct.Struct(f"<{len(AZIMUTHS)}d").pack
 
 
 class Entry(NamedTuple):
-    """A notice that was accepted, and whose assignment nothing else has changed since."""
+    """A row of accepted_notices, where the fields are explained."""
 
     digest: str
-    number: int  # of that assignment
+    number: int
     receipt: str
-    returned: bool = False  # the Bureau has since returned its pending version
+    returned: bool = False
+    position: int = 0
+    notice: int = 0
+    kind: str = "MODIFY"
+    revision: int = 0
+    source: int | None = None
+    at: datetime = clock.LONG_AGO
+    first_receipt: str | None = None
+    last_day: date | None = date.max
 
 
 def digest(notice: Notice) -> str:
@@ -31,60 +41,55 @@ def digest(notice: Notice) -> str:
 
     Digests are stored, so this recipe cannot change without a migration.
     """
-    words, figures = [], []
-    for key, value in sorted(notice.values.items()):
-        if key in PATTERN_PREFIXES:
-            words.append(key)
-            figures.append(_pack(*value))
-        else:
-            words.append(f"{key}={value}")
-    return hashlib.sha256("\n".join(words).encode() + b"\0" + b"".join(figures)).hexdigest()[:32]
+    if notice.digest is None:
+        words, figures = [], []
+        for key, value in sorted(notice.values.items()):
+            if key in PATTERN_PREFIXES:
+                words.append(key)
+                figures.append(_pack(*value))
+            else:
+                words.append(f"{key}={value}")
+        notice.digest = hashlib.sha256("\n".join(words).encode() + b"\0" + b"".join(figures)).hexdigest()[:32]
+    return notice.digest
 
 
-def earlier(connection: Connection, adm: str, notices: Sequence[Notice]) -> dict[int, Entry]:
-    """By notice number. An entry stands for one notice: its twin lower in the file may have been rejected."""
-    if not connection.scalar(select(exists().where(resendable.c.adm == adm))):
-        return {}
-    digests = {notice.number: digest(notice) for notice in notices}
-    wanted = among(connection, resendable.c["adm", "digest"], [(adm, one) for one in digests.values()])
-    found = defaultdict(list)
-    query = select(*resendable.c[Entry._fields]).where(wanted)
-    for entry in sorted(map(Entry._make, connection.execute(query)), reverse=True):
-        found[entry.digest].append(entry)
-    return {number: found[one].pop() for number, one in digests.items() if found.get(one)}
+def last_day(start: date) -> date:
+    return start + timedelta(days=limits.RESEND_DAYS)
+
+
+def earlier(
+    connection: Connection, adm: str, notices: Sequence[Notice], received: date | None = None
+) -> dict[int, Entry]:
+    """The latest acceptance of each notice that is a repeat, by its number in the file."""
+    wanted = among(connection, accepted.c["adm", "digest"], {(adm, digest(notice)) for notice in notices})
+    query = select(*accepted.c[Entry._fields]).where(
+        wanted, accepted.c.last_day >= (received or clock.now().date())
+    )
+    rows = connection.execute(query.order_by(accepted.c.at, accepted.c.notice))
+    latest = {row.digest: Entry._make(row) for row in rows}
+    return {notice.number: latest[digest(notice)] for notice in notices if digest(notice) in latest}
 
 
 def remember(connection: Connection, adm: str, entries: Sequence[Entry]) -> None:
-    rows = {(adm, entry.digest, entry.number): (adm, *entry) for entry in reversed(entries)}
-    if rows:
-        connection.execute(delete(resendable).where(among(connection, resendable.primary_key, rows)))
-        insert_rows(connection, resendable, list(rows.values()))
+    insert_rows(connection, accepted, [(adm, *entry) for entry in entries])
 
 
 def note_changes(connection: Connection, changed: Sequence[Assignment]) -> None:
-    """Recording only confirms what a notice asked for, and a return undoes only its version."""
-    last = [(one.number, one.new_events[-1].kind) for one in changed]
-    returned = [(number,) for number, kind in last if kind == RETURNED]
-    altered = [(number,) for number, kind in last if kind not in (RECORDED, RETURNED)]
-    for numbers, statement in (
-        (altered, delete(resendable)),
-        (returned, update(resendable).values(returned=True)),
-    ):
-        if numbers:
-            connection.execute(statement.where(among(connection, [resendable.c.number], numbers)))
+    """A return undoes what led to the pending version. If it ends the assignment, that is everything."""
+    for one in changed:
+        if one.new_events[-1].kind == RETURNED:
+            recordings = events.c.number == one.number, events.c.kind.in_(RECORDING)
+            since = (
+                accepted.c.revision > select(func.max(events.c.revision)).where(*recordings).scalar_subquery()
+            )
+            undone = (since, accepted.c.kind.not_in(["ADMINID", "PARTB"])) if one.live else ()
+            connection.execute(
+                update(accepted).where(accepted.c.number == one.number, *undone).values(returned=True)
+            )
 
 
 def remember_file(connection: Connection, adm: str, submission_id: int, position: int) -> None:
-    """A return makes a file partly accepted after the fact. Its other notices must not be done twice."""
-    later = events.alias()
-    since = exists().where(later.c.number == events.c.number, later.c.revision > events.c.revision)
-    changed_from_outside = since.where(
-        later.c.kind.not_in([RECORDED, RETURNED]),
-        later.c.submission_id.is_distinct_from(submission_id) | (later.c.position != position),
-    )
-    standing = (
-        select(events.c.digest, events.c.number, submissions.c.receipt, since.where(later.c.kind == RETURNED))
-        .join_from(events, submissions)
-        .where(events.c.submission_id == submission_id, events.c.position == position, ~changed_from_outside)
-    )
-    remember(connection, adm, list(map(Entry._make, connection.execute(standing))))
+    """A return reopens a file. Examination may take a year, so its days are counted from now."""
+    receipt = select(submissions.c.receipt).where(submissions.c.id == submission_id).scalar_subquery()
+    its = accepted.c.adm == adm, accepted.c.receipt == receipt, accepted.c.position == position
+    connection.execute(update(accepted).where(*its).values(last_day=last_day(clock.now().date())))

@@ -1,6 +1,7 @@
 """Writes changed assignments back, a statement to a table."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ class Cause(NamedTuple):
     submission_id: int | None = None
     position: int | None = None
     actor: str | None = None
+    at: datetime | None = None  # now, if not given
 
 
 def lock_administration(connection: Connection, adm: str) -> None:
@@ -94,7 +96,7 @@ def _save_versions(connection: Connection, changed: Sequence[Assignment]) -> Non
 
 
 def _save_events(connection: Connection, changed: Sequence[Assignment], cause: Cause) -> None:
-    common = (clock.now(), *cause, None)
+    common = (cause.at or clock.now(), cause.submission_id, cause.position, cause.actor, None)
     rows = []
     for one in changed:
         for event in one.new_events:

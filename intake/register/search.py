@@ -10,10 +10,10 @@ from intake.language import Phrase
 from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 from intake.notices.values import HERTZ_PER_MEGAHERTZ
 from intake.notices.writer import as_json, as_values, show
-from intake.register import loading
+from intake.register import loading, timeline
 from intake.register.assignment import Assignment, Version, notified_plan
 from intake.register.changes import change, differences
-from intake.store.tables import Record, assignments, events, submissions, versions
+from intake.store.tables import Record, assignments, versions
 from intake.text import visible
 
 STATES = {
@@ -129,16 +129,16 @@ class Step(NamedTuple):
 
 def history(connection: Connection, one: Assignment) -> list[Step]:
     """The oldest first."""
-    query = select(events, submissions.c.receipt).outerjoin(submissions).where(events.c.number == one.number)
-    rows = connection.execute(query.order_by(events.c.revision)).all()
-    found = loading.load_versions(connection, {(row.number, row.version) for row in rows})
+    stages = timeline.load(connection, [one.number or 0])[one.number or 0]
+    found = loading.load_versions(connection, {(stage.event.number, stage.event.version) for stage in stages})
     steps: list[Step] = []
-    for row in rows:
-        version = found[row.number, row.version]
+    for before, (event, *_) in zip([None, *stages], stages, strict=False):
+        version = found[event.number, event.version]
         changes: list[Phrase] = []
-        if steps and row.version == row.revision:
-            changes += differences(steps[-1].version.content, version.content, one.notice_type)
-        if steps and row.serial != steps[-1].event.serial:
-            changes.append(change("t_adm_ref_id", steps[-1].event.serial, row.serial))
-        steps.append(Step(row, version, changes))
+        if before and event.version == event.revision:
+            stood = found[event.number, before.pending or before.recorded or 0]
+            changes += differences(stood.content, version.content, one.notice_type)
+        if before and event.serial != before.event.serial:
+            changes.append(change("t_adm_ref_id", before.event.serial, event.serial))
+        steps.append(Step(event, version, changes))
     return steps

@@ -39,6 +39,16 @@ def _scope(notice: Notice) -> Scope:
     return Scope((plan,), plan) if plan else _WITHOUT_PLAN[notice.action]
 
 
+def searches(notice: Notice) -> list[tuple[Identifiers, tuple[str, ...]]]:
+    """What identifies each assignment that the notice is about, with the Plans that it may be in."""
+    if notice.action == "ADD":
+        return [(identifiers.of_target(notice), (notice.values.get("t_plan", ARTICLE_12),))]
+    if notice.action != "CONFORM":
+        return [(identifiers.of_target(notice), _scope(notice).plans)]
+    source = identifiers.of_source(notice), _scope(notice).plans
+    return [source] if notice.adds else [source, (identifiers.of_target(notice), (ARTICLE_12,))]
+
+
 def _described(assignments: list[Assignment]) -> list[Phrase]:
     rest = [m.AND_MORE(count=len(assignments) - _LISTED)] if len(assignments) > _LISTED else []
     return [one.describe() for one in assignments[:_LISTED]] + rest
@@ -75,7 +85,7 @@ class Finder:
         matches = self._matches(notice, sought, scope)
         key = sought.serial_key or sought.frequency_key
         if not matches:
-            advice = self.near_misses.advice(sought)
+            advice = self._advice(notice, sought, scope)
             raise FindingError(m.NOT_FOUND(where=scope.name, sought=_words(sought), advice=advice), key=key)
         if not (alike := [one for one in matches if one.notice_type == notice.notice_type]):
             raise FindingError(
@@ -94,6 +104,14 @@ class Finder:
         if sought.serial and not found.serial:
             notice.report(m.FIRST_SERIAL(serial=sought.serial, assignment=found.describe()), key)
         return found
+
+    def _advice(self, notice: Notice, sought: Identifiers, scope: Scope) -> Phrase:
+        if notice.action == "SUPPRESS" and (done := self.near_misses.suppression(sought, scope.plans)):
+            return done
+        otherwise = m.OR_ADD if notice.action == "MODIFY" else m.NO_NEAR_MISS
+        if notice.action == "CONFORM" and scope is _UNDER_ARTICLE_12:
+            otherwise = m.OR_CONFORM_ANEW
+        return self.near_misses.advice(sought, otherwise)
 
     def _matches(self, notice: Notice, sought: Identifiers, scope: Scope) -> list[Assignment]:
         if sought.serial:

@@ -1,93 +1,112 @@
-"""Guards notices that are applied out of their turn, when their identifiers may have come to mean another."""
+"""Refuses a notice that would be applied out of its turn, when its identifiers may mean something else.
+
+That is rule 1 (it depends on a rejected notice), rule 4 (its file is late), and a mended notice that would
+now come after one that stands below it.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from sqlalchemy import select
 
+from intake import clock
+from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Notice
-from intake.register.assignment import Assignment, Place, show_bureau_number
+from intake.register import identifiers, targets, timeline
+from intake.register.assignment import Assignment, Name, Place, show_bureau_number
 from intake.register.ledger import Ledger
 from intake.register.resends import Entry
-from intake.store.tables import assignments, events, submissions, versions
-
-
-class _Change(NamedTuple):
-    number: int
-    plan: str
-    serial: str | None
-    receipt: str
+from intake.store.tables import accepted_notices, assignments, submissions
 
 
 class Turns:
-    """A released file comes after later receipts. A mended notice comes after those below it."""
-
     def __init__(self) -> None:
-        # Under each number, serial and place that an assignment changed by a later receipt has ever had.
-        self._overtaken: dict[int | str | Place | None, list[_Change]] = defaultdict(list)
-        self._done_below: dict[int | None, list[tuple[Notice, str]]] = defaultdict(list)
+        self._rejected: dict[Name | Assignment | None, int] = {}  # what each names or may mean, to its number
+        self._overtaken: dict[int | tuple[str | None, Name | None] | None, Phrase] = {}
+        self._recorded_later: set[int] = set()
+        self._done_below: defaultdict[int | None, list[tuple[Notice, str]]] = defaultdict(list)
+
+    def note_rejected(self, notice: Notice, ledger: Ledger) -> None:
+        names = identifiers.named(notice)
+        serials = [name for name in names if isinstance(name, str)]
+        # The same station may go by its serial in one notice, and by its place in the next.
+        meant = [one for name in serials or names for one in ledger.called(name) if notice.action != "ADD"]
+        for named in (*names, *meant):
+            self._rejected.setdefault(named, notice.number)
 
     def note_later_receipts(self, ledger: Ledger, submission_id: int) -> None:
-        later = (
-            select(*assignments.c["number", "plan", "serial"], submissions.c.receipt)
-            .select_from(events.join(assignments).join(submissions))
-            .where(events.c.submission_id > submission_id, assignments.c.adm == ledger.adm)
+        connection = ledger.connection
+        received = connection.execute(
+            select(submissions.c.received_at).where(submissions.c.id == submission_id)
         )
-        connection, numbers = ledger.connection, later.with_only_columns(assignments.c.number).correlate(None)
-        changes = {
-            row.number: _Change._make(row) for row in connection.execute(later.order_by(events.c.revision))
-        }
-        serials = select(*events.c["number", "serial"]).where(
-            events.c.number.in_(numbers), events.c.serial.is_not(None)
+        day = received.scalar_one().date()
+        since = (
+            select(*assignments.c["number", "plan"], *submissions.c["id", "receipt", "received_at"])
+            .join_from(submissions, accepted_notices, accepted_notices.c.receipt == submissions.c.receipt)
+            .join(assignments, assignments.c.number == accepted_notices.c.number)
+            .where(submissions.c.adm == ledger.adm, submissions.c.received_at >= clock.midnight(day))
+            .where((submissions.c.id > submission_id) | (submissions.c.received_at >= clock.day_after(day)))
         )
-        places = select(*versions.c["number", "frequency", "latitude", "longitude"]).where(
-            versions.c.number.in_(numbers)
-        )
-        for number, change in changes.items():
-            self._overtaken[number].append(change)
-        for number, serial in connection.execute(serials.distinct()):
-            self._overtaken[serial].append(changes[number])
-        for number, frequency, latitude, longitude in connection.execute(places.distinct()):
-            self._overtaken[frequency, latitude, longitude].append(changes[number])
+        later = connection.execute(since).all()
+        plans, receipts = {row.number: row.plan for row in later}, {row.receipt for row in later}
+        for row in later:
+            self._overtaken[row.number] = m.OVERTAKEN(
+                receipt=row.receipt, assignment=show_bureau_number(row.number)
+            )
+        for number, stages in timeline.load(connection, plans).items():
+            for stage in (stage for stage in stages if stage.event.receipt in receipts):
+                if stage.event.kind == "PARTB":
+                    self._recorded_later.add(number)
+                for name in stage.taken | stage.given_up:
+                    self._overtaken[plans[number], name] = self._overtaken[None, name] = self._overtaken[
+                        number
+                    ]
 
     def note_resent(self, notices: list[Notice], resent: Mapping[int, Entry]) -> None:
         for notice in notices:
-            if entry := resent.get(notice.number):
-                self._done_below[entry.number].append((notice, entry.receipt))
+            if (entry := resent.get(notice.number)) and not entry.returned:
+                self._done_below[entry.number].append((notice, entry.first_receipt or entry.receipt))
 
-    def check_target(self, notice: Notice, target: Assignment, serial: str | None) -> None:
-        """`serial` is the one by which the target was found, if it was."""
-        self._refuse(self._overtaken.get(target.number, []))
+    def check_names(self, notice: Notice) -> None:
+        """Before any search, whose failure would only be a symptom."""
+        if self._rejected or self._overtaken:
+            for sought, plans in targets.searches(notice):
+                self._wait_for(sought.name)
+                for plan in plans:
+                    self.check_vanished(plan, sought.name)
+            self._wait_for(notice.values.get("t_adm_ref_id"))
+
+    def check_target(self, notice: Notice, target: Assignment, serial: Name | None) -> None:
+        """`serial`, or a place, is the name by which the target was found."""
+        if overtaken := self._overtaken.get(target.number):
+            raise FindingError(overtaken)
+        self.check_source(notice, target, serial)
+
+    def check_source(self, notice: Notice, target: Assignment, serial: Name | None) -> None:
+        """A CONFORM copies what is recorded, which a later proposal does not touch."""
+        self._wait_for(target)
+        self._wait_for(serial)
+        if target.number in self._recorded_later:
+            raise FindingError(self._overtaken[target.number])
         for other, receipt in self._done_below.get(target.number, ()):
-            if other.number > notice.number and (other.adds or (serial and serial == _new_serial(other))):
+            if other.number > notice.number and (
+                other.action == "PARTB" or serial in identifiers.given(other)
+            ):
                 raise FindingError(
                     m.OUT_OF_TURN(number=other.number, receipt=receipt, assignment=target.describe())
                 )
 
-    def check_vanished(self, plan: str | None, identifier: str | Place | None) -> None:
-        """For a target that is not found: a later receipt may have suppressed, renamed or moved it."""
-        self._refuse([one for one in self._overtaken.get(identifier, ()) if plan in (None, one.plan)])
+    def check_vanished(self, plan: str | None, identifier: Name | None) -> None:
+        """A later receipt may have taken the name, or given it up."""
+        if overtaken := self._overtaken.get((plan, identifier)):
+            raise FindingError(overtaken)
 
     def check_new(self, new: Assignment, place: Place) -> None:
-        """A late ADD must not bring back what a later receipt has suppressed."""
-        there = [one for one in self._overtaken.get(place, ()) if not (new.serial and one.serial)]
-        self._refuse([one for one in (*self._overtaken.get(new.serial, ()), *there) if one.plan == new.plan])
+        self.check_vanished(new.plan, new.serial)
+        self.check_vanished(new.plan, place)
 
-    def _refuse(self, changes: list[_Change]) -> None:
-        if changes:
-            change = changes[0]
-            raise FindingError(
-                m.OVERTAKEN(receipt=change.receipt, assignment=show_bureau_number(change.number))
-            )
-
-
-def _new_serial(notice: Notice) -> str | None:
-    serial: str | None = notice.values.get("t_adm_ref_id")
-    return (
-        serial
-        if notice.action == "ADMINID" or notice.values.get("t_old_adm_ref_id", serial) != serial
-        else None
-    )
+    def _wait_for(self, named: Name | Assignment | None) -> None:
+        if number := self._rejected.get(named):
+            raise FindingError(m.WAITS(number=number))

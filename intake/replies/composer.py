@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from intake import words
 from intake.notices.report import Report
+from intake.register import resends
 from intake.replies import mail
 from intake.replies.rendering import Renderer
 from intake.settings import Settings
@@ -117,6 +118,8 @@ class Composer:
             "status": report.status,
             "accepted": len(report.accepted),
             "received": submission.received_at,
+            "last_day": resends.last_day(submission.received_at.date()),
+            "awaits_part_a": any(notice.awaits_part_a for notice in report.notices),
             "shown": excerpt,
             "settings": self.settings,
         }

@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from intake import clock
 from intake.errors import IntakeError
 from intake.notices.reader import named_administration
-from intake.register import examination, publication
+from intake.register import examination, publication, resends
 from intake.replies import publications
 from intake.service import trust
 from intake.service.installation import Installation
@@ -50,14 +50,29 @@ class Desk:
                 audit.note(connection, self.actor, "dry run" if dry_run else "submit", receipt, name)
         return receipts
 
-    def release(self, receipt: str) -> None:
-        """Vouches for a held mail's sender. A failed file is simply tried again."""
+    def release(self, receipt: str, *more: str) -> list[str]:
+        """Vouches for held mail's sender. A failed file is simply tried again.
+
+        All go into the queue at once, and so in order of receipt. Returns the older receipts of the same
+        administrations that stay held, and that will have to yield to these.
+        """
+        vouched = {"believed": trust.OPERATOR, "confirmed_by": self.actor, "confirmed_at": clock.now()}
         with self.database.writing() as connection:
-            submission = self._in_state(connection, receipt, "release", queue.HELD, queue.FAILED)
-            if submission.channel == queue.POSTMASTER:
-                raise IntakeError(f"receipt {receipt} is for the postmaster: read it, then discard it")
-            vouched = {"believed": trust.OPERATOR, "confirmed_by": self.actor, "confirmed_at": clock.now()}
-            queue.requeue(connection, submission.id, **(vouched if submission.state == queue.HELD else {}))
+            chosen = [
+                self._in_state(connection, one, "release", queue.HELD, queue.FAILED)
+                for one in sorted({receipt, *more})
+            ]
+            for submission in chosen:
+                if submission.channel == queue.POSTMASTER:
+                    raise IntakeError(
+                        f"receipt {submission.receipt} is for the postmaster: read it, then discard it"
+                    )
+                queue.requeue(
+                    connection, submission.id, **(vouched if submission.state == queue.HELD else {})
+                )
+            return sorted(
+                {older for submission in chosen for older in queue.held_before(connection, submission)}
+            )
 
     def retry(self, receipt: str) -> None:
         with self.database.writing() as connection:
@@ -134,6 +149,7 @@ class Desk:
                     assignment=one,
                     content=decision.version.content,
                     reason=reason,
+                    last_day=resends.last_day(clock.now().date()),
                 )
                 outbox.post(connection, letter, recipient, one.adm, decision.submission_id)
         return recipient
@@ -169,6 +185,11 @@ class Desk:
                     "published", language, None, number=draft.number, issued_at=clock.now(), entries=entries
                 )
                 outbox.post(connection, letter, recipient, adm)
+
+
+def still_held(older: list[str]) -> str:
+    listed = ", ".join(older[:20]) + (f" and {len(older) - 20} more" if len(older) > 20 else "")
+    return f"Older and still held: {listed}. Released later, they yield where they touch the same stations."
 
 
 def _clean_reason(reason: str) -> str | None:

@@ -11,7 +11,7 @@ from intake.store import locks
 from intake.store.database import Database, database_url, reason
 
 # The newest migration. Knowing it here spares every command the import of Alembic.
-REVISION = "0002"
+REVISION = "0003"
 
 
 def open_database(settings: Settings) -> Database:

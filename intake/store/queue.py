@@ -186,6 +186,12 @@ def oldest(connection: Connection, state: str, limit: int) -> Sequence[Record]:
     return connection.execute(query.order_by(submissions.c.id).limit(limit)).all()
 
 
+def held_before(connection: Connection, submission: Record) -> Sequence[str]:
+    """The receipts of its administration's older real submissions that are held."""
+    older = submissions.c.adm == submission.adm, submissions.c.id < submission.id, ~submissions.c.dry_run
+    return connection.scalars(select(submissions.c.receipt).where(submissions.c.state == HELD, *older)).all()
+
+
 def uploads(connection: Connection, adm: str, dry_run: bool, since: datetime) -> Sequence[Record]:
     return connection.execute(
         select(*submissions.c["id", "receipt", "name", "size", "received_at"])

@@ -201,6 +201,7 @@ assignments = Table(
         unique=True,
         **_only_where(column("live", Boolean)),
     ),
+    Index("assignments_ended", "adm", "folded_serial", **_only_where(~column("live", Boolean))),
 )
 
 # Rows are only ever added. The columns after `origin` are the fields of Characteristics, in order.
@@ -288,24 +289,24 @@ events = Table(
     ),
 )
 
-# Notices that are not applied again when resent. A change to the assignment deletes its rows.
-resendable = Table(
-    "resendable",
+# Every notice that was accepted, even one that changed nothing. The rules on resending read it.
+accepted_notices = Table(
+    "accepted_notices",
     metadata,
-    _key("adm", String(3)),
-    _key("digest", String(32)),
-    _key("number", ForeignKey("assignments.number")),
+    _needed("adm", String(3)),
+    _needed("digest", String(32)),
+    _needed("number", Integer),  # of its assignment
     _needed("receipt", Text),
-    _needed("returned", Boolean),
-    Index("resendable_by_number", "number"),
-)
-
-# Where a file accepted in full asked for what was there already, and so left no event.
-# A return must reopen such a file too.
-confirmations = Table(
-    "confirmations",
-    metadata,
-    _key("number", ForeignKey("assignments.number")),
-    _key("submission_id", ForeignKey("submissions.id")),
-    _key("position", Integer),
+    _needed("returned", Boolean),  # a return has undone it
+    _needed("position", Integer),
+    _needed("notice", Integer),
+    _needed("kind", Text),  # of its event, or its action if it left none
+    _needed("revision", Integer),  # of its assignment, afterwards
+    Column("source", Integer),  # the assignment that a CONFORM copied
+    _needed("at", Moment),
+    Column("first_receipt", Text),  # for a repeat: under which it was applied
+    Column("last_day", Date),  # until which an identical notice is a repeat
+    Index("accepted_notices_by_number", "number"),
+    Index("accepted_notices_by_receipt", "receipt"),
+    Index("accepted_notices_by_digest", "adm", "digest", **_only_where(column("last_day").is_not(None))),
 )

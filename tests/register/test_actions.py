@@ -58,7 +58,7 @@ def test_add_stores_every_value(bureau):
 
 def test_add_cannot_take_a_serial_or_a_place(bureau):
     bureau.accept(sound(adm_ref_id="A"), sound(freq_assgn="99"))
-    report = bureau.send(
+    report = bureau.send_each(
         sound(adm_ref_id="A", freq_assgn="100"),
         sound(erp_h_dbw="31"),
         sound(adm_ref_id="B", freq_assgn="99"),
@@ -101,7 +101,9 @@ def test_modify_back_to_the_recorded_version_withdraws(bureau):
 def test_modify_cannot_move_onto_another(bureau):
     bureau.record(sound(adm_ref_id="A"), sound(freq_assgn="99"), sound(adm_ref_id="C", freq_assgn="100"))
     before = bureau.register()
-    report = bureau.send(modify(adm_ref_id="A", freq_assgn="99"), modify(old_adm_ref_id="A", adm_ref_id="C"))
+    report = bureau.send_each(
+        modify(adm_ref_id="A", freq_assgn="99"), modify(old_adm_ref_id="A", adm_ref_id="C")
+    )
     assert codes(report) == ["already-exists"] * 2 and bureau.register() == before
 
 
@@ -122,7 +124,7 @@ def test_suppress_ends_both_versions_and_keeps_the_history(bureau):
 def test_suppress_insists_on_what_is_in_force(bureau):
     bureau.record(sound(adm_ref_id="A"))
     bureau.accept(modify(adm_ref_id="A", freq_assgn="99"))
-    report = bureau.send(
+    report = bureau.send_each(
         notice("SUPPRESS", plan="GE84", adm_ref_id="A", geo_coords=THERE),
         notice("SUPPRESS", plan="GE84", freq_assgn="99", geo_coords=HERE),
     )
@@ -153,7 +155,7 @@ def test_conform_needs_a_recorded_source_and_a_free_place(bureau):
     bureau.record(sound(adm_ref_id="P"), sound(**UNDER_ARTICLE_12))
     bureau.accept(sound(adm_ref_id="Q", freq_assgn="99"), modify(adm_ref_id="P", freq_assgn="100"))
     by_pending_place = conform(plan_adm_ref_id=None, plan_freq_assgn="100", plan_geo_coords=HERE)
-    report = bureau.send(conform(plan_adm_ref_id="Q"), by_pending_place, conform())
+    report = bureau.send_each(conform(plan_adm_ref_id="Q"), by_pending_place, conform())
     assert codes(report) == ["wrong-state", "wrong-state", "already-exists"]
 
 
@@ -171,11 +173,11 @@ def test_coordination_replaces_the_pending_list(bureau):
 
 def test_serials_can_be_swapped_in_one_file(bureau):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
-    steps = [("A", "B"), ("A", "T"), ("B", "A"), ("T", "B"), ("B", "B")]
+    steps = [("A", "T"), ("B", "A"), ("T", "B"), ("B", "B"), ("A", "B")]
     report = bureau.send(
         *(notice("ADMINID", plan="GE84", old_adm_ref_id=old, adm_ref_id=new) for old, new in steps)
     )
-    assert codes(report) == ["already-exists", "no-change"]
+    assert codes(report) == ["no-change", "already-exists"]
     assert [(found["adm_ref_id"], found["pending"]) for found in bureau.register()] == [
         ("B", None),
         ("A", None),
@@ -205,3 +207,37 @@ def test_dry_run_sees_its_own_effects_and_leaves_none(bureau):
     assert report["dry_run"] and statuses(report) == ["accepted", "accepted", "rejected"]
     assert "added by notice 1" in said(report) and {one["assgn_id"] for one in report["notices"]} == {None}
     assert bureau.register() == [] and codes(bureau.submit(data)) == ["already-exists"]
+
+
+def test_part_b_warns_of_a_dropped_administration_and_is_no_change_once_an_operator_has_recorded(bureau):
+    bureau.accept(sound(agreed("F"), adm_ref_id="A"), sound(adm_ref_id="B"))
+    bureau.desk.publish()
+    bureau.desk.decide(bureau.register()[1]["assgn_id"], None, record=True)
+    report = bureau.accept(notice("PARTB", agreed("I"), adm_ref_id="A"), notice("PARTB", adm_ref_id="B"))
+    assert codes(report) == ["unusual-value", "no-change"]
+    assert codes(bureau.send(notice("PARTB", agreed("I"), adm_ref_id="B"))) == ["wrong-state"]
+
+
+def test_new_remarks_are_kept_and_make_no_new_version_to_publish(bureau):
+    bureau.record(sound(adm_ref_id="R", remarks="Old"))
+    bureau.accept(sound(adm_ref_id="P"))
+    bureau.desk.publish()
+    report = bureau.accept(modify(adm_ref_id="R", remarks="New"), modify(adm_ref_id="P", remarks="New"))
+    recorded, pending = bureau.register()
+    assert codes(report) == ["no-change"] * 2 and bureau.desk.preview().entries == []
+    assert (recorded["pending"], bureau.history(recorded["assgn_id"])[-1]["note"]) == (None, "New")
+    assert pending["pending"]["remarks"] == ["New"] and bureau.accept(notice("PARTB", adm_ref_id="P"))
+
+
+def test_conform_keeps_the_targets_date_if_the_source_has_none(bureau):
+    bureau.record(sound(adm_ref_id="P"), sound(adm_ref_id="R", erp_h_dbw="20", **UNDER_ARTICLE_12))
+    bureau.accept(conform(old_adm_ref_id="R"))
+    assert bureau.register()[1]["pending"]["d_inuse"] == UNDER_ARTICLE_12["d_inuse"]
+
+
+def test_history_starts_from_what_was_in_force(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    number = bureau.accept(modify(adm_ref_id="A", erp_h_dbw="45"))["notices"][0]["assgn_id"]
+    bureau.desk.decide(number, "Too strong", record=False)
+    bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"))
+    assert bureau.history(number)[-1]["changes"] == ["t_erp_h_dbw: 30 → 33"]

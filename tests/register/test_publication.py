@@ -31,7 +31,7 @@ def test_each_part_is_in_order_of_receipt_and_nothing_comes_twice(bureau):
         sound(adm_ref_id="R", **UNDER_ARTICLE_12),
     )
     bureau.accept(sound(adm_ref_id="Y"), adm="F")
-    bureau.submit(file(sound(adm_ref_id="BY POST")), received=date(2020, 1, 6))
+    bureau.submit(file(sound(adm_ref_id="BY POST", freq_assgn="99")), received=date(2020, 1, 6))
     expected = [("A", "BY POST"), ("A", "Z"), ("A", "Y"), ("article-12", "R"), ("suppressions", "OLD")]
     assert listed(bureau.desk.preview()) == listed(bureau.desk.publish()) == expected
     assert listed(bureau.desk.publish()) == []
@@ -98,3 +98,32 @@ def test_each_administration_is_told_of_its_own_alone(lite):
     assert "FRENCH" in french.body() and "Partie A" in french.body() and "SWISS" not in french.body()
     assert "SWISS" in swiss.body() and "FRENCH" not in swiss.body()
     assert "Trop près\nde la frontière" in returned.body()
+
+
+def issued(bureau):
+    return [
+        (one.part, one.action, one.serial, one.content.erp_h_dbw) for one in bureau.desk.publish().entries
+    ]
+
+
+def decide(bureau, serial, record):
+    (number,) = [one["assgn_id"] for one in bureau.register() if one["adm_ref_id"] == serial]
+    bureau.desk.decide(number, "Examined", record=record)
+
+
+def test_station_never_published_is_an_addition_or_nothing(bureau):
+    bureau.accept(*(sound(adm_ref_id=serial) for serial in "ABC"))
+    bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"), notice("SUPPRESS", plan="GE84", adm_ref_id="B"))
+    decide(bureau, "C", record=True)
+    assert issued(bureau) == [("A", "ADD", "A", 33), ("B", "ADD", "C", 30)]
+
+
+def test_end_of_a_published_proposal_is_published(bureau):
+    bureau.record(*(sound(adm_ref_id=serial) for serial in "ABC"))
+    bureau.accept(*(modify(adm_ref_id=serial, erp_h_dbw="45") for serial in "ABC"))
+    bureau.desk.publish()
+    bureau.accept(modify(adm_ref_id="A"))
+    decide(bureau, "B", record=False)
+    decide(bureau, "C", record=True)
+    ended = [("suppressions", "RETURN", "B", 45), ("suppressions", "WITHDRAW", "A", 45)]
+    assert issued(bureau) == [("B", "RECORD", "C", 45), *ended] and issued(bureau) == []

@@ -1,5 +1,8 @@
+from datetime import date, timedelta
+
 import pytest
 
+from intake import clock
 from intake.errors import IntakeError
 from intake.notices.reader import read_file
 from intake.register import resends
@@ -22,12 +25,55 @@ def test_resent_notices_are_not_applied_twice(bureau, notices):
     ]
 
 
-def test_a_change_from_outside_lets_the_notice_apply_again(bureau):
+def test_repeat_after_a_later_change_has_two_readings(bureau):
     bureau.record(sound(adm_ref_id="A"))
     wanted = modify(adm_ref_id="A", erp_h_dbw="33")
     bureau.send(wanted, BAD)
-    bureau.accept(modify(adm_ref_id="A", erp_h_dbw="35"))
-    assert codes(bureau.accept(wanted, MENDED)) == [] and bureau.register()[0]["pending"]["erp_h_dbw"] == 33
+    later = bureau.accept(modify(adm_ref_id="A", erp_h_dbw="35"))
+    report = bureau.send(wanted, MENDED)
+    assert (
+        codes(report) == ["wrong-state"]
+        and later["receipt"] in said(report)
+        and serials(bureau)[0] == ("A", 35)
+    )
+
+
+def test_old_notices_in_a_new_order_are_not_swallowed(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    first, second = (modify(adm_ref_id="A", erp_h_dbw=power) for power in (33, 36))
+    bureau.send(first, second, BAD)
+    assert codes(bureau.send(second, first)) == ["no-change", "wrong-state"]
+
+
+@pytest.mark.parametrize(("days", "expected"), [(180, ["wrong-state"]), (181, [])])
+def test_a_notice_is_a_repeat_for_180_days(bureau, days, expected):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.submit(file(REPLACE[0], BAD), received=clock.now().date() - timedelta(days))
+    bureau.accept(REPLACE[1])
+    assert codes(bureau.send(REPLACE[0])) == expected
+
+
+def test_report_gives_the_last_day_for_a_resend_and_what_comes_next(lite):
+    lite.start("mailer").submit(file(sound(), BAD), received=date(2026, 1, 1))
+    assert "Until 2026-06-30" in lite.reply().body() and "send PARTB" in lite.reply().body()
+
+
+@pytest.mark.parametrize(
+    "rejected",
+    [
+        modify(adm_ref_id="A", erp_h_dbw="high"),
+        modify(erp_h_dbw="high"),
+        notice("SUPPRESS", "t_adm_refid=A", plan="GE84"),
+        notice("PARTB", old_adm_ref_id="A", notice_type="T03"),
+        notice("PARTB", adm_ref_id="A"),
+    ],
+    ids=["serial", "place", "misspelt key", "unsupported type", "by the register"],
+)
+def test_what_depends_on_a_rejected_notice_waits(bureau, rejected):
+    bureau.record(sound(adm_ref_id="A"))
+    report = bureau.send(rejected, *REPLACE, MENDED)
+    assert codes(report)[1:] == ["wrong-state"] * 2 and "as notice 1" in said(report)
+    assert serials(bureau) == [("A", None), (None, 30)]
 
 
 def test_a_mended_notice_does_not_undo_the_one_that_follows_it(bureau):
@@ -55,23 +101,50 @@ def test_a_mended_notice_does_not_undo_a_swap_below_it(bureau):
 @pytest.mark.parametrize("below", [REPLACE, SWAP], ids=["suppress then add", "swap"])
 def test_a_mended_notice_never_hits_what_took_its_serial_afterwards(bureau, below):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
-    bureau.send(modify(adm_ref_id="A", erp_h_dbw="high"), *below)
+    bureau.send(modify(adm_ref_id="mistyped", freq_assgn="105"), *below)
     before = bureau.register()
     report = bureau.send(modify(adm_ref_id="A", erp_h_dbw="35"), *below)
     assert codes(report) == ["wrong-state"] + ["no-change"] * len(below) and bureau.register() == before
 
 
-def test_twin_of_an_accepted_notice_is_not_taken_for_it(bureau):
+def test_twin_of_an_accepted_notice_is_not_swallowed(bureau):
     bureau.record(sound(adm_ref_id="A"))
     bureau.send(REPLACE[0], sound(adm_ref_id="A", erp_h_dbw="high"), REPLACE[0])
-    assert codes(bureau.accept(*REPLACE, REPLACE[0])) == ["no-change"] and bureau.register() == []
+    assert codes(bureau.send(*REPLACE, REPLACE[0])) == ["no-change", "wrong-state"]
 
 
-def test_returned_notice_goes_to_its_own_assignment_again(bureau):
+def test_a_return_does_not_run_a_swap_again(bureau):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
-    data = file(*SWAP, modify(old_adm_ref_id="B", adm_ref_id="C", erp_h_dbw="33"))
-    bureau.desk.decide(bureau.submit(data)["notices"][-1]["assgn_id"], "No", record=False)
-    assert bureau.submit(data)["status"] == "accepted" and serials(bureau) == [("C", 33), ("A", None)]
+    number = bureau.accept(*SWAP, modify(adm_ref_id="B", erp_h_dbw="45"))["notices"][-1]["assgn_id"]
+    bureau.desk.decide(number, "No", record=False)
+    bureau.accept(*SWAP, modify(adm_ref_id="B", erp_h_dbw="33"))
+    assert serials(bureau) == [("B", 33), ("A", None)]
+
+
+def test_returned_notice_does_not_undo_what_came_after_the_return(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    data = file(modify(adm_ref_id="A", erp_h_dbw="45"))
+    bureau.desk.decide(bureau.submit(data)["notices"][0]["assgn_id"], "No", record=False)
+    bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"))
+    assert codes(bureau.submit(data)) == ["wrong-state"]
+
+
+def test_a_return_after_a_year_still_protects_the_rest_of_the_file(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    data = file(*REPLACE, MENDED)
+    first = bureau.submit(data, received=clock.now().date() - timedelta(365))
+    bureau.desk.decide(first["notices"][2]["assgn_id"], "No", record=False)
+    assert codes(bureau.submit(data)) == ["no-change"] * 2
+
+
+def test_late_file_yields_even_to_a_notice_that_changed_nothing(bureau):
+    bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
+    bureau.accept(modify(adm_ref_id="A"))
+    late = file(
+        modify(adm_ref_id="A", erp_h_dbw="45"), modify(adm_ref_id="B", freq_assgn="99", erp_h_dbw="45")
+    )
+    assert codes(bureau.submit(late, received=date(2026, 1, 5))) == ["wrong-state"]
+    assert serials(bureau) == [("A", None), ("B", 45)]
 
 
 def test_a_return_reopens_the_mended_file_too(bureau):

@@ -1,5 +1,6 @@
 from tests.samples import (
     HERE,
+    IN_SERVICE,
     THERE,
     UNDER_ARTICLE_12,
     agreed,
@@ -27,7 +28,7 @@ def test_serial_wins_over_a_place_that_disagrees(bureau):
 
 def test_only_a_modify_may_give_a_first_serial(bureau):
     bureau.record(sound(), sound(adm_ref_id="B", freq_assgn="99"))
-    report = bureau.send(
+    report = bureau.send_each(
         modify(old_adm_ref_id="Z"),
         notice("SUPPRESS", plan="GE84", adm_ref_id="Z", freq_assgn="98.2", geo_coords=HERE),
         modify(adm_ref_id="Z", freq_assgn="99"),
@@ -52,7 +53,7 @@ def test_number_picks_among_matches_but_finds_nothing(bureau):
     bureau.record(
         sound(adm_ref_id="DAY", assgn_id="084000001"), sound(adm_ref_id="NIGHT", assgn_id="084000002")
     )
-    report = bureau.send(
+    report = bureau.send_each(
         modify(erp_h_dbw="31"),
         modify(adm_ref_id="DAY", assgn_id="084000002"),
         modify(geo_coords=THERE, assgn_id="084000001"),
@@ -69,7 +70,7 @@ def test_other_notice_type_is_a_conflict(bureau):
 
 def test_without_a_plan_modify_and_suppress_mean_article_12(bureau):
     bureau.record(sound(adm_ref_id="A"))
-    report = bureau.send(modify(adm_ref_id="A", **UNDER_ARTICLE_12), notice("SUPPRESS", adm_ref_id="A"))
+    report = bureau.send_each(modify(adm_ref_id="A", **UNDER_ARTICLE_12), notice("SUPPRESS", adm_ref_id="A"))
     assert codes(report) == ["target-not-found"] * 2
     assert said(report).count("in Article 12") == said(report).count("GE84") == 2
 
@@ -114,9 +115,23 @@ def test_near_misses_are_the_closest_of_ones_own(bureau):
 def test_nobody_reaches_the_assignments_of_another(bureau):
     bureau.record(sound(adm_ref_id="A", assgn_id="084000001"))
     before = bureau.register()
-    report = bureau.send(
+    report = bureau.send_each(
         modify(adm_ref_id="A", assgn_id="084000001"), notice("SUPPRESS", plan="GE84", adm_ref_id="A"), adm="F"
     )
     assert codes(report) == ["target-not-found"] * 2 and "PIC DU LAC" not in said(report)
     assert bureau.register() == before
     bureau.accept(sound(adm_ref_id="A"), adm="F")
+
+
+def test_advice_fits_the_action(bureau):
+    bureau.record(
+        sound(adm_ref_id="A"), sound(adm_ref_id="B"), sound(**UNDER_ARTICLE_12), sound(freq_assgn="101")
+    )
+    by_serial = notice("SUPPRESS", plan="GE84", adm_ref_id="B")
+    by_place = notice("SUPPRESS", plan="GE84", freq_assgn="101", geo_coords=HERE)
+    first = bureau.accept(by_serial, by_place, sound(adm_ref_id="C"), modify(adm_ref_id="A", freq_assgn="99"))
+    assert said(bureau.send(by_serial, by_place)).count(f"receipt {first['receipt']} has suppressed") == 2
+    assert "ADD" not in said(bureau.send(notice("SUPPRESS", plan="GE84", adm_ref_id="Z")))
+    taken = said(bureau.send(modify(old_adm_ref_id="C", adm_ref_id="A")))
+    assert "MODIFY" not in taken and f"recorded on 98.2 MHz at {HERE}, pending on 99 MHz" in taken
+    assert "t_old_*" in said(bureau.send(notice("CONFORM", plan_adm_ref_id="A", **IN_SERVICE)))

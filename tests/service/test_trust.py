@@ -72,7 +72,7 @@ def test_released_notice_is_refused_even_where_its_assignment_has_gone(bureau):
         modify(adm_ref_id="A", erp_h_dbw="33"),
         sound(adm_ref_id="B"),
         sound(freq_assgn="99"),
-        sound(adm_ref_id="D"),
+        sound(adm_ref_id="D", freq_assgn="104"),
     )
     bureau.mail(letter(("a.txt", file(*late))))
     bureau.accept(notice("ADMINID", plan="GE84", old_adm_ref_id="A", adm_ref_id="C"), *late[1:3])
@@ -83,6 +83,15 @@ def test_released_notice_is_refused_even_where_its_assignment_has_gone(bureau):
     bureau.desk.release(held)
     assert codes(*bureau.reports(held)) == ["wrong-state"] * 3
     assert [found["adm_ref_id"] for found in bureau.register()] == ["C", None, "D"]
+
+
+def test_release_ahead_of_older_held_mail_names_it(lite):
+    lite.start("smtp", "worker", trusted_networks="")
+    for notices in sound(freq_assgn="101"), sound(), modify(erp_h_dbw="33"):
+        lite.mail(letter(("a.txt", file(notices))))
+    first, second, third = (row.receipt for row in lite.settled())
+    assert lite.desk.release(third, second) == [first]
+    assert lite.settled() and lite.only()["pending"]["erp_h_dbw"] == 33
 
 
 def test_held_notices_are_capped(lite):

@@ -1,0 +1,68 @@
+"""An assignment's past, event by event: which versions were live after each, and what it was called."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from sqlalchemy import Connection, and_, select
+
+from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Name, Place
+from intake.store.bulk import among
+from intake.store.tables import Record, events, submissions, versions
+
+_EVENTS = (
+    select(events, *versions.c["origin", "frequency", "latitude", "longitude"])
+    .add_columns(submissions.c.receipt, submissions.c.received_at)
+    .join_from(
+        events, versions, and_(versions.c.number == events.c.number, versions.c.revision == events.c.version)
+    )
+    .outerjoin(submissions, submissions.c.id == events.c.submission_id)
+    .order_by(events.c.number, events.c.revision)
+)
+
+
+class Stage(NamedTuple):
+    event: Record
+    recorded: int | None  # the revisions of the live versions, after the event
+    pending: int | None
+    taken: frozenset[Name]
+    given_up: frozenset[Name]
+
+
+def order_of_receipt(received_at: datetime, submission_id: int) -> tuple[date, int]:
+    """By day first, since a file on a disk may be entered days after it came."""
+    return received_at.date(), submission_id
+
+
+def load(connection: Connection, numbers: Collection[int]) -> dict[int, list[Stage]]:
+    """The oldest first."""
+    if not numbers:
+        return {}
+    found: defaultdict[int, list[Record]] = defaultdict(list)
+    wanted = among(connection, [events.c.number], [(number,) for number in numbers])
+    for event in connection.execute(_EVENTS.where(wanted)):
+        found[event.number].append(event)
+    return {number: list(_replay(listed)) for number, listed in found.items()}
+
+
+def _replay(listed: list[Record]) -> Iterator[Stage]:
+    recorded = pending = None
+    places: dict[int, Place] = {}
+    before: frozenset[Name] = frozenset()
+    for event in listed:
+        places[event.version] = event.frequency, event.latitude, event.longitude
+        if event.kind == "SUPPRESS":
+            recorded = pending = None
+        elif event.kind in RECORDING:
+            recorded, pending = event.version, None
+        elif event.kind in (WITHDRAWN, RETURNED):
+            pending = None
+        elif event.version == event.revision:  # it made that version
+            pending = event.version
+        live = [places[revision] for revision in (recorded, pending) if revision]
+        after = frozenset([*live, event.serial] if live and event.serial else live)
+        yield Stage(
+            event=event, recorded=recorded, pending=pending, taken=after - before, given_up=before - after
+        )
+        before = after
