@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Notice
@@ -19,38 +20,41 @@ class Repeats:
         self._past = timeline.load(
             ledger.connection, [number for number in ledger.known if number and resent]
         )
-        self._last_place = {resends.digest(notice): notice.number for notice in notices if resent}
+        self._lowest = {resends.digest(notice): notice.number for notice in notices if resent}
 
     def check(self, notice: Notice, entry: Entry) -> None:
-        """The file must tell the whole story since: each later change has to stand below the repeat."""
-        for digest, cause in self._changes_since(notice, entry):
-            # What a return has undone is applied once more, and so comes after whatever is above it.
-            if self._last_place.get(digest or "", -1) <= (0 if entry.returned else notice.number):
-                raise FindingError(m.TWO_READINGS(receipt=entry.first_receipt or entry.receipt, cause=cause))
-
-    def _changes_since(self, notice: Notice, entry: Entry) -> Iterator[tuple[str | None, object]]:
-        """Each change's digest, and words for it."""
         own, source = self.ledger.known[entry.number], self.ledger.known.get(entry.source or 0)
-        stages = [stage for stage in self._standing(own) if stage.event.revision > entry.revision]
-        stages = [stage for stage in stages if stage.event.kind != RECORDED]
+        stages = [
+            s for s in self._standing(own) if s.event.revision > entry.revision and s.event.kind != RECORDED
+        ]
         # Recording the source does count: it changes what a CONFORM would copy.
         stages += [stage for stage in self._standing(source) if _is_after(stage, entry)]
-        touched = [own, *filter(None, [source])]
+        touched = [own, source] if source else [own]
         for name, one in self._led_to(notice):
             if one not in (own, source):
-                holding = [
-                    stage
-                    for stage in self._past.get(one.number or 0, ())
-                    if name in stage.taken | stage.given_up
-                ]
-                stages += [stage for stage in holding[-1:] if _is_after(stage, entry)]
-                touched += [one] * (not holding or name in holding[-1].given_up)
+                past = [s for s in self._past.get(one.number or 0, ()) if name in s.taken | s.given_up]
+                if not past or name in past[-1].given_up:  # so it took the name in this very file
+                    touched.append(one)
+                elif _is_after(past[-1], entry):
+                    stages.append(past[-1])
+        # What a return has undone is applied once more, and so may follow whatever is above it.
+        if cause := self._untold(stages, below=0 if entry.returned else notice.number) or (
+            None if entry.returned else self._new_above(touched)
+        ):
+            raise FindingError(m.TWO_READINGS(receipt=entry.first_receipt or entry.receipt, cause=cause))
+
+    def _untold(self, stages: list[Stage], below: int) -> Phrase | None:
+        """The file must tell the whole story since, in order: each later change stands below the repeat."""
         for stage in stages:
-            event = stage.event
-            yield event.digest, m.BY_RECEIPT(receipt=event.receipt) if event.receipt else m.BY_THE_BUREAU
-        for above in (event.notice for one in touched for event in one.new_events if not entry.returned):
-            if above and above.number not in self.resent:
-                yield None, m.BY_NOTICE_ABOVE(number=above.number)
+            number = self._lowest.get(stage.event.digest, 0)
+            # One that is applied anew does not land where it did, if it changed what that is called.
+            if number <= below or (number not in self.resent and stage.taken | stage.given_up):
+                return m.BY_RECEIPT(receipt=stage.event.receipt) if stage.event.receipt else m.BY_THE_BUREAU
+        return None
+
+    def _new_above(self, touched: list[Assignment]) -> Phrase | None:
+        above = [event.notice.number for one in touched for event in one.new_events if event.notice]
+        return next((m.BY_NOTICE_ABOVE(number=number) for number in above if number not in self.resent), None)
 
     def _led_to(self, notice: Notice) -> Iterator[tuple[object, Assignment]]:
         for sought, plans in targets.searches(notice):

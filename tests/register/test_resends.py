@@ -38,6 +38,12 @@ def test_repeat_after_a_later_change_has_two_readings(bureau):
     )
 
 
+def test_a_twin_that_is_applied_anew_does_not_vouch_for_a_repeat(bureau):
+    bureau.send(REPLACE[1], BAD)
+    bureau.accept(REPLACE[0], sound(adm_ref_id="A", freq_assgn="99"))
+    assert codes(bureau.send(REPLACE[1], REPLACE[0])) == ["wrong-state"] * 2
+
+
 def test_old_notices_in_a_new_order_are_not_swallowed(bureau):
     bureau.record(sound(adm_ref_id="A"))
     first, second = (modify(adm_ref_id="A", erp_h_dbw=power) for power in (33, 36))

@@ -1,0 +1,227 @@
+"""A register's life, played at random against the model. STORIES=1000 plays it for long."""
+
+import copy
+import os
+import re
+import tempfile
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+from intake import clock
+from intake.store import queue
+from tests.bureau import Bureau
+from tests.register.model import FREQUENCIES, Notice, Reader, Refused, Register, Station, Version
+from tests.samples import file
+
+SERIALS = "ABCD"
+ACTIONS = ["ADD", "MODIFY", "SUPPRESS", "CONFORM", "COORDINATION", "ADMINID", "PARTB", "MODIFY", "ADD"]
+randoms = st.randoms(use_true_random=True)
+
+
+def any_notice(random, register):
+    action, kind = random.choice(ACTIONS), random.choice(["T01", "T01", "T02"])
+
+    def name_of(plan):
+        near = [one for one in register.live if (one.kind, one.plan) == (kind, plan)]
+        if not near:
+            return random.choice(SERIALS)
+        one = random.choice(near)
+        return random.choice([one.serial, one.serial, None]) or (one.pending or one.recorded).frequency
+
+    # Without t_plan the short actions look everywhere, which test_targets.py covers.
+    plan = random.choice(["ST61", "ST61", None]) if action in ("ADD", "MODIFY", "SUPPRESS") else "ST61"
+    target = None if action == "ADD" else name_of(plan)
+    if action == "CONFORM":
+        target = random.choice([None, name_of(None)])
+    names = action == "ADMINID" or (action in ("ADD", "CONFORM", "MODIFY") and random.random() < 0.5)
+    lists = action == "COORDINATION" or (action in ("ADD", "MODIFY") and random.random() < 0.2)
+    version = Version(frequency=0, power=0, agreed=(random.choice("DF"),) if lists else ())
+    if action in ("ADD", "MODIFY"):
+        version = version._replace(frequency=random.choice(FREQUENCIES[kind]), power=random.choice([30, 33]))
+    return Notice(
+        action=action,
+        kind=kind,
+        plan=plan,
+        target=target,
+        serial=random.choice(SERIALS) if names and (action != "MODIFY" or isinstance(target, str)) else None,
+        version=version,
+        source=name_of(plan) if action == "CONFORM" else None,
+        remark=random.choice([None] * 5 + ["New mast"]),
+    )
+
+
+def right_file(random, register):
+    """Notices that the model takes one after another, and the register that they give."""
+    register, notices = copy.deepcopy(register), []
+    for _ in range(random.randint(2, 12)):
+        with suppress(Refused):
+            register.apply(notice := any_notice(random, register))
+            notices.append(notice)
+    return notices, register
+
+
+def shown(version):
+    return version and (
+        version["freq_assgn"] or version["freq_vcarr"],
+        version["erp_h_dbw"],
+        version["coordination"],
+    )
+
+
+class Life(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.folder = tempfile.TemporaryDirectory()
+        self.bureau = Bureau(Path(self.folder.name), None)
+        self.model, self.reader = Register(), Reader()
+        self.sent, self.held = [], []
+        self.applied = {}  # each notice ever accepted, to its station and how many changes that then had
+
+    def teardown(self):
+        self.bureau.close()
+        self.folder.cleanup()
+
+    @initialize()
+    def load(self):
+        for serial, frequency in zip(["A", "B", None], FREQUENCIES["T01"], strict=True):
+            version = Version(frequency=frequency, power=30)
+            self.bureau.record(
+                Notice("ADD", "T01", "ST61", target=None, serial=serial, version=version).text()
+            )
+            self.model.stations.append(Station(kind="T01", plan="ST61", serial=serial, recorded=version))
+        self.reader.recorded = {one["assgn_id"]: shown(one["recorded"]) for one in self.bureau.register()}
+
+    def compose(self, notices, slips=None):
+        """Each file has a date of its own, so that only a file sent again is a duplicate."""
+        texts = [notice.text(**(slips or {}).get(place, {})) for place, notice in enumerate(notices)]
+        self.sent.append((notices, file(*texts, d_sent=clock.LONG_AGO.date() + timedelta(len(self.sent)))))
+        return self.sent[-1]
+
+    def follow(self, notices, report, days_ago=0):
+        """The model does what the report says was done. A repeat does nothing."""
+        turn = -days_ago, report["receipt"]
+        for place, (notice, verdict) in enumerate(zip(notices, report["notices"], strict=False)):
+            if verdict["status"] != "accepted":
+                assert any(finding["severity"] == "error" for finding in verdict["findings"])
+            elif re.search("Already accepted", str(verdict["findings"])):
+                station, changes = self.applied[notice]
+                assert set(station.changes[changes:]) <= set(notices[place + 1 :]), (
+                    "a new notice is swallowed"
+                )
+            else:
+                self.act(notice, turn)
+        return report["status"]
+
+    def act(self, notice, turn):
+        before = self.model.picture()
+        station = self.model.apply(notice)
+        assert station.last_turn <= turn, "a late file overrules a later one"
+        station.last_turn = turn
+        if self.model.picture() != before:
+            station.changes.append(notice)
+        self.applied[notice] = station, len(station.changes)
+
+    def send(self, notices, data):
+        return self.follow(notices, self.bureau.submit(data))
+
+    @rule(random=randoms)
+    def send_a_right_file(self, random):
+        notices, expected = right_file(random, self.model)
+        fresh = not any(notice in self.applied for notice in notices)
+        if notices and (self.send(*self.compose(notices)) == "accepted" or fresh):
+            assert self.model.picture() == expected.picture()
+
+    @rule(random=randoms, mistyped=st.booleans(), at_once=st.booleans())
+    def send_with_slips_and_mend(self, random, mistyped, at_once):
+        notices, expected = right_file(random, self.model)
+        slips = {place: {"d_adm_ntc": "never"} for place in range(len(notices)) if random.random() < 0.3}
+        if mistyped:  # then nothing says which station the rejected notice means
+            hidden = dict.fromkeys(["adm_ref_id", "old_adm_ref_id", "old_geo_coords"], "?" * 21)
+            slips = {place: slip | hidden for place, slip in slips.items()}
+        if not slips:
+            return
+        self.send(*self.compose(notices, slips))
+        mended = self.compose(notices)
+        if at_once and self.send(*mended) == "accepted":
+            assert sorted(map(str, self.model.picture())) == sorted(map(str, expected.picture()))
+
+    @precondition(lambda self: self.sent)
+    @rule(random=randoms)
+    def send_an_old_file_again(self, random):
+        self.send(*random.choice(self.sent[-4:] + self.sent))
+
+    @precondition(lambda self: self.sent)
+    @rule(random=randoms)
+    def send_some_old_notices_in_a_new_file(self, random):
+        notices = random.choice(self.sent)[0]
+        self.send(*self.compose(random.sample(notices, min(len(notices), 2))))
+
+    @rule(random=randoms, days_ago=st.integers(1, 3))
+    def enter_a_file_that_came_by_post(self, random, days_ago):
+        if notices := right_file(random, self.model)[0]:
+            received = clock.now().date() - timedelta(days_ago)
+            self.follow(notices, self.bureau.submit(self.compose(notices)[1], received=received), days_ago)
+
+    @rule(random=randoms)
+    def hold(self, random):
+        if notices := right_file(random, self.model)[0]:
+            (receipt,) = self.bureau.desk.submit(f"held-{len(self.sent)}", self.compose(notices)[1])
+            with self.bureau.database.writing() as connection:
+                queue.change(connection, queue.get(connection, receipt).id, state=queue.HELD)
+            self.held.append((notices, receipt))
+
+    @precondition(lambda self: self.held)
+    @rule(random=randoms)
+    def release(self, random):
+        notices, receipt = self.held.pop(random.randrange(len(self.held)))
+        self.bureau.desk.release(receipt)
+        self.follow(notices, *self.bureau.reports(receipt))
+
+    @precondition(lambda self: any(one.pending for one in self.model.live))
+    @rule(random=randoms, record=st.booleans())
+    def decide(self, random, record):
+        pairs = zip(self.model.live, self.bureau.register(), strict=True)
+        station, real = random.choice([pair for pair in pairs if pair[0].pending])
+        self.bureau.desk.decide(real["assgn_id"], "Examined", record=record)
+        if record:
+            station.recorded, station.recorded_by_operator = station.pending, True
+        else:
+            station.changes = []
+            self.applied |= {notice: (one, 0) for notice, (one, _) in self.applied.items() if one is station}
+        station.pending = None
+
+    @rule()
+    def publish(self):
+        self.reader.read(self.bureau.desk.publish().entries)
+        for station in self.model.live:
+            station.in_part_a = True
+        planned = {one["assgn_id"]: one for one in self.bureau.register() if one["plan"]}
+        recorded = {number: shown(one["recorded"]) for number, one in planned.items() if one["recorded"]}
+        proposed = {number: shown(one["pending"])[:2] for number, one in planned.items() if one["pending"]}
+        assert (self.reader.recorded, self.reader.proposed) == (recorded, proposed)
+
+    @invariant()
+    def register_is_what_the_reports_have_said(self):
+        assert self.model.picture() == [
+            (
+                one["notice_type"],
+                one["plan"],
+                one["adm_ref_id"],
+                shown(one["recorded"]),
+                shown(one["pending"]),
+            )
+            for one in self.bureau.register()
+        ]
+
+
+TestLife = Life.TestCase
+TestLife.settings = settings(
+    max_examples=int(os.environ.get("STORIES", 12)),
+    stateful_step_count=30,
+    suppress_health_check=list(HealthCheck),
+)
