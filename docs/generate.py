@@ -128,10 +128,15 @@ def _unproven() -> str:
             f"`INTAKE_HELD_BYTES` ({limits.HELD_PER_MAX_BYTES} × `INTAKE_MAX_BYTES`)",
             "452, and the operator is mailed once a day. An answer that confirms or discards still gets in.",
         ),
-        ("The number of those, and of those discarded today", f"{limits.UNPROVEN_MAILS:,}", "The same."),
-        ("Mail that a gateway has passed", "Twice those two", "452. It counts only once it is held."),
-        ("Mail for `postmaster`", "As one more administration", "452."),
-        ("Mail with the null sender", f"Its first {kibibytes[0]} KiB", "250 all the same."),
+        ("The number of those", f"{limits.UNPROVEN_MAILS:,}", "The same."),
+        (
+            "Its unproven mail discarded in a day",
+            f"{limits.UNPROVEN_MAILS:,}",
+            "452 for automatic mail until midnight; at twice that, for all.",
+        ),
+        ("Mail that a gateway has passed", "Twice those", "452. It counts only once it is held."),
+        ("Mail for `postmaster`, and mail with the null sender", "As one more administration", "452."),
+        ("One mail with the null sender", f"Its first {kibibytes[0]} KiB", "250 all the same."),
         (
             "Unproven mail that the service discards: bounces, robots, repeats",
             f"The first {kibibytes[1]} KiB of the newest {limits.UNWANTED_KEPT:,}",
@@ -142,11 +147,21 @@ def _unproven() -> str:
 
 
 def _sandbox() -> str:
-    rate = f"and {limits.SECONDS_PER_MEGABYTE} s for each MiB received"
+    rate = "{} s, and 1 s for each {} MiB received".format
     memory = f"{limits.SANDBOX_BYTES // 2**20} MiB and {limits.SANDBOX_COPIES} × `INTAKE_MAX_BYTES`"
     rows = [
-        ("Proven", f"{limits.SECONDS_IF_PROVEN} s, {rate}", memory, "Rejected with `limit-exceeded`."),
-        ("Not proven", f"{limits.SECONDS_IF_UNPROVEN} s, {rate}", memory, "Held."),
+        (
+            "Proven",
+            rate(limits.SECONDS_IF_PROVEN, limits.MEGABYTES_A_SECOND_IF_PROVEN),
+            memory,
+            "Rejected with `limit-exceeded`.",
+        ),
+        (
+            "Not proven",
+            rate(limits.SECONDS_IF_UNPROVEN, limits.MEGABYTES_A_SECOND_IF_UNPROVEN),
+            memory,
+            "Held.",
+        ),
     ]
     return _table(["Sender", "Processor time for each step", "Memory", "Past it"], rows)
 

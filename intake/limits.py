@@ -16,7 +16,8 @@ MEMBERS = 1_000
 HEADER_BYTES = 256 * 1024
 
 # What opening one submission may cost in the sandbox: processor time, and memory.
-SECONDS_IF_UNPROVEN, SECONDS_IF_PROVEN, SECONDS_PER_MEGABYTE = 2, 6, 1
+SECONDS_IF_UNPROVEN, MEGABYTES_A_SECOND_IF_UNPROVEN = 2, 4
+SECONDS_IF_PROVEN, MEGABYTES_A_SECOND_IF_PROVEN = 6, 1
 SANDBOX_BYTES, SANDBOX_COPIES = 256 * 1024 * 1024, 10  # and so many times INTAKE_MAX_BYTES
 
 # What mail that nobody has proven may take up. INTAKE_HELD_BYTES bounds the held mail of one administration.

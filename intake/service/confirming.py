@@ -98,7 +98,8 @@ class Answer:
             queue.requeue(connection, held.id, believed=trust.CONFIRMED, confirmed_by=who, confirmed_at=when)
         else:
             note = f"discarded by {who}, by answer, on {clock.stamp(when)}"
-            queue.change(connection, held.id, state=queue.DISCARDED, note=note)
+            # It forgets its delivery, so that the same bytes can be sent again.
+            queue.change(connection, held.id, state=queue.DISCARDED, note=note, delivery=None)
         action = "confirm" if outcome == CONFIRMED else "discard"
         audit.note(
             connection, who, action, held.receipt, f"by the answer of receipt {self.submission.receipt}"

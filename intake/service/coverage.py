@@ -1,6 +1,6 @@
 """What a DKIM signature covers. The rule is the same whether we or the gateway do the verifying.
 
-Nothing here asks DNS. It runs in the sandbox, since dkimpy takes quadratic time over a run of blanks.
+Nothing here asks DNS. It runs in the sandbox.
 """
 
 import base64
@@ -27,8 +27,8 @@ _OBEYED = (
     *("from", "to", "cc", "reply-to", "subject", "in-reply-to", "references"),
     *("content-type", "content-transfer-encoding", "content-disposition", "content-location"),
 )
-_CLOSING_BOUNDARY = re.compile(rb"\n--([ !#-\[\]-~]{1,200})--(?=\r\n)")
-_BLANKS_ROUND_EQUALS = re.compile(rb"(?<![ \t])[ \t]*+=[ \t]*+")
+_CLOSING_BOUNDARY = re.compile(rb"\n--(?!-+\r)([ !#-\[\]-~]{1,200})--(?=\r\n)")
+_BLANKS = re.compile(rb"[ \t]{2,}+|\t")
 
 
 class Signature(NamedTuple):
@@ -82,7 +82,13 @@ class SignedMail:
         if not self.head.is_sound:
             return doubts.UNSOUND_HEADER
         if not is_aligned(signature.domain, self.sender):
-            return doubts.OTHER_DOMAIN(domain=signature.domain)
+            # Who leaves To unsigned, as Microsoft 365 does, would gain nothing by signing in their own name.
+            helps = "to" in signature.signed
+            return (
+                doubts.OTHER_DOMAIN(domain=signature.domain)
+                if helps
+                else doubts.NOT_ADDRESSED(recipient=self.recipient)
+            )
         if not _is_well_formed(signature):
             return doubts.BAD_SIGNATURE
         if b"l" in signature.tags:
@@ -110,8 +116,14 @@ class SignedMail:
         return self.data[self.head.size :].replace(b"\r\n", b"\n").replace(b"\n", b"\r\n")
 
     def _signed_body(self, signature: Signature) -> bytes:
-        body: bytes = signature.canonical.canonicalize_body(self._body)
-        return body
+        canonical = signature.canonical
+        # dkimpy takes quadratic time over a run of blanks, so it is left none.
+        body = _BLANKS.sub(b" ", self._body) if canonical.body_algorithm.name == b"relaxed" else self._body
+        signed: bytes = canonical.canonicalize_body(body)
+        return signed
+
+    def for_verifying(self, signature: Signature) -> bytes:
+        return self.data[: self.head.size] + self._signed_body(signature)
 
     def as_covered(self, signature: Signature) -> bytes:
         """The mail, made anew from nothing but what the signature covers.
@@ -155,11 +167,19 @@ def same_files(received: Contents, covered: Contents) -> bool:
     )
 
 
-def _significant(data: bytes) -> bytes:
-    """Relaxed signing leaves blanks open to change. They matter only inside a value that is no remark."""
-    lines = (_BLANKS_ROUND_EQUALS.sub(b"=", line.strip(), 1) for line in data.splitlines())
-    return b" ".join(
-        b" ".join(line.split()) if line.lower().startswith(b"t_remarks") or b"=" not in line else line
-        for line in lines
-        if line
-    )
+def _significant(data: bytes) -> list[bytes]:
+    """Relaxed signing leaves blanks open to change. They matter inside our values, and where they join lines.
+
+    Neither goes for a remark, which format=flowed may break in two.
+    """
+    lines: list[bytes] = []
+    for line in filter(None, map(bytes.strip, data.splitlines())):
+        key, equals, value = line.partition(b"=")
+        key = key.strip().lower()
+        if not equals and not line.startswith(b"<") and lines and lines[-1].startswith(b"t_remarks="):
+            lines[-1] += b" " + b" ".join(line.split())
+        elif key.startswith(b"t_") and key != b"t_remarks":
+            lines.append(key + equals + value.strip())
+        else:
+            lines.append(key + equals + b" ".join(value.split()))
+    return lines

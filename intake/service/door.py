@@ -15,6 +15,7 @@ from intake.service.incoming import Incoming
 from intake.settings import Settings
 from intake.store import accounts, locks, outbox, queue, unproven
 from intake.text import visible
+from intake.unpack import automatic
 from intake.unpack.headers import Head
 
 log = logging.getLogger(__name__)
@@ -72,7 +73,7 @@ class Door:
             peer=delivery.peer,
         )
         if not delivery.envelope_sender:  # a bounce comes from anybody
-            arrival = arrival._replace(data=data[: limits.BOUNCE_BYTES], whole_size=len(data))
+            arrival = arrival._replace(adm=None, data=data[: limits.BOUNCE_BYTES], whole_size=len(data))
         elif adm and delivery.for_intake:
             recipient = self.settings.recipient(delivery.dry_run)
             believed = trust.believed_at_door(
@@ -98,17 +99,17 @@ class Door:
         if arrival.adm not in used:
             locks.hold(connection, "receipts")  # or two listeners could both take the last of it
             used[arrival.adm] = unproven.usage(connection, arrival.adm)
-        before = used[arrival.adm]
+        before, size = used[arrival.adm], 0 if arrival.whole_size else len(arrival.data)
+        # Robots are cheap to forge, so they are put off first, and a person's mail still has room.
+        from_a_robot = arrival.whole_size or automatic.is_automatic(head) or automatic.is_bounce(head)
+        mails = before.mails + max(before.discarded_today - (0 if from_a_robot else limits.UNPROVEN_MAILS), 0)
         if arrival.believed:
             # The worker may yet overrule the pass, and hold it. Plain forgeries can fill only half of this.
-            return (
-                before.bytes < 2 * self.settings.room_for_unproven
-                and before.mails < 2 * limits.UNPROVEN_MAILS
-            )
-        size = 0 if arrival.whole_size else len(arrival.data)
-        fits = not size or before.bytes + size <= self.settings.room_for_unproven
-        if fits and before.mails < limits.UNPROVEN_MAILS:
-            used[arrival.adm] = unproven.Usage(bytes=before.bytes + size, mails=before.mails + 1)
+            return before.bytes < 2 * self.settings.room_for_unproven and mails < 2 * limits.UNPROVEN_MAILS
+        if mails < limits.UNPROVEN_MAILS and (
+            not size or before.bytes + size <= self.settings.room_for_unproven
+        ):
+            used[arrival.adm] = before._replace(bytes=before.bytes + size, mails=before.mails + 1)
             return True
         # An answer that confirms or discards is what makes room.
         answered = queue.with_code(connection, arrival.adm, confirming.codes_in(head))

@@ -18,8 +18,9 @@ _MEGABYTE = 1024 * 1024
 
 def allowance(size: int, max_bytes: int, *, proven: bool) -> sandbox.Allowance:
     start = limits.SECONDS_IF_PROVEN if proven else limits.SECONDS_IF_UNPROVEN
+    rate = limits.MEGABYTES_A_SECOND_IF_PROVEN if proven else limits.MEGABYTES_A_SECOND_IF_UNPROVEN
     return sandbox.Allowance(
-        seconds=start + limits.SECONDS_PER_MEGABYTE * size / _MEGABYTE,
+        seconds=start + size / _MEGABYTE / rate,
         memory_bytes=limits.SANDBOX_BYTES + limits.SANDBOX_COPIES * max(max_bytes, size),
     )
 

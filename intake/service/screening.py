@@ -2,7 +2,7 @@
 
 import logging
 from datetime import timedelta
-from functools import cached_property, partial
+from functools import partial
 
 from sqlalchemy import Connection
 
@@ -41,10 +41,16 @@ class _Screening:
         self.settings, self.database = installation.settings, installation.database
         # The gateway's pass is provisional, until we have seen what it covers.
         self.proven = submission.believed not in (None, trust.GATEWAY) or submission.files_done > 0
+        self._opened: Contents | None = None
 
-    @cached_property
+    @property
     def contents(self) -> Contents:
-        return opening.opened("", self.data, self.settings.max_bytes, is_mail=True, proven=self.proven)
+        """Not a cached_property: before Python 3.12, that has one lock for all threads and instances."""
+        if self._opened is None:
+            self._opened = opening.opened(
+                "", self.data, self.settings.max_bytes, is_mail=True, proven=self.proven
+            )
+        return self._opened
 
     def run(self) -> Contents | None:
         if self._ends_here():
@@ -144,7 +150,7 @@ class _Screening:
             )
 
     def _hold(self, doubt: Phrase) -> None:
-        refused = "contents" in vars(self) and self.contents.refusal
+        refused = self._opened and self._opened.refusal
         holding.hold(self.installation, self.submission, self.head, None if refused else self.data, doubt)
 
 

@@ -93,10 +93,15 @@ def _behind_the_pass(
         return None
     own = organisation(domain_of(mail.sender))
     for behind in [
-        *([one for one in mail.signatures if one.domain == domain] for domain in passes.dkim),
+        *(
+            [one for one in mail.signatures if f".{domain}".endswith(f".{one.domain}")]
+            for domain in passes.dkim
+        ),
         *([[one for one in mail.signatures if organisation(one.domain) in (own, None)]] * passes.dmarc),
     ]:
         if not behind and passes.dkim:  # the gateway has removed it, and what it covered cannot be told
+            continue
+        if len(set(map(mail.fits_body, behind))) > 1:  # one is a decoy, by which a repeat would be missed
             continue
         if not any(mail.flaw(one) or _is_known_as_a_test(one, dns_server) for one in behind):
             return tuple(behind)
@@ -129,7 +134,7 @@ def _doubt(mail: SignedMail, signature: Signature, dns_server: str | None) -> Ph
 
 def _is_genuine(mail: SignedMail, signature: Signature, key: bytes) -> bool:
     try:
-        verifier = dkim.DKIM(mail.data)
+        verifier = dkim.DKIM(mail.for_verifying(signature))
         if not verifier.verify(signature.position, dnsfunc=lambda name, timeout: key):
             return False
         # dkimpy passes an RSA value with the modulus added, which would make a repeat look new.

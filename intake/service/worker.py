@@ -52,14 +52,16 @@ class Worker:
         """One slow submission must not keep the other administrations waiting."""
         while not self._stop.wait(_SLOW_SECONDS / 4):
             slow = time.monotonic() - _SLOW_SECONDS
-            while sum(started < slow for started in list(self._in_hand.values())) >= busy and self.step():
-                pass
+            while sum(started < slow for started in list(self._in_hand.values())) >= busy:
+                # The last thread is kept for senders who are proven, so that forgers cannot fill them all.
+                if not self.step(proven_only=busy == SPARE_THREADS):
+                    break
         return True
 
-    def step(self) -> bool:
+    def step(self, *, proven_only: bool = False) -> bool:
         """One submission of each administration that has any, so that no long queue starves a short one."""
         with self.database.reading() as connection:
-            due = queue.due_administrations(connection)
+            due = queue.due_administrations(connection, proven_only=proven_only)
         served = False
         for adm in due:
             if not self._stop.is_set() and self.serve(adm):

@@ -101,9 +101,10 @@ def _row(number: int, receipt: str, arrival: Arrival, now: datetime) -> list[Any
     return [row.get(name) for name in submissions.columns.keys()]  # noqa: SIM118
 
 
-def due_administrations(connection: Connection) -> list[str | None]:
+def due_administrations(connection: Connection, *, proven_only: bool = False) -> list[str | None]:
     """Those whose oldest queued submission can be worked on, the longest waiting first."""
-    return list(connection.scalars(_DUE, {"now": clock.now()}))
+    query = _DUE.where(submissions.c.believed.is_not(None)) if proven_only else _DUE
+    return list(connection.scalars(query, {"now": clock.now()}))
 
 
 def claim(connection: Connection, adm: str | None) -> Record | None:

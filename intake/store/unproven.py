@@ -12,7 +12,8 @@ from intake.store.tables import contents, submissions
 
 class Usage(NamedTuple):
     bytes: int  # of the mail that waits, for a worker or a person
-    mails: int  # those, and the ones discarded today
+    mails: int
+    discarded_today: int
 
 
 class Purged(NamedTuple):
@@ -21,14 +22,14 @@ class Purged(NamedTuple):
 
 
 def usage(connection: Connection, adm: str | None) -> Usage:
-    """With no `adm`: strangers' bounces, and mail for the postmaster."""
+    """With no `adm`: mail with the null sender, and mail for the postmaster."""
     own = submissions.c.adm == adm, submissions.c.believed.is_(None)
     whole = func.sum(submissions.c.size).filter(submissions.c.kept.is_(None))
     waits = submissions.c.state.in_([queue.QUEUED, queue.HELD, queue.FAILED])
     waiting, size = connection.execute(select(func.count(), whole).where(waits, *own)).one()
     today = submissions.c.received_at >= clock.midnight(clock.now().date())
     discarded = select(func.count()).where(*own, today, submissions.c.state == queue.DISCARDED)
-    return Usage(bytes=size or 0, mails=waiting + connection.execute(discarded).scalar_one())
+    return Usage(bytes=size or 0, mails=waiting, discarded_today=connection.execute(discarded).scalar_one())
 
 
 def keep_only_the_start(connection: Connection, submission_id: int) -> None:

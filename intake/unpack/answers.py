@@ -1,7 +1,5 @@
 """Finds the word with which a contact answers a held notice."""
 
-import re
-
 from intake.unpack import mime, pasted
 from intake.unpack.budget import Budget
 from intake.unpack.html_text import readable_text
@@ -9,19 +7,28 @@ from intake.unpack.quoting import Thread
 from intake.words import ANSWERS
 
 _LONGEST_ANSWER = 20_000
-_WRAPPED_LINE = re.compile(r".{49,}[^.,:;!]")
+_LONGEST_GREETING = 30
 _EMPHASIS = " \t\xa0\u200b\ufeff*_.!"
 
 
 def decision_in(data: bytes, code: str) -> bool | None:
     """True to confirm, False to discard. None if the answer says neither, or both."""
     lines = _own_lines(_text(data)[:_LONGEST_ANSWER], code)
-    said = {
-        ANSWERS.get(line.strip(_EMPHASIS).upper())
-        for before, line in zip(["", *lines], lines, strict=False)
-        if not _WRAPPED_LINE.fullmatch(before.rstrip())  # or it may be the end of "we cannot confirm"
-    } - {None}
-    return said.pop() if len(said) == 1 else None
+    words = [line.strip(_EMPHASIS) for line in lines]
+    said = {ANSWERS[word.upper()] for word in words if word.upper() in ANSWERS}
+    befores = ["", *map(str.strip, lines)]
+    meant = any(
+        word.upper() in ANSWERS and _stands_alone(word, before)
+        for word, before in zip(words, befores, strict=False)
+    )
+    return said.pop() if meant and len(said) == 1 else None
+
+
+def _stands_alone(word: str, before: str) -> bool:
+    """It must not be the end of a wrapped "we cannot confirm"."""
+    if not before or before[-1] in ".!?" or (before[-1] in ",:" and len(before) <= _LONGEST_GREETING):
+        return True
+    return not word.islower() and not before.isupper()
 
 
 def _text(data: bytes) -> str:

@@ -19,7 +19,7 @@ _ABSENCE_SUBJECT = re.compile(
     r"|absence du bureau|respuesta autom.tica|fuera de la oficina|automatische antwort|abwesen)",
     re.IGNORECASE,
 )
-_ROBOT_FIELDS = ("x-autoreply", "x-autorespond", "x-apple-action", "list-id")
+_ROBOT_FIELDS = ("x-autoreply", "x-autorespond", "x-apple-action")
 _ACTION = re.compile(rb"^Action:[ \t]*(\w+)", re.IGNORECASE | re.MULTILINE)
 _DIAGNOSTIC = re.compile(rb"^(?:Diagnostic-Code|Status):[ \t]*([ -~]+)", re.IGNORECASE | re.MULTILINE)
 _OUR_MESSAGE_ID = re.compile(rb"<intake\.[0-9a-f]{32}@[a-z0-9.-]{1,253}>")
@@ -34,9 +34,12 @@ def is_bounce(head: Head) -> bool:
 
 
 def is_automatic(head: Head) -> bool:
+    """Mail through a list is a person's, though lists call it bulk."""
+    precedence = head.get("precedence").lower()
     return (
         head.get("auto-submitted").lower().partition(";")[0].strip() not in ("", "no")
-        or head.get("precedence").lower() in ("bulk", "junk", "list", "auto_reply")
+        or precedence in ("junk", "auto_reply")
+        or (precedence == "bulk" and "list-id" not in head)
         or head.get("return-path") == "<>"
         or any(name in head for name in _ROBOT_FIELDS)
         or _ABSENCE_SUBJECT.match(head.subject) is not None

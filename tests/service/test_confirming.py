@@ -124,6 +124,9 @@ def test_operators_own_template_still_gets_the_code(lite, tmp_path):
         ("plain", "Hm.\n\n-----Original Message-----\nCONFIRM\n", None),
         ("plain", "Held - code thecode\nCONFIRM\n", None),
         ("plain", "We have asked the engineer concerned, and for the time being we cannot\nconfirm.\n", None),
+        ("plain", "This is not ours. We cannot\nconfirm.\n", None),
+        ("plain", "No lo hemos enviado, por lo que no podemos, en modo alguno,\nconfirmar.\n", None),
+        ("plain", "Dear colleagues, yes this file was indeed sent by our office\nCONFIRM\n", True),
         ("plain; format=flowed", "We cannot \nconfirm\n", None),
     ],
 )

@@ -44,6 +44,15 @@ def test_proven_file_past_the_cap_is_refused_while_others_are_served(lite):
     assert codes(lite.reply(2).report) == ["limit-exceeded"]
 
 
+def test_forgeries_in_many_names_leave_a_thread_for_the_proven(lite):
+    lite.start("smtp", "worker", "mailer", trusted_networks="").enrol("D")
+    lite.enrol("I")
+    for adm in "F", "D", "I":
+        lite.mail(letter(("winmail.dat", ENDLESS_WINMAIL), ("padding", bytes(12_000_000)), adm=adm))
+    lite.mail(letter(("a.txt", GOOD)), login="SUI")
+    assert lite.reply().status == "accepted"
+
+
 def test_long_queue_of_one_administration_starves_no_other(lite):
     for adm in "SUI", "SUI", "SUI", "F":
         lite.desk.submit(

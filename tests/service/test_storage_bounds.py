@@ -50,6 +50,19 @@ def test_small_mails_are_bounded_by_their_number(lite):
     assert [lite.mail(mail())[0] for _ in range(2)] == [250, 452]
 
 
+def test_flood_of_robots_leaves_room_for_a_person(lite):
+    lite.start("smtp", trusted_networks="")
+    enqueue(lite, limits.UNPROVEN_MAILS, adm="SUI")
+    with lite.database.writing() as connection:
+        connection.execute(tables.submissions.update().values(state=queue.DISCARDED))
+    answers = (
+        lite.mail(mail(b"Auto-Submitted: auto-replied")),
+        lite.mail(mail()),
+        lite.mail(mail(), sender=""),
+    )
+    assert [code for code, _ in answers] == [452, 250, 250]
+
+
 def test_only_the_start_of_unwanted_mail_is_kept(bureau):
     body = b"x" * 200_000 + b"\r\n"
     bureau.start("smtp", "worker", trusted_networks="").mail(mail(body=body), sender="")

@@ -113,6 +113,7 @@ def test_aligned_signature_is_believed_once(lite, resolver):
 
 
 RELAXED = {"canonicalize": (b"relaxed", b"relaxed")}
+FLOWED = b"Content-Type: text/plain; format=flowed\r\n"
 # Flaws that need neither a key nor the body's hash to be seen, each with the reason that is given.
 FLAWED = {
     "another domain": (lambda: signed(domain=b"elsewhere.example"), "does not speak for"),
@@ -125,6 +126,7 @@ FLAWED = {
     "To added": (lambda: b"To: notices@localhost\r\n" + signed(to="a@b.example"), "second To"),
     "Cc added": (lambda: b"Cc: notices@localhost\r\n" + signed(to="a@b.example"), "To or Cc"),
     "To not signed": (lambda: signed(headers=MICROSOFT_365), "Microsoft 365"),
+    "a Microsoft tenant": (lambda: signed(domain=b"tenant.example", headers=MICROSOFT_365), "Microsoft 365"),
     "Content-Type added": (lambda: b"Content-Type: text/plain\r\n" + signed(), "second Content-Type"),
     "a field like a boundary": (lambda: signed().replace(b"\r\n\r\n", b"\r\n--x: y\r\n\r\n", 1), "header is"),
     "a padded header": (
@@ -139,13 +141,27 @@ UNCOVERED = {
         lambda: b"Content-Transfer-Encoding: quoted-printable\r\n" + pasted(GOOD),
         "depends",
     ),
+    "lines joined": (
+        lambda: (
+            FLOWED + pasted(GOOD.replace(b"MIDI\n", b"MIDI\nnote=x\n"), **RELAXED).replace(b"MIDI", b"MIDI ")
+        ),
+        "depends",
+    ),
     "blanks added": (lambda: pasted(GOOD, **RELAXED).replace(b"DU MIDI", b"DU  MIDI"), "depends"),
 }
 UNVERIFIED = {
     "no key": (lambda: signed(selector=b"unknown"), "no usable key"),
     "a revoked key": (lambda: signed(selector=b"revoked"), "no usable key"),
     "altered": (lambda: signed().replace(b"Our notices", b"Their notices"), "no longer matches"),
-    "a slow one": (lambda: signed(**RELAXED).replace(b"Our n", b" " * 400_000 + b"n"), "within our limits"),
+    "blanks by the million": (lambda: signed(**RELAXED).replace(b"Our n", b" " * 10**6), "no longer matches"),
+    "a slow one": (
+        lambda: (
+            signed(**RELAXED)
+            .replace(b" h=from", b" h=from" + b" " * 200_000 + b"x", 1)
+            .replace(b" h=", b" h=from:", 1)
+        ),
+        "within our limits",
+    ),
 }
 
 
@@ -164,7 +180,7 @@ def test_signature_that_proves_nothing_is_held_with_its_true_reason(lite, resolv
 @pytest.mark.parametrize("case", FLAWED | UNCOVERED)
 def test_the_same_holds_when_the_gateway_did_the_verifying(lite, resolver, case):
     lite.mail(DKIM_PASS + (FLAWED | UNCOVERED)[case][0]())
-    if case != "another domain":  # there, DMARC's pass can only rest on SPF
+    if case not in ("another domain", "a Microsoft tenant"):  # there, DMARC's pass can only rest on SPF
         lite.mail(DMARC_PASS + (FLAWED | UNCOVERED)[case][0]())
     assert {(row.state, row.believed) for row in lite.settled()} == {("held", None)}
 
@@ -173,6 +189,23 @@ def test_gateway_may_have_passed_either_of_two_signatures_so_both_must_count(lit
     genuine = b"Cc: notices@localhost\r\n" + signed(to="a@b.example")
     lite.mail(DKIM_PASS + sign(genuine, selector=b"invented", headers=[b"from", b"to", b"cc"]))
     assert [row.state for row in lite.settled()] == ["held"]
+
+
+def test_decoy_signature_hides_neither_a_flaw_nor_a_repeat_from_the_gateway(lite, resolver):
+    by_identity = DKIM_PASS.replace(b"header.d=", b"header.i=@fm.")
+    open_ended = sign(letter(("a.txt", GOOD), adm="fm.SUI").as_bytes(), length=True)
+    lite.edit(emails=["notices@sui.example", "@fm.sui.example"])
+    lite.mail(by_identity + sign(open_ended, domain=b"fm.sui.example", selector=b"invented"))
+    with_footer = signed() + b"Scanned by the gateway.\r\n"
+    lite.mail(DKIM_PASS + with_footer)
+    lite.mail(DKIM_PASS + sign(with_footer, selector=b"invented"))
+    assert [row.state for row in lite.settled()] == ["held", "done", "held"]
+
+
+def test_honest_paste_with_a_rule_and_loose_blanks_is_believed(lite, resolver):
+    text = GOOD.replace(b"</NOTICE>", b"comment=First.  Second.\nt_remarks=A  long \nremark\n</NOTICE>")
+    lite.mail(FLOWED + pasted(text + b"-" * 20 + b"\nThe office\n", headers=[b"from", b"to"], **RELAXED))
+    assert lite.reply().status == "accepted"
 
 
 def test_public_suffix_speaks_for_nobody():
