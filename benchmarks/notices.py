@@ -11,9 +11,9 @@ _SYLLABLES = ["MONT", "VAL", "BERG", "PIZ", "CRÊT", "HORN", "ALP", "COL", "ROC"
 
 
 def site(number: int) -> Site:
-    """A different one for each number below eight million."""
-    spread = number * 7_919 % 8_000_009
-    return Site(45 * 3600 + spread // 1_000, 6 * 3600 + spread % 1_000 * 13)
+    """In Switzerland, and a different one for each number below three million."""
+    spread = number * 7_919 % 3_600_001
+    return Site(46 * 3600 + 20 * 60 + spread // 1_000, 7 * 3600 + spread % 1_000 * 9)
 
 
 def notice(number: int, action: str = "ADD", edition: int = 0, **changes: object) -> str:
@@ -42,7 +42,10 @@ def notice(number: int, action: str = "ADD", edition: int = 0, **changes: object
         *_section(
             "ANT_HGT", (f"t_eff_hgt@azm{a}={height}" for a, height in zip(AZIMUTHS, heights, strict=True))
         ),
-        *_section(f"ANT_DIAGR_{polar}", (f"t_attn@azm{a}={chance.randint(0, 300) / 10}" for a in AZIMUTHS)),
+        *_section(
+            f"ANT_DIAGR_{polar}",
+            (f"t_attn@azm{a}={chance.randint(0, 300) / 10 if a else 0}" for a in AZIMUTHS),
+        ),
     ]
     return "\n".join(_section("NOTICE", lines)) + "\n"
 

@@ -22,6 +22,7 @@ from pydantic_settings import BaseSettings, NoDecode, PydanticBaseSettingsSource
 
 from intake import limits
 from intake.errors import IntakeError
+from intake.notices import areas
 from intake.notices.reader import DEFAULT_ADDRESS, DEFAULT_CHECK_ADDRESS, Policy
 from intake.notices.symbols import current_symbols
 from intake.text import domain_of, is_address
@@ -85,6 +86,7 @@ class Settings(BaseSettings):
 
     strict: bool = _setting(False, "Reject a file for any `nonstandard-form`.")
     symbols_file: FilePath | None = _setting(None, "Your own table of ITU symbols.")
+    areas_file: FilePath | None = _setting(None, "Your own outlines of the areas.")
     max_bytes: Size = _setting(limits.DEFAULT_MAX_BYTES, "Size of a mail or upload, packed and unpacked.")
     held_bytes: Positive | None = _setting(
         None, "Room for one administration's unproven mail. None: 8 times `INTAKE_MAX_BYTES`."
@@ -146,6 +148,8 @@ class Settings(BaseSettings):
                 raise ValueError(f"INTAKE_{one.upper()} and INTAKE_{other.upper()} go together")
         if self.symbols_file:
             current_symbols(self.symbols_file)  # now, or every file would fail for it later
+        if self.areas_file:
+            areas.check_table(self.areas_file)
         if self.address == self.check_address:
             raise ValueError("INTAKE_ADDRESS and INTAKE_CHECK_ADDRESS must differ")
         return self
@@ -164,7 +168,13 @@ class Settings(BaseSettings):
 
     @property
     def policy(self) -> Policy:
-        return Policy(self.strict, (self.address, self.check_address), self.symbols_file, self.max_bytes)
+        return Policy(
+            strict=self.strict,
+            own_addresses=(self.address, self.check_address),
+            symbols_file=self.symbols_file,
+            max_bytes=self.max_bytes,
+            areas_file=self.areas_file,
+        )
 
     @property
     def passive_ports(self) -> list[int] | None:

@@ -32,7 +32,7 @@ def heights(value=300):
     return block("ANT_HGT", *(f"t_eff_hgt@azm{step}0={value}".replace("azm00", "azm0") for step in range(36)))
 
 
-def diagram(polar="H", value=3):
+def diagram(polar="H", value=1):
     return heights(value).replace("ANT_HGT", f"ANT_DIAGR_{polar}").replace("eff_hgt", "attn")
 
 

@@ -16,7 +16,7 @@ from intake.notices.report import ACCEPTED, PARTLY_ACCEPTED, REJECTED, Report
 from intake.text import visible
 from intake.unpack.search import unpack
 
-_POLICY_VARIABLES = ("STRICT", "ADDRESS", "CHECK_ADDRESS", "SYMBOLS_FILE", "MAX_BYTES")
+_POLICY_VARIABLES = ("STRICT", "ADDRESS", "CHECK_ADDRESS", "SYMBOLS_FILE", "AREAS_FILE", "MAX_BYTES")
 _SEVERITIES = {"error": Phrase("error"), "warning": Phrase("warning")}
 _VERDICTS = {
     ACCEPTED: Phrase("Accepted"),

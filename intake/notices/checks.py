@@ -1,6 +1,7 @@
 """Turns one NOTICE section into a Notice, with every finding that needs no register."""
 
 from collections.abc import Container
+from pathlib import Path
 
 from intake.notices import keys as k
 from intake.notices import messages as m
@@ -11,9 +12,12 @@ from intake.notices.findings import Finding, by_line
 from intake.notices.model import Notice
 from intake.notices.sections import EVERYTHING, Section
 from intake.notices.subsections import read_coordination, read_pattern, read_remarks
+from intake.notices.transmitter import check_transmitter
 
 
-def check_notice(number: int, section: Section, fields: Fields, importing: bool = False) -> Notice:
+def check_notice(
+    number: int, section: Section, fields: Fields, importing: bool = False, areas_file: Path | None = None
+) -> Notice:
     notice = Notice(number, section.line, {}, section.findings, section.keys, section.lines)
     notice_type, action = section.text_of("t_notice_type").upper(), section.text_of("t_action").upper()
     notice.station = section.text_of("t_stn_name") or None
@@ -36,6 +40,8 @@ def check_notice(number: int, section: Section, fields: Fields, importing: bool 
     _read_subsections(notice, section, fields, skip=unwanted)
     _report_missing(notice, section, shape)
     check_agreement(notice, section)
+    if shape.action in ("ADD", "MODIFY"):
+        check_transmitter(notice, section, areas_file)
     if importing and notice.action not in ("ADD", ""):
         notice.report(m.IMPORT_NEEDS_ADD, "t_action")
     if notice.findings:

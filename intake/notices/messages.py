@@ -233,6 +233,25 @@ GARBLED = Phrase(
     "unusual-value",
 )
 UNUSUAL_SYMBOL = Phrase("{value} is not a current ITU symbol. Please check it.", "unusual-value")
+SITE_OUTSIDE = Phrase(
+    "{value} is more than {km} km outside {area}. Please check the site and t_ctry.", "unusual-value"
+)
+SITE_SLIPPED = Phrase("{value} is more than {km} km outside {area}. Did you mean {likely}?", "unusual-value")
+TOO_STRONG = Phrase(
+    "{value} dBW is unusual for sound: we expect at most {high}. Is it in dBm or watts? 1 kW is 30 dBW.",
+    "unusual-value",
+)
+NO_MAIN_BEAM = Phrase(
+    "The least attenuation in <{section}> is {least} dB, where the main direction should have 0. Are these "
+    "powers? Give each as decibels below the greatest.",
+    "unusual-value",
+)
+OFF_THE_RASTER = Phrase("{value} MHz is off the 100 kHz raster of GE84. Please check it.", "unusual-value")
+CHANNEL_CENTRE = Phrase(
+    "{value} MHz looks like the centre of a channel. Give the vision carrier, which is 1.25 MHz above the "
+    "channel's lower edge.",
+    "unusual-value",
+)
 ONE_DIAGRAM = Phrase(
     "t_polar=M has no <{section}>, so that polarisation is taken as non-directional.", "unusual-value"
 )

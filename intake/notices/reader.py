@@ -33,6 +33,7 @@ class Policy:
     own_addresses: tuple[str, ...] = (DEFAULT_ADDRESS, DEFAULT_CHECK_ADDRESS)
     symbols_file: Path | None = None
     max_bytes: int = limits.DEFAULT_MAX_BYTES
+    areas_file: Path | None = None
 
 
 def read_file(data: bytes, name: str, policy: Policy | None = None, sender: str | None = None) -> Report:
@@ -89,7 +90,7 @@ class FileReader:
             raise FindingError(m.TOO_MANY_ERRORS(limit=limits.ERRORS_PER_FILE), section.line)
         if self._count > limits.NOTICES_PER_FILE and not self.importing:
             raise FindingError(m.TOO_MANY_NOTICES(limit=limits.NOTICES_PER_FILE), section.line)
-        notice = check_notice(self._count, section, self._fields, self.importing)
+        notice = check_notice(self._count, section, self._fields, self.importing, self.policy.areas_file)
         if notice.findings:
             errors = [finding for finding in notice.findings if finding.is_error]
             self._errors += len(errors)

@@ -62,7 +62,7 @@ ERRORS = {
     "no power": (sound(polar="M"), "missing-key", "t_erp_v_dbw"),
     "no provision": (sound(**UNDER_ARTICLE_12 | {"prov": None}), "missing-key", "Article 12"),
     "no heights": (sound(antenna=""), "missing-key", "<ANT_HGT>"),
-    "no azimuth": (sound(diagram().replace("t_attn@azm70=3\n", "")), "missing-key", "azimuths: 70."),
+    "no azimuth": (sound(diagram().replace("t_attn@azm70=1\n", "")), "missing-key", "azimuths: 70."),
     "empty diagram": (sound(block("ANT_DIAGR_H")), "missing-key", "0, 10, 20"),
     "no offset": (television(offset=None), "missing-key", "t_offset"),
     "half a place": (notice("SUPPRESS", geo_coords=HERE), "missing-key", "t_freq_assgn"),

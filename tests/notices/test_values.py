@@ -81,7 +81,9 @@ def with_value(key, value):
 
 @pytest.mark.parametrize(("key", "written", "value"), STANDARD)
 def test_standard_value(key, written, value):
-    data = file(sound(**{key: written}))
+    data = file(
+        sound(**UNDER_ARTICLE_12 | {"ctry": "ITU", key: written})
+    )  # where any site and frequency is likely
     assert values(data)[0][f"t_{key}"] == value and codes(check(data)) == []
 
 
@@ -105,7 +107,7 @@ def test_bad_value(key, written):
         television(color="RGB"),
         television(freq_vcarr="1000.1"),
         sound(freq_assgn="300.1", **UNDER_ARTICLE_12),
-        sound(diagram().replace("azm0=3", "azm0=-3")),
+        sound(diagram().replace("azm0=1", "azm0=-1")),
         sound(action="MODIFY", assgn_id="84000101"),
     ],
 )
