@@ -72,7 +72,8 @@ def _land(shore: list[Point]) -> Iterator[Shape]:
 def countries(path: Path) -> dict[str, Shape]:
     """By ISO code, or by name. Only outer shores are taken, which fills enclaves."""
     topology = json.loads(path.read_text("utf-8"))
-    arcs, found = _arcs(topology), defaultdict(list)
+    arcs = _arcs(topology)
+    found: defaultdict[str, list[Shape]] = defaultdict(list)
     for country in topology["objects"]["countries"]["geometries"]:
         known = pycountry.countries.get(numeric=country.get("id", ""))
         for outer, *_ in country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]:

@@ -303,8 +303,9 @@ OR_CONFORM_ANEW = Phrase(
     "None of yours comes close. Check the t_old_* keys, or leave them out to make a new assignment."
 )
 SUPPRESSED_BEFORE = Phrase(
-    "{number} had, and receipt {receipt} has suppressed it already. Leave this notice out."
+    "Receipt {receipt} has already suppressed that one, {number}. Leave this notice out."
 )
+RETURNED_BEFORE = Phrase("That one, {number}, ended when the Bureau returned it. Leave this notice out.")
 NEAR_MISSES_UNSEARCHED = Phrase("Check the identifiers and t_plan.")
 NOT_FOUND = Phrase("You have no assignment in {where} with {sought}. {advice}", "target-not-found")
 AMBIGUOUS_TARGET = Phrase(
@@ -352,6 +353,10 @@ SOURCE_NOT_RECORDED = Phrase(
 )
 NOTHING_PENDING = Phrase(
     "{action} needs a pending version, and {assignment} has none. Use MODIFY to change what is recorded.",
+    "wrong-state",
+)
+RECORDED_ALREADY = Phrase(
+    "The Bureau has already recorded {assignment}, with another coordination list. Use MODIFY to change it.",
     "wrong-state",
 )
 NOT_IN_PART_A = Phrase(

@@ -14,7 +14,6 @@ from intake.register.assignment import (
     PART_B,
     PART_SUPPRESSIONS,
     RECORDED,
-    RECORDING,
     REMARKED,
     WITHDRAWN,
     Assignment,
@@ -123,12 +122,10 @@ class Actions:
 
     def part_b(self, notice: Notice) -> Assignment:
         target = self._target(notice)
-        listed = target.oldest.content.coordination
-        if (
-            not target.pending
-            and notice.values.get("COORDINATION", listed) == listed
-            and self._recorded_by_us(target)
-        ):
+        if not target.pending and self._recorded_by_us(target):
+            listed = target.oldest.content.coordination
+            if notice.values.get("COORDINATION", listed) != listed:
+                raise FindingError(m.RECORDED_ALREADY(assignment=target.describe()), key="t_action")
             return target
         pending = _pending(notice, target)
         if not pending.publication:
@@ -142,7 +139,7 @@ class Actions:
         """An operator has recorded its version, without waiting for the PARTB."""
         past = timeline.load(self.ledger.connection, [target.number or 0]).get(target.number or 0, [])
         kinds: list[str] = [stage.event.kind for stage in past] + [event.kind for event in target.new_events]
-        return [kind for kind in kinds if kind in RECORDING][-1] == RECORDED
+        return [kind for kind in kinds if kind not in ("ADMINID", REMARKED)][-1] == RECORDED
 
     def _target(self, notice: Notice) -> Assignment:
         sought = identifiers.of_target(notice)

@@ -85,7 +85,7 @@ def _apply(actions: Actions, repeats: Repeats, notice: Notice) -> _Done | None:
         notice=notice,
         assignment=assignment,
         revision=assignment.revision,
-        kind=assignment.new_events[-1].kind if notice.effect else notice.action,
+        kind="ADMINID" if notice.effect == m.RENAMED and not assignment.pending else notice.action,
         source=actions.sources.get(notice.number),
         earlier=earlier,
     )

@@ -41,6 +41,14 @@ class Ledger:
             )
         self.fetch(numbers)
 
+    def prefetch_ended(self, serials: Collection[str]) -> None:
+        if serials:
+            rows = [(self.adm, serial.lower()) for serial in serials]
+            named = among(self.connection, assignments.c["adm", "folded_serial"], rows)
+            self.fetch(
+                self.connection.scalars(select(assignments.c.number).where(named, ~assignments.c.live)).all()
+            )
+
     def fetch(self, numbers: Iterable[int]) -> None:
         for assignment in loading.load_numbers(self.connection, set(numbers) - self.known.keys()):
             self.known[assignment.number] = assignment

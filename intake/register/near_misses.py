@@ -29,9 +29,13 @@ _CANDIDATES = union_all(
 )
 _SUPPRESSED = (
     select(assignments.c.number, submissions.c.receipt)
-    .join_from(assignments, events, (events.c.number == assignments.c.number) & (events.c.kind == "SUPPRESS"))
+    .join_from(
+        assignments,
+        events,
+        (events.c.number == assignments.c.number) & (events.c.revision == assignments.c.revision),
+    )
     .join(versions, (versions.c.number == events.c.number) & (versions.c.revision == events.c.version))
-    .join(submissions, submissions.c.id == events.c.submission_id)
+    .outerjoin(submissions, submissions.c.id == events.c.submission_id)
     .where(~assignments.c.live)
     .order_by(events.c.at.desc())
     .limit(1)
@@ -72,7 +76,8 @@ class NearMisses:
         if not (ended := self.ledger.connection.execute(query).first()):
             return None
         self._searches += 1
-        return m.SUPPRESSED_BEFORE(number=show_bureau_number(ended.number), receipt=ended.receipt)
+        phrase = m.SUPPRESSED_BEFORE if ended.receipt else m.RETURNED_BEFORE
+        return phrase(number=show_bureau_number(ended.number), receipt=ended.receipt)
 
     def _nearby(self, sought: Identifiers) -> list[Assignment]:
         if sought.frequency is None and sought.site is None:

@@ -75,7 +75,9 @@ def _differences(stages: list[Stage], public: _Public, plan: str) -> list[tuple[
     if recording and recording.version != public.recorded:
         event = events[recording.origin - 1] if plan == ARTICLE_12 else recording
         found.append((PART_ARTICLE_12 if plan == ARTICLE_12 else PART_B, event, recording.version))
-    if now.pending and not (proposed := events[events[now.pending - 1].origin - 1]).publication:
+    proposed = events[events[now.pending - 1].origin - 1] if now.pending else None
+    # Part B clears the reader's proposal, so one that was published ahead of it (schema 0001) comes again.
+    if now.pending and proposed and (not proposed.publication or (found and plan != ARTICLE_12)):
         found.append((PART_ARTICLE_12 if plan == ARTICLE_12 else PART_A, proposed, now.pending))
     if public.proposal and not now.pending and not found:
         ending = next(event for event in reversed(events) if event.kind in (WITHDRAWN, RETURNED))

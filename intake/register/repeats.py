@@ -1,13 +1,15 @@
 """Rule 2: a repeat is never applied. But after a later change, it may be meant as a new notice."""
 
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Notice
-from intake.register import resends, targets, timeline
-from intake.register.assignment import RECORDED, RECORDING, RETURNED, Assignment
+from intake.register import identifiers, resends, targets, timeline
+from intake.register.assignment import RECORDED, RECORDING, RETURNED, WITHDRAWN, Assignment, Name
 from intake.register.ledger import Ledger
 from intake.register.resends import Entry
 from intake.register.timeline import Stage
@@ -16,64 +18,85 @@ from intake.register.timeline import Stage
 class Repeats:
     def __init__(self, ledger: Ledger, notices: list[Notice], resent: Mapping[int, Entry]) -> None:
         self.ledger, self.resent = ledger, resent
-        ledger.fetch(number for entry in resent.values() for number in (entry.number, entry.source) if number)
-        self._past = timeline.load(
-            ledger.connection, [number for number in ledger.known if number and resent]
-        )
         self._lowest = {resends.digest(notice): notice.number for notice in notices if resent}
+        ledger.fetch(number for entry in resent.values() for number in (entry.number, entry.source) if number)
+        ledger.prefetch_ended(identifiers.mentioned([one for one in notices if one.number in resent])[0])
+        past = timeline.load(ledger.connection, [number for number in ledger.known if number and resent])
+        self._past = {number: _standing(stages) for number, stages in past.items()}
+        self._naming: defaultdict[Name | None, list[Stage]] = defaultdict(list)
+        for stage in chain.from_iterable(self._past.values()):
+            for name in stage.taken | stage.given_up:
+                self._naming[name].append(stage)
+        self._undone = resends.undone(
+            ledger.connection, {one.number for one in resent.values() if one.returned}
+        )
 
     def check(self, notice: Notice, entry: Entry) -> None:
-        own, source = self.ledger.known[entry.number], self.ledger.known.get(entry.source or 0)
-        stages = [
-            s for s in self._standing(own) if s.event.revision > entry.revision and s.event.kind != RECORDED
-        ]
-        # Recording the source does count: it changes what a CONFORM would copy.
-        stages += [stage for stage in self._standing(source) if _is_after(stage, entry)]
-        touched = [own, source] if source else [own]
-        for name, one in self._led_to(notice):
-            if one not in (own, source):
-                past = [s for s in self._past.get(one.number or 0, ()) if name in s.taken | s.given_up]
-                if not past or name in past[-1].given_up:  # so it took the name in this very file
-                    touched.append(one)
-                elif _is_after(past[-1], entry):
-                    stages.append(past[-1])
-        # What a return has undone is applied once more, and so may follow whatever is above it.
-        if cause := self._untold(stages, below=0 if entry.returned else notice.number) or (
-            None if entry.returned else self._new_above(touched)
-        ):
+        source = self._source(notice, entry)
+        cause = self._untold(self._changes_since(notice, entry, source), notice, entry)
+        if not entry.returned:  # what a return has undone is applied once more, after whatever is above it
+            cause = cause or self._new_above(notice, [self.ledger.known[entry.number], *source])
+        if cause:
             raise FindingError(m.TWO_READINGS(receipt=entry.first_receipt or entry.receipt, cause=cause))
 
-    def _untold(self, stages: list[Stage], below: int) -> Phrase | None:
+    def _source(self, notice: Notice, entry: Entry) -> list[Assignment]:
+        """Entries from schema 0001 do not know theirs."""
+        if entry.source or notice.action != "CONFORM":
+            return [self.ledger.known[entry.source]] if entry.source else []
+        sought, plans = targets.searches(notice)[0]
+        return [one for one in self.ledger.called(sought.name) if one.plan in plans]
+
+    def _changes_since(self, notice: Notice, entry: Entry, source: list[Assignment]) -> Iterator[Stage]:
+        for stage in self._past[entry.number]:
+            if stage.event.revision > entry.revision and stage.event.kind != RECORDED:
+                yield stage
+        # Recording the source does count: it changes what a CONFORM would copy.
+        others = [stage for one in source for stage in self._past.get(one.number or 0, ())]
+        for sought, plans in targets.searches(notice):
+            for stage in self._naming[sought.name]:
+                number = stage.event.number
+                if (
+                    number != entry.number
+                    and self.ledger.known[number].plan in plans
+                    and _is_after(stage, entry)
+                ):
+                    others += self._past[number] if entry.returned else [stage]
+        yield from (stage for stage in others if _is_after(stage, entry))
+
+    def _untold(self, stages: Iterable[Stage], notice: Notice, entry: Entry) -> Phrase | None:
         """The file must tell the whole story since, in order: each later change stands below the repeat."""
-        for stage in stages:
-            number = self._lowest.get(stage.event.digest, 0)
+        for event, _, _, taken, given_up in stages:
+            first_applied = self._undone.get((entry.number, event.digest))
+            if entry.returned and first_applied and first_applied < (entry.at, entry.notice):
+                continue  # the files that a return has reopened come again one by one
+            number = self._lowest.get(event.digest, 0)
             # One that is applied anew does not land where it did, if it changed what that is called.
-            if number <= below or (number not in self.resent and stage.taken | stage.given_up):
-                return m.BY_RECEIPT(receipt=stage.event.receipt) if stage.event.receipt else m.BY_THE_BUREAU
+            if number <= (0 if entry.returned else notice.number) or (
+                number not in self.resent and taken | given_up
+            ):
+                return m.BY_RECEIPT(receipt=event.receipt) if event.receipt else m.BY_THE_BUREAU
         return None
 
-    def _new_above(self, touched: list[Assignment]) -> Phrase | None:
-        above = [event.notice.number for one in touched for event in one.new_events if event.notice]
+    def _new_above(self, notice: Notice, concerned: list[Assignment]) -> Phrase | None:
+        for sought, plans in targets.searches(notice):
+            concerned += [one for one in self.ledger.called(sought.name) if one.plan in plans]
+        above = [event.notice.number for one in concerned for event in one.new_events if event.notice]
         return next((m.BY_NOTICE_ABOVE(number=number) for number in above if number not in self.resent), None)
 
-    def _led_to(self, notice: Notice) -> Iterator[tuple[object, Assignment]]:
-        for sought, plans in targets.searches(notice):
-            yield from ((sought.name, one) for one in self.ledger.called(sought.name) if one.plan in plans)
 
-    def _standing(self, one: Assignment | None) -> list[Stage]:
-        """Without the returns, and what they have undone."""
-        kept: list[Stage] = []
-        recorded = 0
-        for stage in self._past.get(one.number or 0, ()) if one else ():
-            if stage.event.kind != RETURNED:
-                kept.append(stage)
-                recorded = len(kept) if stage.event.kind in RECORDING else recorded
-            else:
-                renamings = [
-                    one for one in kept[recorded:] if stage.recorded and one.event.serial in one.taken
-                ]
-                kept[recorded:] = renamings
-        return kept
+def _standing(stages: list[Stage]) -> list[Stage]:
+    """Without the returns, and what they have undone. A new serial outlasts a return."""
+    kept: list[Stage] = []
+    settled = 0
+    for stage in stages:
+        if stage.event.kind == RETURNED:
+            kept[settled:] = [
+                one for one in kept[settled:] if stage.recorded and one.event.serial in one.taken
+            ]
+        else:
+            kept.append(stage)
+            settled = len(kept) if stage.event.kind in (*RECORDING, WITHDRAWN) else settled
+    return kept
 
 
 def _is_after(stage: Stage, entry: Entry) -> bool:

@@ -2,7 +2,7 @@
 
 import hashlib
 import struct
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from sqlalchemy import Connection, func, select, update
 from intake import clock, limits
 from intake.notices.keys import PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS, Notice
-from intake.register.assignment import RECORDING, RETURNED, Assignment
+from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Assignment
 from intake.store.bulk import among, insert_rows
 from intake.store.tables import accepted_notices as accepted
 from intake.store.tables import events, submissions
@@ -70,6 +70,17 @@ def earlier(
     return {notice.number: latest[digest(notice)] for notice in notices if digest(notice) in latest}
 
 
+def undone(connection: Connection, numbers: Collection[int]) -> dict[tuple[int, str], tuple[datetime, int]]:
+    """When each notice that a return has undone was applied, by assignment and digest."""
+    if not numbers:
+        return {}
+    wanted = among(connection, [accepted.c.number], [(number,) for number in numbers])
+    rows = connection.execute(
+        select(*accepted.c["number", "digest", "at", "notice"]).where(wanted, accepted.c.returned)
+    )
+    return {(row.number, row.digest): (row.at, row.notice) for row in rows}
+
+
 def remember(connection: Connection, adm: str, entries: Sequence[Entry]) -> None:
     insert_rows(connection, accepted, [(adm, *entry) for entry in entries])
 
@@ -78,9 +89,9 @@ def note_changes(connection: Connection, changed: Sequence[Assignment]) -> None:
     """A return undoes what led to the pending version. If it ends the assignment, that is everything."""
     for one in changed:
         if one.new_events[-1].kind == RETURNED:
-            recordings = events.c.number == one.number, events.c.kind.in_(RECORDING)
+            settled = events.c.number == one.number, events.c.kind.in_([*RECORDING, WITHDRAWN])
             since = (
-                accepted.c.revision > select(func.max(events.c.revision)).where(*recordings).scalar_subquery()
+                accepted.c.revision > select(func.max(events.c.revision)).where(*settled).scalar_subquery()
             )
             undone = (since, accepted.c.kind.not_in(["ADMINID", "PARTB"])) if one.live else ()
             connection.execute(

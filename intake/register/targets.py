@@ -106,7 +106,9 @@ class Finder:
         return found
 
     def _advice(self, notice: Notice, sought: Identifiers, scope: Scope) -> Phrase:
-        if notice.action == "SUPPRESS" and (done := self.near_misses.suppression(sought, scope.plans)):
+        if notice.action in ("SUPPRESS", "PARTB") and (
+            done := self.near_misses.suppression(sought, scope.plans)
+        ):
             return done
         otherwise = m.OR_ADD if notice.action == "MODIFY" else m.NO_NEAR_MISS
         if notice.action == "CONFORM" and scope is _UNDER_ARTICLE_12:

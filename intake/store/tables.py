@@ -300,7 +300,7 @@ accepted_notices = Table(
     _needed("returned", Boolean),  # a return has undone it
     _needed("position", Integer),
     _needed("notice", Integer),
-    _needed("kind", Text),  # of its event, or its action if it left none
+    _needed("kind", Text),  # its action; ADMINID for any that only renamed what is recorded
     _needed("revision", Integer),  # of its assignment, afterwards
     Column("source", Integer),  # the assignment that a CONFORM copied
     _needed("at", Moment),

@@ -19,7 +19,8 @@ _FROM_EVENTS = """
             AND (
                 (NOT a.live AND r.revision = a.revision)
                 OR (e.kind NOT IN ('ADMINID', 'PARTB') AND NOT EXISTS (
-                    SELECT 1 FROM events b WHERE b.number = e.number AND b.kind IN ('PARTB', 'RECORD')
+                    SELECT 1 FROM events b WHERE b.number = e.number
+                    AND b.kind IN ('PARTB', 'RECORD', 'WITHDRAW')
                     AND b.revision BETWEEN e.revision AND r.revision
                 ))
             )

@@ -124,6 +124,7 @@ class Register:
         one.serial = serial
         if version != (one.pending or one.recorded):
             one.pending, one.in_part_a = None if version == one.recorded else version, False
+            one.recorded_by_operator = False
         return one
 
     def _add(self, notice):

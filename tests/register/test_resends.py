@@ -135,6 +135,60 @@ def test_returned_notice_does_not_undo_what_came_after_the_return(bureau):
     assert codes(bureau.submit(data)) == ["wrong-state"]
 
 
+def give_back(bureau):
+    bureau.desk.decide(bureau.register()[0]["assgn_id"], "No", record=False)
+
+
+def test_a_return_does_not_revive_what_the_sender_withdrew(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.send(modify(adm_ref_id="A", erp_h_dbw="45"), BAD)
+    bureau.accept(modify(adm_ref_id="A"), modify(adm_ref_id="A", erp_h_dbw="35"))
+    give_back(bureau)
+    assert codes(bureau.send(modify(adm_ref_id="A", erp_h_dbw="45"))) == ["wrong-state"]
+
+
+def test_returned_file_does_not_revive_its_suppressed_successor(bureau):
+    bureau.accept(REPLACE[1])
+    give_back(bureau)
+    bureau.accept(sound(adm_ref_id="A"), REPLACE[0])
+    assert codes(bureau.send(REPLACE[1])) == ["wrong-state"]
+
+
+def test_every_file_that_built_a_returned_assignment_can_come_again(bureau):
+    story = (
+        sound(adm_ref_id="A"),
+        modify(adm_ref_id="A", erp_h_dbw="33"),
+        notice("COORDINATION", agreed("F"), plan="GE84", adm_ref_id="A"),
+    )
+    bureau.send_each(*story)
+    before = bureau.only()["pending"]
+    give_back(bureau)
+    assert "returned it" in said(bureau.send(REPLACE[0]))
+    assert codes(bureau.send_each(*story)) == [] and bureau.only()["pending"] == before
+
+
+def test_returned_notice_that_gave_only_a_serial_is_applied_again(bureau):
+    bureau.record(sound())
+    bureau.accept(modify(erp_h_dbw="40"))
+    bureau.send(named := modify(adm_ref_id="A", erp_h_dbw="40"), BAD)
+    give_back(bureau)
+    assert codes(bureau.accept(named)) == [] and serials(bureau) == [("A", 40)]
+
+
+def test_part_b_for_a_returned_proposal_is_refused(bureau):
+    bureau.desk.decide(bureau.accept(sound(adm_ref_id="A"))["notices"][0]["assgn_id"], None, record=True)
+    bureau.accept(modify(adm_ref_id="A", erp_h_dbw="45"))
+    give_back(bureau)
+    assert codes(bureau.send(notice("PARTB", adm_ref_id="A"))) == ["wrong-state"]
+
+
+def test_mended_serial_does_not_overwrite_the_notice_below(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    below = modify(erp_h_dbw="45")
+    bureau.send(modify(adm_ref_id="AA", freq_assgn="99"), below)
+    assert codes(bureau.send(modify(adm_ref_id="A", freq_assgn="99"), below)) == ["wrong-state", "no-change"]
+
+
 def test_a_return_after_a_year_still_protects_the_rest_of_the_file(bureau):
     bureau.record(sound(adm_ref_id="A"))
     data = file(*REPLACE, MENDED)

@@ -130,7 +130,7 @@ def test_advice_fits_the_action(bureau):
     by_serial = notice("SUPPRESS", plan="GE84", adm_ref_id="B")
     by_place = notice("SUPPRESS", plan="GE84", freq_assgn="101", geo_coords=HERE)
     first = bureau.accept(by_serial, by_place, sound(adm_ref_id="C"), modify(adm_ref_id="A", freq_assgn="99"))
-    assert said(bureau.send(by_serial, by_place)).count(f"receipt {first['receipt']} has suppressed") == 2
+    assert said(bureau.send(by_serial, by_place)).count(f"{first['receipt']} has already suppressed") == 2
     assert "ADD" not in said(bureau.send(notice("SUPPRESS", plan="GE84", adm_ref_id="Z")))
     taken = said(bureau.send(modify(old_adm_ref_id="C", adm_ref_id="A")))
     assert "MODIFY" not in taken and f"recorded on 98.2 MHz at {HERE}, pending on 99 MHz" in taken
