@@ -10,8 +10,10 @@ import click
 
 from intake.language import LANGUAGES, Phrase
 from intake.notices import messages as m
+from intake.notices.clashes import report_clashes
 from intake.notices.findings import Finding, by_line
 from intake.notices.reader import Policy, read_file
+from intake.notices.recurring import recurring
 from intake.notices.report import ACCEPTED, PARTLY_ACCEPTED, REJECTED, Report
 from intake.text import visible
 from intake.unpack.search import unpack
@@ -52,7 +54,7 @@ def check(ctx: click.Context, files: tuple[str, ...], as_json: bool, strict: boo
                 if as_json:
                     click.echo(report.to_json(language))
                 else:
-                    print_findings(label, report.all_findings(), report.quoted, language)
+                    print_findings(label, _each_once(report), report.quoted, language)
                     _print_verdict(label, report, language)
     ctx.exit(0 if all_accepted else 1)
 
@@ -79,9 +81,17 @@ def _reports(path: str, stream: IO[bytes], policy: Policy) -> Iterator[tuple[str
     if not contents.files:
         yield path, Report(visible(name), None, contents.why_nothing())
     for file in contents.files:
-        report = read_file(file.data, file.name, policy)
+        report = read_file(file.data, file.name, policy, label=contents.labels.get(file.data))
+        report_clashes(report.notices)
         report.passed_over = contents.passed_over
         yield (path if file.data is data else f"{path}({file.name})"), report
+
+
+def _each_once(report: Report) -> list[Finding]:
+    often = recurring(report.notices)
+    return (
+        report.findings + often.findings + [one for notice in report.notices for one in often.rest_of(notice)]
+    )
 
 
 def print_findings(

@@ -1,11 +1,10 @@
 """Bytes to text, a piece at a time, so that a file of any size is read in little memory."""
 
 import codecs
-import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from typing import IO
+from typing import IO, NamedTuple
 
 from intake import limits
 from intake.notices import messages as m
@@ -13,7 +12,12 @@ from intake.notices.findings import FindingError
 from intake.text import visible
 
 LATIN_1 = "iso8859-1"
-BLANKS = " \t\xa0\ufeff\u200b"  # editors leave all of these, and none can be seen
+# Unicode's spaces, and its marks that cannot be seen. Editors and mail programs leave them all.
+BLANKS = " \t\xa0\xad\u034f\u061c\u115f\u1160\u1680\u180e\u2800\u3000\u3164\ufeff\uffa0" + "".join(
+    chr(point)
+    for first, last in ((0x2000, 0x200F), (0x2028, 0x202F), (0x205F, 0x206F), (0xFE00, 0xFE0F))
+    for point in range(first, last + 1)
+)
 
 # No larger than the longest line allowed, so only a line that spans two pieces needs measuring.
 _PIECE = min(96 * 1024, limits.LINE_LENGTH)
@@ -28,6 +32,17 @@ _HEAD = re.compile(rb"<[ \t]*HEAD[ \t]*>.*?(?:</[ \t]*HEAD|\Z)", re.IGNORECASE |
 _DECLARED = re.compile(rb'[\r\n][ \t"]*t_char_set[ \t]*=[ \t]*([!#-~][ !#-~]{0,60})', re.IGNORECASE)
 _LATIN_1_BYTES = bytes([*range(0x80), *range(0xA0, 0x100)])
 _ASCII_SAMPLE = rb"<HEAD> +46-7 \u0041 .xn--a"
+
+
+_UTF_16_TAG = re.compile(rb"<\0(?:/\0)?(?:[A-Za-z_]\0){4,12}>")
+_NARROW_TAG = re.compile(rb"</?(?:NOTICE|TAIL)>", re.IGNORECASE)
+
+
+class Label(NamedTuple):
+    """The charset that a mail gives for a file."""
+
+    name: str
+    pasted: bool = False  # then the mail program has encoded the text, whatever HEAD says
 
 
 def evident_encoding(start: bytes) -> str | None:
@@ -48,7 +63,10 @@ def known_encoding(name: str) -> str | None:
         b"a".decode(name, "replace")
         return codecs.lookup(name).name
     except (LookupError, ValueError):
-        return None
+        import webencodings  # the further labels that mail programs write, such as windows-874
+
+        found = webencodings.lookup(name) if name.isascii() else None
+        return known_encoding(found.codec_info.name) if found and found.codec_info.name != name else None
 
 
 def keeps_ascii(encoding: str) -> bool:
@@ -56,7 +74,13 @@ def keeps_ascii(encoding: str) -> bool:
     return _ASCII_SAMPLE.decode(encoding, "replace") == _ASCII_SAMPLE.decode("ascii")
 
 
-def detect_encoding(stream: IO[bytes]) -> str:
+def labelled_encoding(label: Label | None) -> str | None:
+    """ASCII and UTF-8 are what programs write when they do not know, and UTF-8 shows by itself."""
+    known = known_encoding(label.name) if label else None
+    return known if known not in (None, "ascii", "utf-8") and keeps_ascii(known or "") else None
+
+
+def detect_encoding(stream: IO[bytes], label: Label | None = None) -> str:
     stream.seek(0)
     start = stream.read(_PIECE)
     if evident := evident_encoding(start):
@@ -66,10 +90,26 @@ def detect_encoding(stream: IO[bytes]) -> str:
     head = _HEAD.search(start)
     match = _DECLARED.search(head[0]) if head else None
     declared = known_encoding(match[1].decode().strip()) if match else None
+    if label and (label.pasted or not match) and any(_accented_pieces(stream)):
+        declared = labelled_encoding(label) or declared
     if declared and declared != LATIN_1 and keeps_ascii(declared):
         return declared
     windows = any(piece.translate(None, _LATIN_1_BYTES) for piece in _accented_pieces(stream))
     return "cp1252" if windows else LATIN_1
+
+
+def reads_otherwise(stream: IO[bytes], encoding: str, other: str) -> bool:
+    return any(
+        piece.decode(encoding, "replace") != piece.decode(other, "replace")
+        for piece in _accented_pieces(stream)
+    )
+
+
+def is_mixed(stream: IO[bytes], encoding: str) -> bool:
+    """Whether some tags are in UTF-16 and some not, as after PowerShell's >>."""
+    stream.seek(0)
+    foreign = _NARROW_TAG if encoding.startswith("utf-16") else _UTF_16_TAG
+    return any(map(foreign.search, iter(lambda: stream.read(_PIECE), b"")))
 
 
 def _accented_pieces(stream: IO[bytes]) -> Iterator[bytes]:
@@ -91,11 +131,12 @@ def _is_multibyte_utf8(pieces: Iterable[bytes]) -> bool:
 def text_pieces(stream: IO[bytes], encoding: str) -> Iterator[str]:
     """Whole lines in NFC, each ending with LF. A byte that cannot be decoded becomes U+FFFD."""
     stream.seek(0)
-    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), translate=True)
-    unfinished = ""
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    unfinished = returns = ""
     while True:
         piece = stream.read(_PIECE)
-        text = unfinished + decoder.decode(piece, final=not piece)
+        text, returns = _with_line_feeds(returns + decoder.decode(piece, final=not piece), final=not piece)
+        text = unfinished + text
         if len(text) > limits.LINE_LENGTH and text.find("\n", 0, limits.LINE_LENGTH + 1) < 0:
             raise FindingError(m.LINE_TOO_LONG(limit=limits.LINE_LENGTH))
         if not piece and text and not text.endswith("\n"):
@@ -107,13 +148,23 @@ def text_pieces(stream: IO[bytes], encoding: str) -> Iterator[str]:
             return
 
 
-def numbered_lines(stream: IO[bytes], wanted: Iterable[int]) -> dict[int | None, str]:
+def _with_line_feeds(text: str, *, final: bool) -> tuple[str, str]:
+    """CR CR LF, which ASCII mode makes, is one line end. So the last CRs wait for the next piece."""
+    if "\r" not in text:
+        return text, ""
+    end = len(text) if final else len(text.removesuffix("\r").removesuffix("\r"))
+    return text[:end].replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), text[end:]
+
+
+def numbered_lines(
+    stream: IO[bytes], wanted: Iterable[int], label: Label | None = None
+) -> dict[int | None, str]:
     """The text of some lines, fit to be shown beside their findings."""
     waiting = sorted(set(wanted), reverse=True)
     found: dict[int | None, str] = {}
     first = 1
     try:
-        for text in text_pieces(stream, detect_encoding(stream)) if waiting else ():
+        for text in text_pieces(stream, detect_encoding(stream, label)) if waiting else ():
             following = first + text.count("\n")
             lines = text.split("\n") if waiting[-1] < following else []
             while waiting and waiting[-1] < following:

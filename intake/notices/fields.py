@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Container, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
+from intake.notices import spelling
 from intake.notices import values as v
 from intake.notices.findings import NONSTANDARD, Finding, FindingError, Forms
 from intake.notices.sections import Section
@@ -31,8 +33,10 @@ class Fields:
         try:
             value = read(text, warnings.append)
         except FindingError as error:
-            findings.append(Finding(error.finding.phrase, line, key))
+            findings.append(Finding(_true_cause(read, text, error.finding.phrase), line, key))
             return None
+        if isinstance(value, str):
+            warnings += _traces_of_mail(value)
         if read is v.symbol and value not in self.symbols:
             warnings.append(m.UNUSUAL_SYMBOL(value=value))
         for phrase in warnings:
@@ -59,6 +63,28 @@ class Fields:
                 if value is not None or (value := self.value(read, key, text, line, findings)) is not None:
                     values[key] = value
         return values
+
+
+def _true_cause(read: v.Reader, text: str, symptom: Phrase) -> Phrase:
+    """Word turns a minus into a dash, and Outlook joins lines."""
+    if (joined := _joined_key(text)) and symptom.wording != m.BAD_CHARACTER.wording:
+        return m.JOINED_AND_BAD(key=joined)
+    if character := v.foreign_character(text):
+        with suppress(FindingError):
+            read(spelling.nearest(text[:200]), lambda warning: None)
+            return v.bad_character(text, character).finding.phrase
+    return symptom
+
+
+def _joined_key(text: str) -> str | None:
+    keys = k.ANY_KEY.finditer(text) if "=" in text else ()
+    return next((key[0] for key in keys if text[key.end() : key.end() + 9].lstrip().startswith("=")), None)
+
+
+def _traces_of_mail(text: str) -> list[Phrase]:
+    if joined := _joined_key(text):
+        return [m.JOINED(key=joined)]
+    return [m.NO_BREAK_SPACE] if "\xa0" in text and not spelling.is_garbled_utf8(text) else []
 
 
 def single_entries(section: Section, findings: list[Finding]) -> list[tuple[str, str, int]]:

@@ -1,5 +1,6 @@
 """The vocabulary as data: notice types, Plans, and each key with its use by action (A5)."""
 
+import re
 from typing import NamedTuple
 
 from intake.notices import values as v
@@ -141,6 +142,11 @@ LATER_KEYS = {
     "t_trg_geo_coords": "t_old_geo_coords",
 }
 LATER_TYPES = {"TB1": "ADMINID", "TB2": "CONFORM", "TB3": "PARTB", "TB4": "COORDINATION", "TB5": "SUPPRESS"}
+
+
+# One of our keys within other text. It may have one letter stuck to it, but not end a word (print_remarks).
+_NAMES = "|".join(sorted([*HEAD_KEYS, *TAIL_KEYS, *NOTICE_KEYS, *LATER_KEYS], key=len, reverse=True))
+ANY_KEY = re.compile(rf"(?<![a-z]{{2}})(?:{_NAMES}|t_(?:eff_hgt|attn)@azm[0-9]+)(?![a-z0-9])", re.IGNORECASE)
 
 
 def belongs(key: str, subsection: str) -> bool:

@@ -13,6 +13,7 @@ NOTHING_FOUND = Phrase(
     "Quoted text is never read.",
     "not-a-notice-file",
 )
+TEXT_STARTS = Phrase('{message} Its text starts "{line}".', "not-a-notice-file")
 UNOPENED = Phrase("{kind}, so any notices in it were not read. {cure}")
 THIS_FILE = Phrase("This")
 KIND_EMPTY = Phrase("empty")
@@ -29,6 +30,12 @@ KIND_RAR = Phrase("a RAR archive")
 KIND_7Z = Phrase("a 7z archive")
 KIND_OTHER_ARCHIVE = Phrase("an archive of a kind that we do not open")
 KIND_ENCRYPTED = Phrase("encrypted")
+KIND_PGP = Phrase("encrypted with PGP")
+KIND_DEFLATE64 = Phrase("compressed with Deflate64, which we do not open")
+KIND_DAMAGED_MIME = Phrase("damaged MIME, in which the boundary between the parts cannot be found")
+KIND_RTF_LETTER = Phrase("an Outlook message (winmail.dat) whose text is in RTF, which we do not read")
+KIND_COPY = Phrase("another copy of a file in this mail, which differs in its remarks or accents")
+SHOWN = Phrase('{kind} (it starts "{line}")')
 KIND_CORRUPT = Phrase("a corrupt or incomplete archive or attachment")
 KIND_PARTIAL = Phrase("one piece of a split mail")
 KIND_QUOTED = Phrase("quoted from an older mail")
@@ -116,6 +123,11 @@ WRONG_ADMINISTRATION = Phrase(
 SECTION_NEAR_MISS = Phrase(
     "<{name}> is not a CR/63 section, so all that it holds is ignored. Did you mean <{right}>?", "ignored"
 )
+MIXED_ENCODINGS = Phrase(
+    "Part of the file is in UTF-16 and part is not, as happens with PowerShell's >>. Write it all in one "
+    "encoding.",
+    "bad-structure",
+)
 
 # Keys
 
@@ -153,6 +165,16 @@ OTHER_TYPES_FREQUENCY = Phrase(
     "{key} is for {other} notices, and this one is {type}. Write {right}.", "forbidden-key"
 )
 IGNORED_KEY = Phrase("{key} has no effect with t_action={action}, and is ignored.", "ignored")
+DISGUISED_KEY = Phrase(
+    'This line is ignored, since "{key}" does not start with t_. If you mean {right}, remove what stands '
+    "before it and any marks of bold or italics.",
+    "ignored",
+)
+NOT_A_NAME = Phrase(
+    'This line is ignored, since "{key}" is no key. If it is the end of the value above, put that on one '
+    "line.",
+    "ignored",
+)
 IGNORED_NUMBER = Phrase("t_assgn_id is ignored: the Bureau numbers new assignments.", "ignored")
 IGNORED_POLARISATION = Phrase("{key} is ignored: t_polar={polar} does not radiate it.", "ignored")
 IGNORED_AZIMUTH = Phrase("{key} is ignored: only the azimuths 0, 10, 20 … 350 are used.", "ignored")
@@ -203,7 +225,12 @@ BAD_BUREAU_NUMBER = Phrase(
 )
 TOO_LONG = Phrase("The value has {length} characters. Shorten it to {limit} or fewer.", "bad-value")
 BAD_CHARACTER = Phrase(
-    'The character "{character}" ({point}) is not printable ISO-8859-1. Replace or remove it.', "bad-value"
+    'The character "{character}" ({point}) is not printable ISO-8859-1. {cure}', "bad-value"
+)
+NEAREST = Phrase('The nearest spelling that we take is "{value}".')
+JOINED_AND_BAD = Phrase(
+    "The value holds {key}=, so two lines seem to have been joined. Put {key} on a line of its own.",
+    "bad-value",
 )
 UNDECODABLE = Phrase(
     "The value has a byte that is not valid in the file's encoding. Save the file as ISO-8859-1 or UTF-8.",
@@ -230,6 +257,31 @@ UNUSUAL_SYSTEM = Phrase(
 )
 GARBLED = Phrase(
     '"{value}" looks like UTF-8 read as ISO-8859-1. Please check it, and save the file in one encoding.',
+    "unusual-value",
+)
+MISREAD = Phrase(
+    '"{value}" looks like another code page read as ISO-8859-1. If it is wrong, save the file as UTF-8, or '
+    "name its code page in t_char_set.",
+    "unusual-value",
+)
+UNKNOWN_LABEL = Phrase(
+    'The mail gives the charset "{label}", which we do not know, so the file is read as {encoding}. Please '
+    "check its accented letters.",
+    "unusual-value",
+)
+OTHER_LABEL = Phrase(
+    'The mail gives the charset "{label}", and t_char_set another. The file is read as {encoding}. Please '
+    "check its accented letters.",
+    "unusual-value",
+)
+JOINED = Phrase(
+    "The value holds {key}=, so two lines seem to have been joined. {key} has not been read: if it is "
+    "meant, put it on a line of its own.",
+    "unusual-value",
+)
+NO_BREAK_SPACE = Phrase(
+    "The value holds a no-break space (U+00A0), which looks like a blank but does not match one. Please "
+    "check it.",
     "unusual-value",
 )
 UNUSUAL_SYMBOL = Phrase("{value} is not a current ITU symbol. Please check it.", "unusual-value")
@@ -259,6 +311,7 @@ ONE_DIAGRAM = Phrase(
 # Forms that are read, though the circular does not allow them
 
 RECURS = Phrase("{message} Occurrences in the file: {count}.")
+RECURS_IN = Phrase("{message} Notices with this finding: {count} ({numbers}).")
 BLANKS = Phrase(
     "There are blanks around a tag, key or value. The standard form has none.", "nonstandard-form"
 )
@@ -398,6 +451,14 @@ OR_NAME_THE_TARGET = Phrase(
     "To bring that assignment into line with the Plan, name it with the t_old_* keys."
 )
 OR_FREE_IT = Phrase("Or change that assignment first, higher in the file.")
+SERIAL_TWICE = Phrase(
+    "Notice {number} adds this serial already. Choose another, or use MODIFY.", "already-exists"
+)
+PLACE_TWICE = Phrase(
+    "Notice {number} adds an assignment at this frequency and site already. To have both, give each a "
+    "serial.",
+    "already-exists",
+)
 NUMBER_TAKEN = Phrase("Bureau number {number} is taken. Correct or remove t_assgn_id.", "already-exists")
 DROPPED = Phrase(
     "No longer on the coordination list: {symbols}. The list replaces the old one, so it must be whole.",

@@ -36,12 +36,20 @@ class Policy:
     areas_file: Path | None = None
 
 
-def read_file(data: bytes, name: str, policy: Policy | None = None, sender: str | None = None) -> Report:
+def read_file(
+    data: bytes,
+    name: str,
+    policy: Policy | None = None,
+    sender: str | None = None,
+    label: decoding.Label | None = None,
+) -> Report:
     """Checks a file. Any bytes at all give a report. `sender` is the administration it came from."""
-    reader = FileReader(io.BytesIO(data), policy or Policy(), sender)
+    reader = FileReader(io.BytesIO(data), policy or Policy(), sender, label=label)
     notices = list(reader.notices())
     reply_to = reader.head.get("t_email_addr")
-    return Report(name, sender or reader.head.get("t_adm"), reader.findings, notices, data, reply_to)
+    return Report(
+        name, sender or reader.head.get("t_adm"), reader.findings, notices, data, reply_to, label=label
+    )
 
 
 def named_administration(data: bytes) -> str | None:
@@ -50,12 +58,22 @@ def named_administration(data: bytes) -> str | None:
     return reader.head.get("t_adm")
 
 
+def _shown(encoding: str) -> str:
+    return _ENCODING_NAMES.get(encoding, encoding.upper().replace("ISO8859", "ISO-8859"))
+
+
 class FileReader:
     """Hands out notices one by one. `findings`, the file's own, are whole once the last is out."""
 
     def __init__(
-        self, stream: IO[bytes], policy: Policy, sender: str | None = None, importing: bool = False
+        self,
+        stream: IO[bytes],
+        policy: Policy,
+        sender: str | None = None,
+        importing: bool = False,
+        label: decoding.Label | None = None,
     ) -> None:
+        self.label = label
         self.stream, self.policy, self.sender, self.importing = stream, policy, sender, importing
         self.findings: list[Finding] = []
         self.head: dict[str, Any] = {}
@@ -67,7 +85,7 @@ class FileReader:
         if kind := recognise(self.stream.read(SNIFFED_BYTES)):
             self.findings.append(Finding(kind.refusal()))
             return
-        encoding = decoding.detect_encoding(self.stream)
+        encoding = decoding.detect_encoding(self.stream, self.label)
         scanner = Scanner(self.findings, self._fields.forms)
         try:
             for section in scanner.sections(decoding.text_pieces(self.stream, encoding)):
@@ -82,7 +100,7 @@ class FileReader:
         except FindingError as error:
             self.findings.append(error.finding)
         if scanner.outline.started:
-            self._finish()
+            self._finish(encoding)
 
     def _notice(self, section: Section) -> Notice:
         self._count += 1
@@ -132,12 +150,25 @@ class FileReader:
         if declared and not (known and (decoding.keeps_ascii(known) or encoding.startswith("utf-"))):
             self.findings.append(Finding(m.BAD_CHAR_SET(value=declared), line, key))
             return
+        self._check_label(known, encoding, line)
         if not declared:
             note(m.NO_CHAR_SET, line, key)
         if encoding != decoding.LATIN_1:
-            note(m.OTHER_ENCODING(encoding=_ENCODING_NAMES.get(encoding, encoding.upper())), line, key)
+            note(m.OTHER_ENCODING(encoding=_shown(encoding)), line, key)
         elif declared and declared != "ISO-8859-1":
             note(m.CHAR_SET_FORM(value=declared), line, key)
+
+    def _check_label(self, declared: str | None, encoding: str, line: int) -> None:
+        if not self.label or encoding.startswith("utf-"):  # then the bytes themselves have decided
+            return
+        labelled, read_as = decoding.labelled_encoding(self.label), _shown(encoding)
+        if not decoding.known_encoding(self.label.name):
+            phrase = m.UNKNOWN_LABEL(label=self.label.name, encoding=read_as)
+        elif labelled and declared and decoding.reads_otherwise(self.stream, labelled, declared):
+            phrase = m.OTHER_LABEL(label=self.label.name, encoding=read_as)
+        else:
+            return
+        self.findings.append(Finding(phrase, line, "t_char_set"))
 
     def _tail(self, section: Section) -> None:
         damaged = any(finding.code == "bad-structure" for finding in self.findings)
@@ -151,7 +182,12 @@ class FileReader:
             phrase = m.COUNT_MISMATCH(declared=declared, count=self._count)
             self.findings.append(Finding(phrase, line, "t_num_notices"))
 
-    def _finish(self) -> None:
+    def _finish(self, encoding: str) -> None:
+        if any(one.code == "bad-structure" for one in self.findings) and decoding.is_mixed(
+            self.stream, encoding
+        ):
+            self.findings[:] = [one for one in self.findings if one.code != "bad-structure"]
+            self.findings.append(Finding(m.MIXED_ENCODINGS))
         self.findings += self._fields.forms.found.values()
         self.findings.sort(key=by_line)
         if self._unlisted:

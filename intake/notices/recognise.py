@@ -1,18 +1,26 @@
 """Tells a notice file from anything else by its content alone, and says what the rest looks like."""
 
+import io
 import re
 from typing import NamedTuple
 
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.notices.decoding import BLANKS, LATIN_1, evident_encoding
+from intake.notices.decoding import BLANKS, detect_encoding
+from intake.text import visible
 
 SNIFFED_BYTES = 256 * 1024
 
 _TAG_LINE = re.compile(
-    rf'(?:\A|[\r\n])[{BLANKS}"]*<[ \t]*(?:HEAD|NOTICE)[ \t]*>[{BLANKS}"]*(?:[\r\n]|\Z)', re.IGNORECASE
+    rf'(?:\A|[\r\n])[{BLANKS}"]*<[{BLANKS}]*+(?:HEAD|NOTICE)[{BLANKS}]*+>[{BLANKS}"]*+(?:[\r\n]|\Z)',
+    re.IGNORECASE,
 )
 _HTML = re.compile(r"\s*(?:<[?!][^>]*>\s*)*<html\b|\s*<!doctype html", re.IGNORECASE)
+# A session key, for a public key (version 3 or 6) or a passphrase (4 to 6): RFC 9580 §5.1 and §5.3.
+_PGP_PACKET = re.compile(
+    rb"(?:\x84.|\x85..|\xc1(?:[\0-\xbf]|[\xc0-\xdf].))[\3\6]|[\x8c\xc3].[\4-\6][\1-\x40]", re.DOTALL
+)
+_SHOWN_CHARACTERS = 60
 _CELLS = re.compile(r'<HEAD>"?[,;]', re.IGNORECASE)
 
 
@@ -36,6 +44,7 @@ class Kind(NamedTuple):
 
 TEXT = Kind(m.KIND_TEXT, m.SEND_CR63)
 ENCRYPTED = Kind(m.KIND_ENCRYPTED, m.SEND_CLEAR)
+PGP = Kind(m.KIND_PGP, m.SEND_CLEAR)
 CORRUPT = Kind(m.KIND_CORRUPT, m.SEND_AGAIN)
 OTHER_ARCHIVE = Kind(m.KIND_OTHER_ARCHIVE, m.SEND_ZIP)
 
@@ -57,7 +66,9 @@ def recognise(data: bytes) -> Kind | None:
     for signatures, kind in _SIGNATURES:
         if start.startswith(signatures):
             return kind
-    text = start.decode(evident_encoding(start) or LATIN_1, "replace")
+    if _PGP_PACKET.match(start):
+        return PGP
+    text = start.decode(detect_encoding(io.BytesIO(start)), "replace")
     tag = _TAG_LINE.search(text)
     if _HTML.match(text):
         return Kind(m.KIND_HTML)
@@ -67,8 +78,17 @@ def recognise(data: bytes) -> Kind | None:
 def _kind_of_text(text: str) -> Kind:
     if not text.strip(BLANKS + "\r\n\x1a"):
         return Kind(m.KIND_EMPTY)
-    if "\0" in text:
-        return Kind(m.KIND_BINARY)
     if "-----BEGIN PGP MESSAGE-----" in text:
-        return ENCRYPTED
-    return Kind(m.KIND_SPREADSHEET) if _CELLS.search(text) else TEXT
+        return PGP
+    if "\0" in text:
+        return Kind(m.SHOWN(kind=m.KIND_BINARY, line=first_line(text)))
+    return (
+        Kind(m.KIND_SPREADSHEET)
+        if _CELLS.search(text)
+        else Kind(m.SHOWN(kind=TEXT.what, line=first_line(text)), TEXT.cure)
+    )
+
+
+def first_line(text: str) -> str:
+    start = text.lstrip(BLANKS + "\r\n")[: _SHOWN_CHARACTERS + 1]
+    return visible(re.split(r"[\r\n]", start)[0].rstrip(BLANKS), _SHOWN_CHARACTERS)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from intake.language import Phrase
-from intake.notices.decoding import numbered_lines
+from intake.notices.decoding import Label, numbered_lines
 from intake.notices.findings import Finding, has_error
 from intake.notices.model import Notice
 from intake.text import visible
@@ -27,6 +27,7 @@ class Report:
     dry_run: bool = False
     duplicate_of: str | None = None
     passed_over: list[tuple[str, Phrase]] = field(default_factory=list)
+    label: Label | None = None
 
     @property
     def refused_whole(self) -> bool:
@@ -57,7 +58,7 @@ class Report:
     def quoted(self) -> dict[int | None, str]:
         """The lines that findings point at. Ask only once all findings are in."""
         wanted = (finding.line for finding in self.all_findings() if finding.line)
-        return numbered_lines(io.BytesIO(self.data), wanted)
+        return numbered_lines(io.BytesIO(self.data), wanted, self.label)
 
     def to_json(self, language: str = "en") -> str:
         refused = self.refused_whole

@@ -12,7 +12,7 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.decoding import BLANKS
 from intake.notices.findings import Finding, FindingError, Forms
-from intake.notices.keys import KEY_ALIASES, NOTICE_TYPES, PATTERN_PREFIXES
+from intake.notices.keys import ANY_KEY, KEY_ALIASES, NOTICE_TYPES, PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS
 from intake.notices.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
 
@@ -21,18 +21,19 @@ AZIMUTH_KEYS = {
 }
 
 _PLAIN_LINES = re.compile(
-    rf"(?:(?!{'|'.join(KEY_ALIASES)})t_[a-z_]++=[!-<>-~\xa1-\xff][ -<>-\xff]*+(?<![ \xa0])\n)++"
+    rf"(?:(?!{'|'.join(KEY_ALIASES)})t_[a-z_]++=[!-<>-~\xa1-\xac\xae-\xff][ -<>-\xff]*+(?<![ \xa0\xad])\n)++"
 )
 _PLAIN_PATTERNS = {
     f"<{name}>": re.compile("".join(rf"{key}=([-.0-9]++)\n" for key in keys) + f"</{name}>\n")
     for name, keys in AZIMUTH_KEYS.items()
 }
 _PLAIN_TAGS = {f"<{slash}{name}>": (name, bool(slash)) for name in SECTION_NAMES for slash in ("", "/")}
-_TAG = re.compile(r"<[ \t]*(/?)[ \t]*(\w[^<>=/]*)>")
+_TAG = re.compile(rf"<[{BLANKS}]*+(/?)[{BLANKS}]*+(\w[^<>=/]*)>")
 _BROKEN_TAG = re.compile(r"<*([/\\]?)(\w+)>*")
 _OUR_KEY = re.compile(r"\bt_[\w@]+", re.IGNORECASE)
 # Not a key of the sender's own, but one of ours behind a tag, a quotation mark or a page break.
-_DISGUISED = re.compile(rf'<|[>"\x00-\x1f\x7f-\x9f\u2028\u2029]+[{BLANKS}]*t_')
+_DISGUISED = re.compile(rf'<|[>"\x00-\x1f\x7f-\x9f]+[{BLANKS}]*t_')
+_PLAIN_NAME = re.compile(r"\w[\w.@-]*+")
 _TAGS = re.compile(r"<(/?)(\w+)>[ \t]*")
 _PADDED_AZIMUTH = re.compile(r"(?<=@azm)0+(?=[0-9])")
 
@@ -153,7 +154,9 @@ class Scanner:
         key, text = key.rstrip(BLANKS).lower(), text.lstrip(BLANKS)
         if not equals or not key or _DISGUISED.match(key):
             self._unreadable(line)
-        elif key.startswith("t_"):  # any other key is the sender's own (A3.3.3)
+        elif not key.startswith("t_"):
+            self._own_key(key)
+        else:
             if text:
                 section = self.outline.current or self.outline.open_orphan(self.line)
                 section.add(self._standard_key(key), text, self.line)
@@ -161,6 +164,16 @@ class Scanner:
             else:
                 self._note(m.EMPTY_VALUE(key=key), key)
             self._note_wrapping(raw, f"{key}={text}", key)
+
+    def _own_key(self, key: str) -> None:
+        """The sender's own keys pass in silence (A3.3.3), but only those that plainly are."""
+        if ours := ANY_KEY.search(key):
+            phrase = m.DISGUISED_KEY(key=key, right=ours[0])
+        elif not _PLAIN_NAME.fullmatch(key):
+            phrase = m.NOT_A_NAME(key=key)
+        else:
+            return
+        self.outline.report(phrase, self.line, ours[0] if ours else None)
 
     def _note(self, phrase: Phrase, key: str | None) -> None:
         """Nothing is said about a notice of another service, but that it is one."""

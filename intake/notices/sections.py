@@ -77,11 +77,11 @@ class Outline:
         self._findings_here[:] = [finding for finding in self._findings_here if finding.line != line]
         self.report(phrase, line)
 
-    def report(self, phrase: Phrase, line: int) -> None:
+    def report(self, phrase: Phrase, line: int, key: str | None = None) -> None:
         findings = self._findings_here
         if len(findings) >= limits.ERRORS_PER_FILE:
             raise FindingError(m.TOO_MANY_ERRORS(limit=limits.ERRORS_PER_FILE), line)
-        findings.append(Finding(phrase, line))
+        findings.append(Finding(phrase, line, key))
 
     def open(self, name: str, line: int) -> None:
         if self.foreign or name not in SECTION_NAMES:

@@ -5,6 +5,7 @@ for one that is wrong or can be read in two ways.
 """
 
 import re
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
@@ -13,6 +14,7 @@ from typing import Any
 
 from intake.language import Phrase
 from intake.notices import messages as m
+from intake.notices import spelling
 from intake.notices.findings import FindingError
 from intake.notices.model import Site
 
@@ -32,7 +34,6 @@ _COMPACT_DATE = re.compile(r"((?:19|20)[0-9]{2})()([0-9]{2})([0-9]{2})")
 _TIME = re.compile(r"([0-9]{2}|[0-9](?=[:h]))[:h]?([0-5][0-9])(?::00)?")
 _SITE = re.compile(r"([+-])([0-9]{6})[ \t\xa0]*([+-])([0-9]{7})")
 _NOT_LATIN_1 = re.compile(r"[^\x20-\x7e\xa0-\xff]")
-_GARBLED = re.compile(r"[ÂÃ][\xa1-\xbf]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffd]")
 
 
@@ -143,11 +144,10 @@ def _seconds(sign: str, digits: int, most_degrees: int, text: str) -> int:
 def words(limit: int) -> Reader:
     def read(text: str, warn: Warn) -> str:
         if match := _NOT_LATIN_1.search(text):
-            raise _bad_character(match[0])
+            raise bad_character(text, match[0])
         if len(text) > limit:
             raise FindingError(m.TOO_LONG(length=len(text), limit=limit))
-        if _GARBLED.search(text):
-            warn(m.GARBLED(value=text))
+        _check_code_page(text, warn)
         return text
 
     return read
@@ -156,15 +156,35 @@ def words(limit: int) -> Reader:
 def remark(text: str, warn: Warn) -> str:
     if foreign := _NOT_LATIN_1.search(text):
         if control := _CONTROL.search(text):
-            raise _bad_character(control[0])
+            raise bad_character(text, control[0])
         warn(m.FOREIGN_REMARK(character=foreign[0], point=f"U+{ord(foreign[0]):04X}"))
+    _check_code_page(text, warn)
     return text
 
 
-def _bad_character(character: str) -> FindingError:
+def _check_code_page(text: str, warn: Warn) -> None:
+    if text.isascii():
+        return
+    if spelling.is_garbled_utf8(text):
+        warn(m.GARBLED(value=text))
+    elif spelling.looks_misread(text):
+        warn(m.MISREAD(value=text))
+
+
+def foreign_character(text: str) -> str | None:
+    return match[0] if (match := _NOT_LATIN_1.search(text)) else None
+
+
+def bad_character(text: str, character: str) -> FindingError:
     if character == "\ufffd":
         return FindingError(m.UNDECODABLE)
-    return FindingError(m.BAD_CHARACTER(character=character, point=f"U+{ord(character):04X}"))
+    named = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+    cure = (
+        m.MISREAD(value=text)
+        if spelling.looks_misread(text)
+        else m.NEAREST(value=spelling.nearest(text[:200]))
+    )
+    return FindingError(m.BAD_CHARACTER(character=character, point=named, cure=cure))
 
 
 def _capitals(text: str, warn: Warn) -> str:

@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from intake import words
+from intake.notices.recurring import recurring
 from intake.notices.report import Report
 from intake.register import resends
 from intake.replies import mail
@@ -28,21 +29,31 @@ class Excerpt(NamedTuple):
     cut: bool
 
 
-def _excerpt(report: Report, most_notices: int | None = None, most_findings: int | None = None) -> Excerpt:
-    total = len(report.all_findings())
-    left = total if most_findings is None else most_findings
-    groups, cut = [], total > left
-    left -= len(findings := report.findings[:left])
-    for notices in report.faulty, report.accepted:
+def _whole(report: Report) -> Excerpt:
+    faulty, accepted = (
+        [(one, one.findings) for one in notices] for notices in (report.faulty, report.accepted)
+    )
+    return Excerpt(findings=report.findings, faulty=faulty, accepted=accepted, cut=False)
+
+
+def _for_the_body(report: Report) -> Excerpt:
+    often = recurring(report.notices)
+    findings = (report.findings + often.findings)[:FINDINGS_IN_BODY]
+    left, cut = (
+        FINDINGS_IN_BODY - len(findings),
+        bool(often.findings) or len(report.all_findings()) > FINDINGS_IN_BODY,
+    )
+    groups = []
+    for notices in [one for one in report.faulty if often.rest_of(one)], report.accepted:
         group = []
-        for notice in notices[:most_notices]:
-            if notice.findings and not left:
+        for notice in notices[:NOTICES_IN_BODY]:
+            if (own := often.rest_of(notice)) and not left:
                 break
-            group.append((notice, notice.findings[:left]))
-            left -= len(group[-1][1])
+            group.append((notice, own[:left]))
+            left -= len(own[:left])
         groups.append(group)
         cut = cut or len(group) < len(notices)
-    return Excerpt(findings, groups[0], groups[1], cut)
+    return Excerpt(findings=findings, faulty=groups[0], accepted=groups[1], cut=cut)
 
 
 class Rendered(NamedTuple):
@@ -57,14 +68,14 @@ class Composer:
 
     def render_report(self, report: Report, submission: Record, language: str) -> Rendered:
         """The whole report, as it is stored and served by FTP."""
-        values = self._report_values(report, submission, _excerpt(report))
+        values = self._report_values(report, submission, _whole(report))
         text = self.renderer.render("mail/report.txt", language, **values)
         return Rendered(text.encode(), report.to_json(language).encode() + b"\n")
 
     def report(
         self, report: Report, whole: Rendered, submission: Record, language: str, in_reply_to: str | None
     ) -> Letter:
-        excerpt = _excerpt(report, NOTICES_IN_BODY, FINDINGS_IN_BODY)
+        excerpt = _for_the_body(report)
         values = self._report_values(report, submission, excerpt)
         attachments, text = {"report.json": whole.json}, whole.text.decode()
         if excerpt.cut:

@@ -5,6 +5,7 @@ Nothing here asks DNS. It runs in the sandbox.
 
 import base64
 import hashlib
+import io
 import re
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,10 +15,11 @@ import dkim.util
 from dkim.canonicalization import CanonicalizationPolicy
 
 from intake.language import Phrase
+from intake.notices.decoding import detect_encoding
 from intake.service import doubts
 from intake.service.domains import is_aligned
 from intake.unpack.headers import Head, addresses_in
-from intake.unpack.search import Contents, unpack
+from intake.unpack.search import Contents, NoticeFile, unpack
 
 MOST_SIGNATURES = 8
 
@@ -162,9 +164,14 @@ def same_files(received: Contents, covered: Contents) -> bool:
     if (received.refusal is None, len(received.files)) != (covered.refusal is None, len(covered.files)):
         return False
     return all(
-        one.data == other.data or _significant(one.data) == _significant(other.data)
+        _encoding(received, one) == _encoding(covered, other)
+        and (one.data == other.data or _significant(one.data) == _significant(other.data))
         for one, other in zip(received.files, covered.files, strict=True)
     )
+
+
+def _encoding(contents: Contents, file: NoticeFile) -> str:
+    return detect_encoding(io.BytesIO(file.data), contents.labels.get(file.data))
 
 
 def _significant(data: bytes) -> list[bytes]:

@@ -66,13 +66,17 @@ class _Processing:
                 Report(name, submission.adm, contents.why_nothing()), submission.files_done, last=True
             )
         for position in range(submission.files_done, len(contents.files)):
-            report = self._read(contents.files[position])
+            report = self._read(contents.files[position], contents)
             report.passed_over = contents.passed_over
             if not self._commit(report, position, last=position + 1 == len(contents.files)):
                 break
 
-    def _read(self, file: NoticeFile) -> Report:
-        return read_file(file.data, file.name, self.installation.settings.policy, self.submission.adm)
+    def _read(self, file: NoticeFile, contents: Contents) -> Report:
+        policy, label = (
+            self.installation.settings.policy,
+            contents.labels.get(file.data) if contents.labels else None,
+        )
+        return read_file(file.data, file.name, policy, self.submission.adm, label)
 
     def _commit(self, report: Report, position: int, *, last: bool) -> bool:
         """One transaction: the register, its history, the report, the reply, and the mark that it is done.

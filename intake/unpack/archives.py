@@ -9,7 +9,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO, cast
 
 from intake import limits
@@ -26,6 +26,7 @@ _DOCUMENTS = {
     "[Content_Types].xml": m.KIND_OFFICE,
     "META-INF/manifest.xml": m.KIND_OFFICE,
 }
+_UTF8_FLAG, _DEFLATE64 = 0x800, 9
 UUENCODED = re.compile(rb"^begin [0-7]{3,4} +([^\r\n]+)\r?\n", re.MULTILINE)
 
 
@@ -49,12 +50,21 @@ def open_zip(name: str, data: bytes, budget: Budget) -> list[Member]:
                 raise UnopenableError(Kind(kind))
         files = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
         budget.count_members(len(files))
-        return [(entry.filename, _zip_member(archive, entry, budget)) for entry in files]
+        return [(_zip_name(entry), _zip_member(archive, entry, budget)) for entry in files]
+
+
+def _zip_name(entry: zipfile.ZipInfo) -> str:
+    """macOS and Linux write UTF-8 without the flag that says so."""
+    with suppress(UnicodeError):
+        return entry.filename if entry.flag_bits & _UTF8_FLAG else entry.filename.encode("cp437").decode()
+    return entry.filename
 
 
 def _zip_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, budget: Budget) -> bytes | Kind:
     if entry.flag_bits & 1:
         return ENCRYPTED
+    if entry.compress_type == _DEFLATE64:  # which Windows uses for large files
+        return Kind(m.KIND_DEFLATE64, m.SEND_ZIP)
     # Python expands bzip2 and LZMA members without a bound, whatever size is asked for.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         return OTHER_ARCHIVE

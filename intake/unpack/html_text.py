@@ -1,4 +1,4 @@
-"""The text of an HTML body, without what it quotes.
+"""The text of an HTML body, with ">" before what it quotes.
 
 html.parser takes quadratic time over tags that never close, and all that we need is where they are.
 """
@@ -15,33 +15,52 @@ _MARKUP = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _HUGE_REFERENCE = re.compile(r"&#[0-9]{9,}")  # int() refuses a long one
+_KEEPS_LINES = re.compile(r"white-space\s*:\s*(?:pre|break-spaces)", re.IGNORECASE)
+_INDENT_ONLY = re.compile(r"border\s*:\s*none", re.IGNORECASE)  # Gmail's indent button makes a blockquote
 
 
 class _Text:
     def __init__(self) -> None:
         self.pieces: list[str] = []
-        self.open = {"blockquote": 0, "pre": 0}
+        self._quotes: list[bool] = []  # for each open blockquote, whether it is a quotation
+        self._quoted = 0
+        self._keeper, self._keepers = "", 0  # the element that keeps line ends, and how deep it is open
 
     @property
     def _starts_a_line(self) -> bool:
         return not self.pieces or self.pieces[-1].endswith("\n")
 
-    def tag(self, name: str, *, opens: bool) -> None:
-        if name in self.open:
-            self.open[name] = max(self.open[name] + (1 if opens else -1), 0)
+    def open(self, name: str, attributes: str) -> None:
+        self._break_at(name)
+        if name == "blockquote":
+            self._quotes.append(not _INDENT_ONLY.search(attributes) or "cite" in attributes)
+            self._quoted += self._quotes[-1]
+            self.pieces += [">\n"] * self._quotes[-1]
+        if self._keepers:
+            self._keepers += name == self._keeper
+        elif name == "pre" or (name not in ("br", "img") and _KEEPS_LINES.search(attributes)):
+            self._keeper, self._keepers = name, 1
+
+    def close(self, name: str) -> None:
+        self._break_at(name)
+        if name == "blockquote" and self._quotes:
+            self._quoted -= self._quotes.pop()
+        if self._keepers:
+            self._keepers -= name == self._keeper
+
+    def _break_at(self, name: str) -> None:
         if name in _LINE_TAGS and not self._starts_a_line:
             self.pieces.append("\n")
-        if name == "blockquote" and opens:
-            self.pieces.append(">\n")
 
     def text(self, written: str) -> None:
-        if self.open["blockquote"]:
-            return
-        if not self.open["pre"]:
+        if not self._keepers:
             written = re.sub(r"[ \t\r\n]+", " ", written)
             written = written.lstrip(" ") if self._starts_a_line else written
-        if text := entities.unescape(_HUGE_REFERENCE.sub("\ufffd", written)):
-            self.pieces.append(text)
+        text = entities.unescape(_HUGE_REFERENCE.sub("\ufffd", written))
+        for line in (
+            text.replace("\r", "").splitlines(keepends=True) if self._quoted else filter(None, [text])
+        ):
+            self.pieces.append(">" * min(self._quoted, 2) + line if self._starts_a_line else line)
 
 
 def text_of_html(html: str) -> str:
@@ -53,8 +72,10 @@ def readable_text(html: str) -> str:
     page, position = _Text(), 0
     for markup in _MARKUP.finditer(html):
         page.text(html[position : markup.start()])
-        if markup["name"]:
-            page.tag(markup["name"].lower(), opens=not markup["slash"])
+        if markup["slash"]:
+            page.close(markup["name"].lower())
+        elif markup["name"]:
+            page.open(markup["name"].lower(), markup["attributes"])
         position = markup.end()
     page.text(html[position:])
     return "".join(page.pieces)

@@ -54,12 +54,21 @@ def leaves(
     split = False
     if head.content_type == "multipart/alternative":
         alternative = alternative or budget.members
+    content = _decoded(head, data[head.size :], budget) if _is_encoded(head) else None
     if head.content_type.startswith("multipart") and boundary:
-        for part in _parts(data, head.size, boundary.encode(errors="replace")):
-            split = True
-            yield from leaves(part, budget, depth + 1, head.content_type == "multipart/digest", alternative)
+        # RFC 2045 forbids an encoded multipart. Some programs only say that it is, and others do encode it.
+        for whole, start in (data, head.size), (b"\n" + content if isinstance(content, bytes) else b"", 1):
+            for part in () if split else _parts(whole, start, boundary.encode(errors="replace")):
+                split = True
+                yield from leaves(
+                    part, budget, depth + 1, head.content_type == "multipart/digest", alternative
+                )
     if not split:
-        yield Leaf(head, _decoded(head, data[head.size :], budget), in_digest, alternative)
+        yield Leaf(head, data[head.size :] if content is None else content, in_digest, alternative)
+
+
+def _is_encoded(head: Head) -> bool:
+    return "content-transfer-encoding" in head or head.content_type == "message/partial"
 
 
 def _parts(data: bytes, start: int, boundary: bytes) -> Iterator[bytes]:

@@ -13,7 +13,7 @@ from intake.notices.decoding import BLANKS
 from intake.notices.recognise import Kind
 from intake.unpack.archives import UUENCODED, Member, open_uuencoded
 from intake.unpack.budget import Budget
-from intake.unpack.quoting import Thread
+from intake.unpack.quoting import FORWARD, Thread
 
 NAME = "mail-text"
 QUOTED = Kind(m.KIND_QUOTED, m.SEND_ATTACHED)
@@ -22,11 +22,17 @@ _TAG = re.compile(
     rf"(?:\A|(?<=[\r\n]))[{BLANKS}]*+<(HEAD|NOTICE|TAIL|/TAIL)>[{BLANKS}\x1a]*+(?=[\r\n]|\Z)", re.IGNORECASE
 )
 _MENTION = re.compile(r"<(?:HEAD|NOTICE)>", re.IGNORECASE)
+_QUOTED_FORWARD = re.compile(rf"^(?:> ?)?{FORWARD}\r?$", re.IGNORECASE | re.MULTILINE)
+_QUOTED_TAG = re.compile(r"^>[> \t]*+<(?:HEAD|NOTICE)>", re.IGNORECASE | re.MULTILINE)
 _LONGEST_LETTER = 500_000
 
 
 def mentions_notices(text: str) -> bool:
     return _MENTION.search(text) is not None
+
+
+def quotes_notices(text: str) -> bool:
+    return _QUOTED_TAG.search(text) is not None
 
 
 def spans(text: str) -> Iterator[tuple[int, int]]:
@@ -50,7 +56,7 @@ def count_own(text: str, found: list[tuple[int, int]], thread: Thread) -> int:
         if letter > _LONGEST_LETTER:  # too much to search, so it cannot be told from a quotation
             return count
         for says_forwarded in thread.headings(text[position:start]):
-            if count or not (forwards > 0 or (says_forwarded and not thread.answers)):
+            if count or not (thread.only_forwards or forwards > 0 or (says_forwarded and not thread.answers)):
                 return count
             forwards -= 1
         position = end
@@ -58,6 +64,8 @@ def count_own(text: str, found: list[tuple[int, int]], thread: Thread) -> int:
 
 
 def files_in(text: str, encoding: str, thread: Thread) -> list[Member]:
+    if thread.only_forwards and _QUOTED_FORWARD.search(text) and next(spans(text), None) is None:
+        text = re.sub(r"(?m)^> ?", "", text)  # as Apple Mail forwards
     found = list(islice(spans(text), limits.MEMBERS + 1))
     own = found[: count_own(text, found, thread)]
     files = [text[start:end] + "\n" for start, end in own]
@@ -79,6 +87,6 @@ def uuencoded_in(thread: Thread, name: str, body: bytes, budget: Budget) -> list
 
 def unflow(text: str, delete_space: bool) -> str:
     """Undoes format=flowed (RFC 3676), which breaks a long remark in two."""
-    text = re.sub(r"(?m)^ ", "", text)
-    # A line that starts a tag or one of our keys was not broken off: its forerunner just ended in a blank.
-    return re.sub(r"(?i) \r?\n(?![<>\r\n]|t_[\w@]* ?=)", "" if delete_space else " ", text)
+    # A tag, or one of our keys, was not broken off: the line before it just ended in a blank.
+    broken = r"(?im) \r?\n(?![>\r\n]|[ \t]*+(?:</?\w+>[ \t]*\r?$|t_[\w@]* ?=)) ?"
+    return re.sub(r"(?m)^ (?!>)", "", re.sub(broken, "" if delete_space else " ", text))

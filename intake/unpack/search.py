@@ -1,6 +1,5 @@
 """Walks through a submission, opening whatever can be opened, and sorts what it finds."""
 
-import io
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,19 +8,18 @@ from typing import NamedTuple
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.notices.decoding import BLANKS, detect_encoding
+from intake.notices.decoding import Label
 from intake.notices.findings import Finding, FindingError
-from intake.notices.recognise import ENCRYPTED, TEXT, Kind, recognise
+from intake.notices.recognise import PGP, TEXT, Kind, recognise
 from intake.text import visible
-from intake.unpack import archives, envelopes, mime, pasted
+from intake.unpack import archives, bodies, copies, envelopes, mime, pasted
 from intake.unpack.budget import Budget, UnopenableError
+from intake.unpack.copies import Copy, Form
 from intake.unpack.headers import Head
-from intake.unpack.html_text import text_of_html
 from intake.unpack.quoting import Thread
 
 Opener = Callable[[str, bytes, Budget], list[archives.Member]]
 
-_PASTING_NOISE = dict.fromkeys(map(ord, BLANKS + "\r\n\x1a"))
 _MAC_METADATA = (b"\x00\x05\x16\x07", b"\x00\x00\x00\x01Bud1")
 _SIGNATURE_TYPES = (
     "application/pgp-signature",
@@ -42,6 +40,8 @@ class Contents:
     files: list[NoticeFile] = field(default_factory=list)
     others: list[tuple[str, Kind]] = field(default_factory=list)
     refusal: Finding | None = None
+    labels: dict[bytes, Label] = field(default_factory=dict)  # what a mail says of a file's charset
+    first_line: str = ""  # of a mail's text
 
     @property
     def passed_over(self) -> list[tuple[str, Phrase]]:
@@ -50,7 +50,12 @@ class Contents:
     def why_nothing(self) -> list[Finding]:
         if self.refusal:
             return [self.refusal]
-        return [Finding(kind.refusal(name)) for name, kind in self.others] or [Finding(m.NOTHING_FOUND)]
+        nothing = (
+            m.TEXT_STARTS(message=m.NOTHING_FOUND, line=self.first_line)
+            if self.first_line
+            else m.NOTHING_FOUND
+        )
+        return [Finding(kind.refusal(name)) for name, kind in self.others] or [Finding(nothing)]
 
 
 def unpack(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False) -> Contents:
@@ -60,12 +65,15 @@ def unpack(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False) -> 
             search.mail(data, 0)
         else:
             search.item(name, data, 0)
-            if not search.contents.files and not search.contents.others:
+            if not search.found and not search.contents.others:
                 search.item(name, Kind(m.KIND_EMPTY if _opener(data) else m.KIND_TEXT), 0)
     except FindingError as error:
         return Contents(refusal=error.finding)
-    search.contents.files = _without_pasted_twins(search.contents.files)
-    return search.contents
+    contents, (kept, differing) = search.contents, copies.best(search.found)
+    contents.files = [NoticeFile(copy.name, copy.data) for copy in kept]
+    contents.labels = {copy.data: copy.label for copy in kept if copy.label}
+    contents.others += [(copy.name, Kind(m.KIND_COPY)) for copy in differing[:1]]
+    return contents
 
 
 def is_plain_file(data: bytes) -> bool:
@@ -87,42 +95,27 @@ def _opener(data: bytes) -> Opener | None:
     return None
 
 
-def _without_pasted_twins(files: list[NoticeFile]) -> list[NoticeFile]:
-    """People paste the file and attach it too."""
-    if len(files) < 2 or all(file.name != pasted.NAME for file in files):
-        return files
-    essences = [_essence(file.data) for file in files]
-    seen = {essence for file, essence in zip(files, essences, strict=True) if file.name != pasted.NAME}
-    kept = []
-    for file, essence in zip(files, essences, strict=True):
-        if file.name != pasted.NAME or essence not in seen:
-            kept.append(file)
-        seen.add(essence)
-    return kept
-
-
-def _essence(data: bytes) -> str:
-    """A file without what pasting may change: its encoding, its blanks, and the text around it."""
-    text = data.decode(detect_encoding(io.BytesIO(data)), "replace")
-    return "".join(text[start:end] for start, end in pasted.spans(text)).translate(_PASTING_NOISE)
-
-
 class _Search:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self.contents = Contents()
+        self.found: list[Copy] = []
+        self._thread = Thread()  # of the mail in hand
 
-    def item(self, name: str, content: bytes | Kind, depth: int) -> None:
+    def item(self, name: str, content: bytes | Kind, depth: int, label: Label | None = None) -> None:
         name = visible(name)
         if isinstance(content, Kind):
             self.contents.others.append((name, content))
         elif opener := _opener(content):
-            self._open(opener, name, content, depth)
+            with_thread = partial(envelopes.open_tnef, thread=self._thread)
+            self._open(with_thread if opener is envelopes.open_tnef else opener, name, content, depth)
         elif Head(content).looks_like_mail:
             self.mail(content, depth + 1)
         elif (kind := recognise(content)) is None:
-            self.contents.files.append(NoticeFile(name, content))
-        elif kind == TEXT and archives.UUENCODED.search(content):
+            self.found.append(
+                Copy(name, content, Form.PLAIN if name == pasted.NAME else Form.ATTACHED, label)
+            )
+        elif kind.cure == TEXT.cure and archives.UUENCODED.search(content):
             self._open(archives.open_uuencoded, name, content, depth)
         elif not content.startswith(_MAC_METADATA):
             self.contents.others.append((name, kind))
@@ -139,45 +132,45 @@ class _Search:
     def mail(self, data: bytes, depth: int) -> None:
         _check_depth(depth)
         thread, leaves = Thread.of(Head(data)), list(mime.leaves(data, self.budget))
-        # An HTML body is the twin of its plain alternative, unless that says nothing of notices.
-        said_plainly = {
-            leaf.alternative for leaf in leaves if leaf.alternative and _is_plain_with_notices(leaf)
+        pastes = {
+            number: bodies.read(leaf.head, leaf.content, thread, self.budget)
+            for number, leaf in enumerate(leaves, 1)
+            if leaf.is_body
+            and not leaf.is_mail
+            and isinstance(leaf.content, bytes)
+            and not _opener(leaf.content)
         }
+        bodies.choose_between_alternatives(leaves, pastes)
         for number, leaf in enumerate(leaves, 1):
-            head, content = leaf.head, leaf.content
-            if head.content_type in _SIGNATURE_TYPES or head.content_type == "application/pgp-encrypted":
-                continue
-            if isinstance(content, Kind) or not (leaf.is_mail or leaf.is_body) or _opener(content):
-                self.item(head.file_name or f"part-{number}", content, depth)
-            elif leaf.is_mail:
-                self.mail(content, depth + 1)
-            elif head.content_type != "text/html" or leaf.alternative not in said_plainly:
-                self._body(head, content, thread, depth)
-
-    def _body(self, head: Head, content: bytes, thread: Thread, depth: int) -> None:
-        text, encoding = mime.body_text(head, content)
-        if head.content_type == "text/html" and recognise(content) is not None:
-            text, encoding = text_of_html(text), "utf-8"
-        elif head.parameter("content-type", "format").lower() == "flowed":
-            text = pasted.unflow(text, head.parameter("content-type", "delsp").lower() == "yes")
-        for name, found in pasted.files_in(text, encoding, thread):
-            self.budget.count_members()
-            if isinstance(found, Kind):
-                self.item(name, found, depth)
+            self._thread = thread
+            if number in pastes:
+                self._body(leaf, pastes[number], depth)
             else:
-                self.contents.files.append(NoticeFile(name, found))
-        if archives.UUENCODED.search(content):
-            self._open(partial(pasted.uuencoded_in, thread), pasted.NAME, content, depth)
-        elif recognise(content) == ENCRYPTED:
-            self.item(pasted.NAME, ENCRYPTED, depth)
+                self._attachment(leaf, leaf.head.file_name or f"part-{number}", depth)
+
+    def _attachment(self, leaf: mime.Leaf, name: str, depth: int) -> None:
+        kind, content = leaf.head.content_type, leaf.content
+        if kind in _SIGNATURE_TYPES or kind == "application/pgp-encrypted":
+            return
+        if isinstance(content, bytes) and not _opener(content):
+            if leaf.is_mail:
+                self.mail(content, depth + 1)
+                return
+            if kind.startswith("multipart") and recognise(content) is not None:
+                content = Kind(m.KIND_DAMAGED_MIME, m.SEND_AGAIN)
+        self.item(name, content, depth, bodies.label_of(leaf.head, pasted=False))
+
+    def _body(self, leaf: mime.Leaf, paste: bodies.Paste, depth: int) -> None:
+        self.found += paste.files
+        self.contents.first_line = self.contents.first_line or paste.first_line
+        self.contents.others += paste.passed_over
+        if isinstance(leaf.content, bytes) and paste.form == Form.PLAIN:
+            if archives.UUENCODED.search(leaf.content):
+                self._open(partial(pasted.uuencoded_in, self._thread), pasted.NAME, leaf.content, depth)
+            elif recognise(leaf.content) == PGP:
+                self.item(pasted.NAME, PGP, depth)
 
 
 def _check_depth(depth: int) -> None:
     if depth > limits.WRAPPING_DEPTH:
         raise FindingError(m.TOO_WRAPPED(limit=limits.WRAPPING_DEPTH))
-
-
-def _is_plain_with_notices(leaf: mime.Leaf) -> bool:
-    if isinstance(leaf.content, Kind) or not leaf.is_body or leaf.head.content_type == "text/html":
-        return False
-    return pasted.mentions_notices(mime.body_text(leaf.head, leaf.content)[0])

@@ -47,7 +47,8 @@ class _Attachment:
     data: bytes = b""
 
 
-def open_tnef(name: str, data: bytes, budget: Budget) -> list[Member]:
+def open_tnef(name: str, data: bytes, budget: Budget, thread: Thread | None = None) -> list[Member]:
+    """`thread` is that of the mail which carries it."""
     attachments: list[_Attachment] = []
     letter = [data[:_START]]
     for attribute in _attributes(data, budget):
@@ -57,7 +58,10 @@ def open_tnef(name: str, data: bytes, budget: Budget) -> list[Member]:
             letter.append(attribute.whole)
         elif attachments:
             _complete(attachments[-1], attribute)
-    return [*_pasted_in(name, b"".join(letter)), *((one.name, one.data) for one in attachments)]
+    return [
+        *_pasted_in(name, b"".join(letter), thread or Thread()),
+        *((one.name, one.data) for one in attachments),
+    ]
 
 
 def _attributes(data: bytes, budget: Budget) -> Iterator[_Attribute]:
@@ -106,7 +110,7 @@ def _data_in(properties: bytes) -> bytes:
     return b""
 
 
-def _pasted_in(name: str, letter: bytes) -> list[Member]:
+def _pasted_in(name: str, letter: bytes, thread: Thread) -> list[Member]:
     from tnefparse import TNEF
 
     try:
@@ -117,7 +121,9 @@ def _pasted_in(name: str, letter: bytes) -> list[Member]:
         return [(name, Kind(m.KIND_UNREAD_LETTER, m.SEND_ATTACHED))]
     plain = _text(message.body)
     body = plain if pasted.mentions_notices(plain) else text_of_html(_text(message.htmlbody))
-    return pasted.files_in(body, "utf-8", Thread())
+    if message._rtfbody and not (plain or message.htmlbody):
+        return [(name, Kind(m.KIND_RTF_LETTER))]
+    return pasted.files_in(body, "utf-8", thread)
 
 
 def _text(value: object) -> str:

@@ -6,12 +6,12 @@ import pytest
 
 from benchmarks.rig.deployment import letter
 from intake.replies.composer import NOTICES_IN_BODY
-from tests.samples import GOOD, codes, file, modify, sound
-from tests.unpack.wrappings import zipped
+from tests.samples import GOOD, codes, file, modify, sound, text
+from tests.unpack.wrappings import encoded, sent, zipped
 
 MIXED = file(
     sound(stn_name="GOOD ONE"),
-    sound(stn_name="BAD ONE", polar="X"),
+    sound(stn_name="BAD ONE", freq_assgn="99", polar="X"),
     modify(stn_name="GOOD ONE", erp_h_dbw="33"),
 )
 
@@ -128,3 +128,26 @@ def test_operator_can_replace_one_template(lite, tmp_path):
     assert lite.reply().message["Subject"] == "Bureau: accepted" and "Bureau number" in lite.reply().body(
         "html"
     )
+
+
+def test_finding_that_recurs_is_said_once_in_the_mail_and_kept_in_the_attachments(lite):
+    notices = [
+        sound("t_cal_sign=X", adm_ref_id=number, polar="?" if number == 250 else "H") for number in range(300)
+    ]
+    notices[100] = sound(adm_ref_id="good")
+    lite.start("mailer").submit(file(*notices))
+    body = lite.reply().body()
+    assert (
+        body.count("Did you mean t_call_sign") == 1 and "299 (1-100, 102-300)" in body and "t_polar=?" in body
+    )
+    assert (
+        str(lite.reply().report).count("Did you mean")
+        == lite.reply().attachments["report.txt"].count(b"Did you")
+        == 299
+    )
+
+
+def test_charset_label_reaches_the_reader(lite):
+    data = text(sound(remarks="мачта"), char_set=None).encode("cp1251")
+    lite.start("smtp", "worker").mail(sent(encoded(b"text/plain; name=a; charset=windows-1251", data)))
+    assert lite.settled() and lite.only()["pending"]["remarks"] == ["мачта"]

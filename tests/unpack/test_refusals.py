@@ -9,10 +9,13 @@ from intake.unpack.search import unpack
 from tests.samples import GOOD
 from tests.unpack.wrappings import (
     attached,
+    attribute,
     encoded,
     multipart,
     part,
+    properties,
     sent,
+    tnef,
     uuencoded,
     winmail,
     with_password,
@@ -32,6 +35,14 @@ UNOPENABLE = {
     "zip of bzip2": (zipped(("a.txt", GOOD), method=zipfile.ZIP_BZIP2), "do not open", "zip or gzip"),
     "S/MIME": (ENVELOPED, "encrypted", "without a password"),
     "PGP": (b"-----BEGIN PGP MESSAGE-----\n\nabc\n", "encrypted", "without a password"),
+    "binary PGP": (b"\x85\1\x0c\3" + bytes(270), "encrypted with PGP", "without a password"),
+    "Deflate64": (ZIP.replace(b"\0\0\x08\0", b"\0\0\x09\0"), "Deflate64", "zip or gzip"),
+    "RTF in winmail.dat": (
+        tnef(attribute(1, 0x69003, properties((0x102, 0x1009, b"rtf")))),
+        "RTF",
+        "plain text",
+    ),
+    "other text": (b"\n  Station;MHz\nA;98", 'it starts "Station;MHz"', "<HEAD>"),
     "cut zip": (ZIP[:-30], "corrupt", "again"),
     "zip with one bad member": (STORED.replace(b"second", b"SECOND"), "corrupt", "again"),
     "cut gzip": (gzip.compress(GOOD)[:-9], "corrupt", "again"),
@@ -74,3 +85,11 @@ def test_unopened_archive_beside_a_good_file_is_pointed_out():
     contents = unpack("", sent(multipart(b"mixed", *parts)), 10**6, is_mail=True)
     cover, archive = (f"{name}: {phrase.say()}" for name, phrase in contents.passed_over)
     assert cover == "b: a PDF document" and "were not read" in archive
+
+
+def test_mail_without_a_file_names_damaged_mime_or_shows_its_first_line():
+    def why(mail):
+        return unpack("", mail, 10**6, is_mail=True).why_nothing()[0].message()
+
+    assert "damaged MIME" in why(attached(GOOD).replace(b"; boundary", b";\r\nboundary"))
+    assert 'starts "Dear Bureau,"' in why(sent(part(b"text/plain", b"\r\nDear Bureau,\r\nSee the file.")))

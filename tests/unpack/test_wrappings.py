@@ -94,6 +94,33 @@ WRAPPED = {
     "forwarded as a file": attached(attached(GOOD), b"old.eml"),
     "forwarded inline by Outlook": sent(part(UTF8, OUTLOOK), b"FW: Notices"),
     "forwarded inline by Gmail": sent(part(UTF8, b"---------- Forwarded message ---------\r\n" + OUTLOOK)),
+    "forwarded inline by Apple Mail": sent(
+        part(UTF8, b"> Begin forwarded message:\n>\n" + QUOTED), b"Fwd: x"
+    ),
+    "forwarded in Chinese": b"In-Reply-To: <a@b>\r\n" + sent(part(UTF8, OUTLOOK), "EXT: 转发: x".encode()),
+    "below any heading, in a mail that answers nothing": sent(part(UTF8, OUTLOOK), b"GE84: new station"),
+    "in an answer, below a letterhead": answer("Our ref: 26/1\nDate: 2 March 2026\nContact: the office\n"),
+    "in an answer, below a sentence that names us": b"To: n@b.example\r\n"
+    + answer("As n@b.example asked, here it is:"),
+    "indented by Gmail": sent(
+        part(b"text/html; charset=utf-8", b'<blockquote style="border:none">' + AS_HTML)
+    ),
+    "in HTML that keeps its lines": sent(
+        part(
+            b"text/html; charset=utf-8",
+            f'<div style="white-space:pre-wrap">{html.escape(TEXT)}</div>'.encode(),
+        )
+    ),
+    "bold in the plain twin": sent(
+        multipart(
+            b"alternative",
+            part(UTF8, LETTER.replace(b"t_polar=H", b"*t_polar=H*")),
+            part(b"text/html; charset=utf-8", AS_HTML),
+        )
+    ),
+    "a multipart in base64": sent(
+        encoded(b"multipart/mixed; boundary=b", b"--b\r\n" + encoded(b"a/b", GOOD) + b"--b--\r\n")
+    ),
     "in a digest": sent(multipart(b"digest", b"\r\n" + attached(GOOD), boundary=b"outer")),
     "winmail.dat": attached(winmail(b"CR\xcaT.TXT", GOOD), b"winmail.dat"),
     "uuencoded in the text": sent(part(UTF8, b"See below.\n" + uuencoded(b"a.txt", GOOD))),
@@ -112,10 +139,14 @@ NEVER_READ = {
     "quoted in HTML": sent(part(b"text/html", b"<p>Thanks</p><blockquote>" + AS_HTML + b"</blockquote>")),
     "below Outlook's header": sent(part(UTF8, b"Thanks.\r\n\r\n" + OUTLOOK), b"RE: FW: Notices"),
     "below Outlook's header in HTML": sent(
-        part(b"text/html", b"<b>From:</b> us<br><b>Sent:</b> Monday<br>" + AS_HTML)
+        part(b"text/html", b"<b>From:</b> us<br><b>Sent:</b> Monday<br>" + AS_HTML), b"RE: x"
     ),
-    "below the original message": sent(part(UTF8, b"Merci.\n-----Message d'origine-----\n" + LETTER)),
-    "below who wrote it": sent(part(UTF8, "Merci.\nLe 2 mars, le bureau a écrit :\n".encode() + LETTER)),
+    "below the original message": sent(
+        part(UTF8, b"Merci.\n-----Message d'origine-----\n" + LETTER), b"RE: x"
+    ),
+    "below who wrote it": sent(
+        part(UTF8, "Merci.\nLe 2 mars, le bureau a écrit :\n".encode() + LETTER), b"RE: x"
+    ),
     "below a heading with Cc": answer("From: a\nTo: b\nCc: c\nSent: Monday\n"),
     "below a heading in Italian": answer("Da: Ufficio\nInviato: lunedì\nA: Bureau\n"),
     "below a heading in any language": answer("发件人: 甲\n发送时间: 2026\n收件人: 乙\n"),
@@ -124,7 +155,16 @@ NEVER_READ = {
     "below an attribution in any language": answer("2 Mart, Daire <a@b.example> şunu yazdı:"),
     "in an answer that is forwarded": sent(part(UTF8, THUNDERBIRD + b"Thanks.\n\n" + OUTLOOK), b"Fwd: RE: x"),
     "in a forward that is answered": answer("---------- Forwarded message ---------"),
-    "uuencoded in the older mail": sent(part(UTF8, b"-----Original Message-----\n" + uuencoded(b"a", GOOD))),
+    "uuencoded in the older mail": sent(
+        part(UTF8, b"-----Original Message-----\n" + uuencoded(b"a", GOOD)), b"RE: x"
+    ),
+    "below a heading that only names us": b"To: n@bureau.example\r\n"
+    + answer("Office\n\nTil\nn@bureau.example\n"),
+    "below a wrapped attribution": answer("2 mars skrev Kontoret <\na@b.example>:"),
+    "in an answer with an unknown prefix": b"In-Reply-To: <a@b>\r\n" + sent(part(UTF8, OUTLOOK), b"Atb: x"),
+    "quoted in HTML, though not in its plain twin": sent(
+        multipart(b"alternative", part(UTF8, LETTER), part(b"text/html", b"<blockquote>" + AS_HTML))
+    ),
 }
 
 
@@ -171,7 +211,7 @@ def test_file_pasted_above_a_forwarded_one_replaces_it_and_the_other_is_named():
 
 
 def test_html_is_a_twin_only_within_its_alternative():
-    other = file(sound(stn_name="CRÈT DU MIDI"))
+    other = file(sound(stn_name="CRÊT DU NORD"))
     assert (
         len(
             contents(sent(multipart(b"mixed", part(b"text/plain", other), part(b"text/html", AS_HTML)))).files
@@ -180,10 +220,23 @@ def test_html_is_a_twin_only_within_its_alternative():
     )
 
 
-def test_flowed_remark_keeps_its_end():
-    data = file(sound(remarks="agreed at \nERP=30"))
+@pytest.mark.parametrize("end", ["ERP=30", "<fm@sui.example>"])
+def test_flowed_remark_keeps_its_end(end):
+    data = file(sound(remarks=f"agreed at \n{end}"))
     (found,) = contents(sent(part(b"text/plain; format=flowed", data))).files
-    assert values(found.data)[0]["t_remarks"] == ("agreed at ERP=30",)
+    assert values(found.data)[0]["t_remarks"] == (f"agreed at {end}",)
+
+
+def test_attachment_wins_over_a_damaged_paste_which_is_named():
+    whole = file(sound(remarks="See https://sui.example/a"))
+    paste = whole.replace(b"https://", b"https://filter.example/?to=\n")
+    found = contents(sent(multipart(b"mixed", part(b"text/plain", paste), encoded(b"a/b; name=a", whole))))
+    assert found.files == [("a", whole)] and "another copy" in found.passed_over[0][1].say()
+
+
+def test_zip_name_in_utf8_without_the_flag():
+    archive = zipped(("#####", GOOD), method=0).replace(b"#####", "été".encode())
+    assert contents(attached(archive)).files[0].name == "été"
 
 
 def test_a_remark_is_not_taken_for_the_start_of_a_quotation():
