@@ -30,5 +30,8 @@ CODE_DAYS = 14
 RESEND_DAYS = 180
 REPORTS_TO_A_STRANGER = 10
 
+LOCK_WAIT_SECONDS = 25  # for a lock or a commit, before a sender is asked to try later
+FROZEN_SECONDS = 90  # of silence, after which a process loses its locks
+
 SLOWEST_BYTES_PER_SECOND = 500
 IDLE_PERIODS_WITHOUT_MAIL = 5

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterable
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 
 from pydantic import (
@@ -30,6 +30,9 @@ from intake.text import domain_of, is_address
 RELAY_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 
 
+Kind = TypeVar("Kind", bound="Storage")
+
+
 def _networks(value: Any) -> list[IPv4Network | IPv6Network]:
     items = value if isinstance(value, list | tuple) else str(value).split(",")
     return [ip_network(str(item).strip(), strict=False) for item in items if str(item).strip()]
@@ -52,12 +55,29 @@ def _setting(default: Any, description: str) -> Any:
     return Field(default, description=description)
 
 
-class Settings(BaseSettings):
+class Storage(BaseSettings):
+    """Where the data is. A backup needs no more, so it cannot fail for a certificate that it may not read."""
+
     model_config = SettingsConfigDict(env_prefix="INTAKE_", env_ignore_empty=True, frozen=True)
 
     data_dir: Path = _setting(Path("var"), "Folder for the SQLite database and the Maildir.")
-    database_url: str | None = _setting(None, "`postgresql://user:password@host/name`. None: SQLite.")
+    database_url: str | None = _setting(
+        None, "`postgresql://user:password@host/name`, or any form that libpq takes. None: SQLite."
+    )
 
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return env_settings, init_settings  # the file's values arrive as arguments
+
+
+class Settings(Storage):
     host: str = _setting("127.0.0.1", "Address that the listeners bind.")
     smtp_port: Port = _setting(2525, "SMTP port.")
     ftp_port: Port = _setting(2121, "FTP port.")
@@ -96,17 +116,6 @@ class Settings(BaseSettings):
     idle_seconds: Positive = _setting(120, "Silence after which a client is dropped.")
 
     log_format: Literal["text", "json"] = _setting("text", "`text` or `json`.")
-
-    @classmethod
-    def settings_customise_sources(
-        cls,
-        settings_cls: type[BaseSettings],
-        init_settings: PydanticBaseSettingsSource,
-        env_settings: PydanticBaseSettingsSource,
-        dotenv_settings: PydanticBaseSettingsSource,
-        file_secret_settings: PydanticBaseSettingsSource,
-    ) -> tuple[PydanticBaseSettingsSource, ...]:
-        return env_settings, init_settings  # the file's values arrive as arguments
 
     @field_validator("relay_url")
     @classmethod
@@ -211,8 +220,18 @@ def within(peer: str, networks: Iterable[IPv4Network | IPv6Network]) -> bool:
 
 
 def load_settings(file: Path | None = None) -> Settings:
+    return _load(Settings, file)
+
+
+def load_storage(file: Path | None = None) -> Storage:
+    return _load(Storage, file)
+
+
+def _load(kind: type[Kind], file: Path | None) -> Kind:
     try:
-        return Settings(**(tomllib.loads(file.read_text("utf-8-sig")) if file else {}))
+        given = tomllib.loads(file.read_text("utf-8-sig")) if file else {}
+        spare = Settings.model_fields.keys() - kind.model_fields.keys()
+        return kind(**{name: value for name, value in given.items() if name not in spare})
     except ValidationError as error:
         raise IntakeError("; ".join(map(_describe, error.errors()))) from None
     except (OSError, ValueError) as error:

@@ -126,11 +126,13 @@ def test_accounts(intake):
     ],
 )
 def test_wrong_call_or_set_up_is_one_clear_line(intake, line, settings, words):
+    intake("status")
     output = intake(line, 2, **settings)
     assert output.count("\n") == 1 and words in output and "secret" not in output
 
 
 def test_port_in_use_is_one_clear_line(intake):
+    intake("status")
     with socket.create_server((HOST, 0)) as taken:
         output = intake("serve smtp", 2, smtp_port=taken.getsockname()[1])
     assert output.count("\n") == 1 and "in use" in output and "INTAKE_SMTP_PORT" in output
@@ -148,6 +150,7 @@ def test_environment_outranks_the_file_of_settings(intake, tmp_path):
 def test_config_check_names_each_part_that_fails(intake, tls, tmp_path):
     (tmp_path / "own/mail").mkdir(parents=True)
     (tmp_path / "own/mail/held.txt").write_text("{% if %}")
+    intake("status")
     wrong = {"relay_url": f"smtp://{HOST}:{reserve_port()}", "templates_dir": "own", "smpt_port": 25}
     parts = json.loads(intake("config check --json", 2, **wrong, **tls.settings))
     assert [part["part"] for part in parts if not part["ok"]] == ["settings", "relay", "templates"]
@@ -185,3 +188,29 @@ def test_demo_runs_and_leaves_the_real_installation_alone(lite_deployment):
         verdict in output for verdict in ("Accepted - add.txt", "Partly accepted - faulty.txt", "Held - ")
     )
     assert list(lite_deployment.folder.iterdir()) == []
+
+
+def test_backup_into_a_folder_needs_no_certificate(lite_deployment, tmp_path):
+    lite_deployment.enrol("SUI")
+    lite_deployment.configure(tls_cert="absent.pem", tls_key="absent.pem")
+    (tmp_path / "backups").mkdir()
+    lite_deployment.run("backup", tmp_path / "backups")
+    (backup,) = (tmp_path / "backups").iterdir()
+    assert backup.match("intake-20*.db") and backup.stat().st_mode & 0o777 == 0o600
+
+
+def test_help_and_check_need_nothing_that_windows_lacks(lite_deployment, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys; sys.modules.update(dict.fromkeys(['fcntl', 'resource', 'pwd', 'grp', 'termios']))"
+    )
+    lite_deployment.environment |= {"PYTHONPATH": str(tmp_path), "PYTHONIOENCODING": "cp1251"}
+    lite_deployment.run("--help")
+    checked = lite_deployment.run("check", "-", "--language", "fr", stdin=GOOD, check=False)
+    assert b"Accepte." in checked.stdout
+    assert b"needs Linux" in lite_deployment.run("status", check=False).stderr
+
+
+def test_check_says_once_what_recurs(lite_deployment):
+    data = file(*(sound("t_cal_sign=X", adm_ref_id=number) for number in range(200)))
+    output = lite_deployment.run("check", "-", stdin=data, check=False).stdout.decode()
+    assert output.count("Did you mean") == 1 and "200 (1-200)" in output

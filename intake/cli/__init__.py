@@ -1,7 +1,10 @@
 """The `intake` command. A command's module is imported only when it is run, so `check` starts fast."""
 
 import atexit
+import codecs
 import gc
+import io
+import sys
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -27,12 +30,30 @@ _MODULES = {
     "status": "upkeep",
     "config": "upkeep",
     "backup": "upkeep",
+    "database": "database",
     "purge": "queue",
     "audit": "upkeep",
 }
 
 
+def _spell_otherwise(error: UnicodeError) -> tuple[str, int]:
+    from anyascii import anyascii
+
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(
+        anyascii(character) or "?" for character in error.object[error.start : error.end]
+    ), error.end
+
+
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        """Output that is redirected on Windows is in the local code page, which may lack any letter."""
+        codecs.register_error("intake", _spell_otherwise)
+        for stream in sys.stdout, sys.stderr:
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="intake")
+        return super().main(*arguments, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_MODULES)
 

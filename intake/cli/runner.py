@@ -9,7 +9,10 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from intake.errors import IntakeError
+from intake.service import descriptors
 from intake.service.installation import Installation
+from intake.service.vitals import Pulse
+from intake.store.marks import MovedError
 
 log = logging.getLogger(__name__)
 
@@ -24,11 +27,16 @@ class Service:
     """Ports are bound here, before any role runs, so that a fault in the set-up is the only thing said."""
 
     def __init__(self, installation: Installation, names: Sequence[str]) -> None:
+        if installation.database.moved_to:
+            raise MovedError(installation.database.moved_to)
+        installation.settings = descriptors.fitted(installation.settings, names)
         self.installation = installation
         self.stopping = threading.Event()
         self.failed = False
         self.ports: dict[str, int] = {}
         roles = {name: self._role(name) for name in names}
+        self._names = list(roles)
+        roles["pulse"] = Pulse(installation.database, installation.vitals, self._names)
         self._threads = [
             threading.Thread(target=self._run, args=item, name=item[0]) for item in roles.items()
         ]
@@ -84,10 +92,7 @@ class Service:
     def start(self) -> None:
         for thread in self._threads:
             thread.start()
-        roles = [
-            f"{t.name} on port {self.ports[t.name]}" if t.name in self.ports else t.name
-            for t in self._threads
-        ]
+        roles = [f"{name} on port {self.ports[name]}" if name in self.ports else name for name in self._names]
         log.info("ready: %s", ", ".join(roles))
 
     def stop_on_signals(self) -> None:

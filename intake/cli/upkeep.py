@@ -4,7 +4,9 @@ from pathlib import Path
 
 import click
 
+from intake import clock
 from intake.cli import context, output
+from intake.settings import load_storage
 from intake.store import audit as audit_log
 from intake.store.backup import back_up
 from intake.store.database import Database, database_url
@@ -15,7 +17,8 @@ from intake.store.status import current
 @output.json_option
 def status(as_json: bool) -> None:
     """Show what is waiting, and what needs a person."""
-    with context.reading() as connection:
+    database = context.installation().database
+    with database.reading() as connection:
         figures = current(connection)
     if as_json:
         output.print_json(figures._asdict())
@@ -28,6 +31,11 @@ def status(as_json: bool) -> None:
     ):
         if count:
             click.echo(f"Needs a person: intake {command}")
+    if database.moved_to:
+        click.echo(f"This database has moved to {database.moved_to}.")
+    for role, running in ("worker", figures.workers), ("mailer", figures.mailers):
+        if not running:
+            click.echo(f"No {role} is running: intake serve {role}")
 
 
 @click.group()
@@ -50,11 +58,14 @@ def check_config(ctx: click.Context, as_json: bool) -> None:
 
 
 @click.command()
-@click.argument("target", type=click.Path(dir_okay=False, path_type=Path))
-def backup(target: Path) -> None:
-    """Copy the SQLite database to a new file, while the service runs."""
+@click.argument("target", type=click.Path(path_type=Path))
+@click.pass_obj
+def backup(config_file: Path | None, target: Path) -> None:
+    """Copy the SQLite database to a new file while the service runs. In a folder, it is named by the time."""
+    if target.is_dir():
+        target /= f"intake-{clock.now():%Y-%m-%d-%H%M%S}.db"
     # Not opened as usual: a backup before an upgrade must not migrate what it is there to protect.
-    back_up(Database(database_url(context.settings())), target)
+    back_up(Database(database_url(load_storage(config_file))), target)
     click.echo(f"Backed up to {target} ({target.stat().st_size} bytes).")
 
 

@@ -14,7 +14,7 @@ from intake.notices.model import Characteristics
 from intake.register import loading, news, timeline
 from intake.register.assignment import PARTS, show_bureau_number
 from intake.register.timeline import order_of_receipt
-from intake.store import files, queue
+from intake.store import files, marks, queue
 from intake.store.bulk import update_rows
 from intake.store.tables import Record, assignments, events, publications, submissions
 
@@ -109,7 +109,15 @@ def _place_in_the_issue(item: news.Item) -> tuple[object, ...]:
 
 
 def _next_number(connection: Connection) -> int:
-    return (connection.scalar(select(func.max(publications.c.number))) or 0) + 1
+    issued = connection.scalar(select(func.max(publications.c.number))) or 0
+    return max(issued, int(marks.read(connection).get(marks.LAST_PUBLICATION, 0))) + 1
+
+
+def skip_numbers(connection: Connection, how_many: int) -> int:
+    """Returns the next number."""
+    following = _next_number(connection) + how_many
+    marks.put(connection, marks.LAST_PUBLICATION, str(following - 1))
+    return following
 
 
 def outlook(connection: Connection) -> Outlook:

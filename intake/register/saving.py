@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, func, select
 
 from intake import clock
+from intake.errors import IntakeError
 from intake.register import resends
 from intake.register.assignment import Assignment
-from intake.store import locks
+from intake.store import locks, marks
 from intake.store.bulk import insert_rows, update_rows
 from intake.store.tables import assignments, coordination, events, versions
 
-_PER_YEAR = 1_000_000
+_PER_YEAR, _CENTURIES = 1_000_000, 10
 _STATE = ("live", "revision", "recorded", "pending")
 
 
@@ -46,13 +47,40 @@ def give_numbers(connection: Connection, new: Sequence[Assignment], above: int =
     locks.hold(connection, "numbers")
     for century in count():
         year = numbers_of_year(century)
-        in_year = assignments.c.number.between(year[0], year[-1])
-        taken = connection.scalar(select(func.max(assignments.c.number)).where(in_year))
-        last = max(taken or year[0] - 1, above if above in year else 0)
+        last = max(_last_given(connection, year), above if above in year else 0)
         if last + len(new) in year:
             for number, assignment in enumerate(new, last + 1):
                 assignment.number = number
             return
+
+
+def _last_given(connection: Connection, year: range) -> int:
+    taken = connection.scalar(
+        select(func.max(assignments.c.number)).where(assignments.c.number.between(year[0], year[-1]))
+    )
+    skipped = int(marks.read(connection).get(marks.LAST_NUMBER, 0))
+    is_this_years = skipped // _PER_YEAR % 100 == year[0] // _PER_YEAR % 100
+    return max(taken or year[0] - 1, min(skipped, year[-1]) if is_this_years else 0)
+
+
+def skip_numbers(connection: Connection, how_many: int) -> int:
+    """Returns the next number."""
+    locks.hold(connection, "numbers")
+    years = list(map(numbers_of_year, range(_CENTURIES)))
+    century, last = max(
+        (
+            (century, last)
+            for century, year in enumerate(years)
+            if (last := _last_given(connection, year)) in year
+        ),
+        default=(0, years[0][0] - 1),
+    )
+    more, place = divmod(last - years[century][0] + 1 + how_many, len(years[0]))
+    if century + more >= _CENTURIES:
+        raise IntakeError("there are not so many Bureau numbers left this year")
+    following = years[century + more][place]
+    marks.put(connection, marks.LAST_NUMBER, str(following - 1))
+    return following
 
 
 def save(

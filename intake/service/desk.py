@@ -7,7 +7,8 @@ from sqlalchemy import Connection
 from intake import clock
 from intake.errors import IntakeError
 from intake.notices.reader import named_administration
-from intake.register import examination, publication, resends
+from intake.register import examination, publication, resends, saving
+from intake.register.assignment import show_bureau_number
 from intake.replies import publications
 from intake.service import trust
 from intake.service.installation import Installation
@@ -94,6 +95,18 @@ class Desk:
                 connection, self.actor, "purge", f"before {before}", f"{purged.submissions} submissions"
             )
         return purged
+
+    def skip(self, *, receipts: int, numbers: int, issues: int) -> str:
+        """Leaves a gap for what may have been issued since a backup. Says what comes next."""
+        with self.database.writing() as connection:
+            locks.hold(connection, "register")
+            following = (
+                f"receipt {queue.skip_receipts(connection, receipts)}, "
+                f"Bureau number {show_bureau_number(saving.skip_numbers(connection, numbers))}, "
+                f"publication {publication.skip_numbers(connection, issues)}"
+            )
+            audit.note(connection, self.actor, "skip", "database", f"next: {following}")
+        return following
 
     def _in_state(self, connection: Connection, receipt: str, action: str, *states: str) -> Record:
         submission = queue.get(connection, receipt, lock=True)

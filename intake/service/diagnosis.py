@@ -1,23 +1,22 @@
 """Tries each part of the set-up, for `intake config check`."""
 
+import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing
-from datetime import timedelta
+from contextlib import closing, suppress
 
-from cryptography import x509
 from jinja2 import TemplateSyntaxError
+from sqlalchemy import exc
 
 from intake import clock
 from intake.errors import IntakeError
 from intake.replies.rendering import Renderer
 from intake.service import relay
+from intake.service.certificate import RENEW_WITHIN, expiry_of
 from intake.service.smtp import tls_context
 from intake.settings import Settings, unknown_variables
-from intake.store import accounts
-from intake.store.database import reason
+from intake.store import accounts, heartbeats, marks
+from intake.store.database import Database, reason
 from intake.store.migrate import REVISION, open_database
-
-_RENEW_WITHIN = timedelta(days=14)
 
 
 def diagnose(settings: Settings) -> Iterator[tuple[str, bool, str]]:
@@ -51,9 +50,35 @@ def _settings(settings: Settings) -> str:
 
 
 def _database(settings: Settings) -> str:
-    database = open_database(settings)
-    database.close()
+    with closing(open_database(settings)) as database:
+        try:
+            heartbeats.try_storing(database, could_not_store=clock.now())
+        except exc.SQLAlchemyError as error:
+            raise IntakeError(f"{database.name} cannot be written: {reason(error)}") from error
+        with database.reading() as connection:
+            encoding = (
+                "UTF8" if database.is_sqlite else connection.exec_driver_sql("SHOW server_encoding").scalar()
+            )
+    if encoding != "UTF8":
+        raise IntakeError(
+            f"{database.name} is in {encoding}: make one in UTF8, and `intake database copy` to it"
+        )
+    _check_left_behind(settings, database)
     return f"{database.name}, schema {REVISION}"
+
+
+def _check_left_behind(settings: Settings, in_use: Database) -> None:
+    """Setting the URL moves nothing. The old file is only read here, and never migrated."""
+    path = settings.data_dir.resolve() / "intake.db"
+    if not path.is_file() or (in_use.is_sqlite and in_use.path.resolve() == path):
+        return
+    with suppress(sqlite3.Error), closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as old:
+        if old.execute("SELECT 1 FROM marks WHERE name = ?", [marks.MOVED_TO]).fetchone():
+            return
+    raise IntakeError(
+        f"the SQLite database {path} is left behind, and its data is not in {in_use.name}: "
+        "unset INTAKE_DATABASE_URL and run `intake database copy`, or move the file away"
+    )
 
 
 def _relay(settings: Settings) -> str:
@@ -78,12 +103,10 @@ def _certificate(settings: Settings) -> str:
     if not settings.tls_cert:
         return "none: passwords are taken only from loopback and INTAKE_PLAIN_LOGIN_NETWORKS"
     tls_context(settings)
-    expiry = x509.load_pem_x509_certificates(settings.tls_cert.read_bytes())[0].not_valid_after_utc
+    expiry = expiry_of(settings.tls_cert)
     if expiry < clock.now():
         raise IntakeError(f"it expired on {expiry.date()}")
-    return f"valid until {expiry.date()}" + (
-        ": renew it soon" if expiry < clock.now() + _RENEW_WITHIN else ""
-    )
+    return f"valid until {expiry.date()}" + (": renew it soon" if expiry < clock.now() + RENEW_WITHIN else "")
 
 
 def _templates(settings: Settings) -> str:

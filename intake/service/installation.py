@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from intake.service.vitals import Vitals
 from intake.settings import Settings
 from intake.store.migrate import open_database
 
@@ -14,6 +15,7 @@ class Installation:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = open_database(settings)
+        self.vitals = Vitals()
 
     @cached_property
     def composer(self) -> "Composer":

@@ -3,7 +3,7 @@
 import os
 import sqlite3
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from intake.errors import IntakeError
@@ -19,12 +19,24 @@ def back_up(database: Database, target: Path) -> None:
     if target.exists():
         raise IntakeError(f"{target} exists already: choose a new name")
     try:
-        with tempfile.NamedTemporaryFile(dir=target.parent, prefix=f".{target.name}.") as draft:
-            _copy(database.path, draft.name)
-            os.fsync(draft.fileno())
-            os.link(draft.name, target)
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=f".{target.name}.") as folder:
+            draft = Path(folder) / target.name
+            draft.touch(0o600)
+            _copy(database.path, str(draft))
+            _sync(draft)
+            draft.rename(target)  # not a hard link, which many disks that hold backups lack
+        with suppress(OSError):  # nor can they all sync a folder
+            _sync(target.parent)
     except (OSError, sqlite3.Error) as error:
         raise IntakeError(f"cannot write the backup {target}: {error}") from error
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _copy(source: Path, target: str) -> None:

@@ -3,54 +3,43 @@
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+from sqlalchemy import URL, Connection, exc, make_url
 
+from intake import limits
 from intake.errors import IntakeError
-from intake.settings import Settings
+from intake.settings import Storage
+from intake.store.keeper import keeping
+from intake.store.marks import MovedError
+from intake.store.sqlite import sqlite_engine
 from intake.text import visible
 
-BUSY_SECONDS = 40
+BUSY_SECONDS = limits.LOCK_WAIT_SECONDS
 
-_SQLITE_SETUP = (
-    "PRAGMA synchronous = FULL",
-    "PRAGMA foreign_keys = ON",
-    "PRAGMA cache_size = -16000",
-    "PRAGMA journal_size_limit = 67108864",
-)
-_POSTGRES_SETUP = """
-    -- The server notices a vanished machine within 20 s, and frees its locks.
-    SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
-    SET tcp_user_timeout = 20000;
-    -- Accepted means stored, whatever the server's default.
-    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
-    -- Compiling a bulk statement, or packing a large file with pglz, takes longer than the work itself.
-    SET jit = off;
-    SELECT set_config(name, 'lz4', false) FROM pg_settings
-        WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)
-"""
-_POSTGRES_CLIENT = {
-    "connect_timeout": "5",
-    "keepalives_idle": "5",
-    "keepalives_interval": "5",
-    "keepalives_count": "3",
-    "tcp_user_timeout": "20000",
-    "application_name": "intake",
-    "client_encoding": "utf8",
-}
 _SQLITE_OUTAGES = tuple(f"SQLITE_{name}" for name in ("BUSY", "FULL", "IOERR", "CANTOPEN", "READONLY"))
-_POSTGRES_OUTAGES = ("08", "25006", "40", "53", "55P03", "57", "58")
+_POSTGRES_OUTAGES = ("08", "25006", "25P03", "40", "53", "55P03", "57", "58")
+# Full, read-only or locked: no file can be the cause of these.
+_POSTGRES_BLOCKED = ("25006", "53100", "53300", "55P03", "58")
 _LOST_CONNECTION = ("OperationalError", "ConnectionTimeout")
+# A reader holds no lock that anyone waits for, and may be writing to a slow pipe.
+_READ = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SET LOCAL idle_in_transaction_session_timeout = 0"
 
 
 class Database:
     def __init__(self, url: URL) -> None:
         self.url = url
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgres_engine(url)
+        if self.is_sqlite:
+            self.engine = sqlite_engine(url)
+        else:
+            from intake.store.postgres import postgres_engine  # here, since psycopg is slow to import
+
+            self.engine = postgres_engine(url)
+        self.moved_to: str | None = None
+        self.held = ExitStack()  # until it is closed
         # SQLite's own wait is a sleep and retry, in which a busy thread can starve another.
         self._writer = threading.Lock()
 
@@ -61,21 +50,25 @@ class Database:
     @property
     def name(self) -> str:
         """For messages: without a password, which may be in the query too."""
-        return str(self.path) if self.is_sqlite else self.url.set(query={}).render_as_string()
+        if self.is_sqlite:
+            return str(self.path)
+        hosts = ",".join(self.url.normalized_query.get("host", ()))
+        return self.url.set(query={}, host=self.url.host or hosts).render_as_string()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One unchanging view of the database. It blocks no writer."""
         with self.engine.connect() as connection:
-            start = "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
-            connection.exec_driver_sql(start)
+            connection.exec_driver_sql("BEGIN" if self.is_sqlite else _READ)
             yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """Commits durably at the end of the block, or changes nothing."""
+        if self.moved_to:
+            raise MovedError(self.moved_to)
         turn = self._turn() if self.is_sqlite else nullcontext()
-        with self.engine.connect() as connection, turn, connection.begin():
+        with self.engine.connect() as connection, turn, connection.begin(), keep_alive(connection):
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
@@ -91,45 +84,43 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+        self.held.close()
 
 
-def _sqlite_engine(url: URL) -> Engine:
-    # No isolation level: the driver then leaves BEGIN to us, and a rollback undoes DDL too.
-    options = {"isolation_level": None, "timeout": BUSY_SECONDS}
-    engine = create_engine(url, connect_args=options, max_overflow=-1, hide_parameters=True)
-
-    @event.listens_for(engine, "connect")
-    def prepare(connection: sqlite3.Connection, _: object) -> None:
-        for pragma in _SQLITE_SETUP:
-            connection.execute(pragma)
-
-    return engine
+def keep_alive(connection: Connection) -> AbstractContextManager[None]:
+    """PostgreSQL ends a transaction that is silent for long, though we may only be busy."""
+    driver: Any = connection.connection.driver_connection
+    return (
+        nullcontext() if connection.dialect.name == "sqlite" else keeping(lambda: driver.execute("SELECT 1"))
+    )
 
 
-def _postgres_engine(url: URL) -> Engine:
-    url = url.set(drivername="postgresql+psycopg", query={**_POSTGRES_CLIENT, **url.query})
-    engine = create_engine(url, pool_pre_ping=True, pool_size=8, max_overflow=12, hide_parameters=True)
-
-    @event.listens_for(engine, "connect")
-    def prepare(connection: Any, _: object) -> None:
-        connection.execute(_POSTGRES_SETUP)
-        connection.commit()
-
-    return engine
+def take_any_time(connection: Connection) -> None:
+    """For a migration or a copy, which nobody waits for. The connection is to be closed afterwards."""
+    if connection.dialect.name == "postgresql":
+        driver: Any = connection.connection.driver_connection
+        driver.unhurried = True
+        connection.exec_driver_sql("SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0")
 
 
-def database_url(settings: Settings) -> URL:
+def database_url(settings: Storage) -> URL:
     if not settings.database_url:
         return URL.create("sqlite", database=str(settings.data_dir.resolve() / "intake.db"))
-    try:
-        url = make_url(settings.database_url)
-    except (exc.ArgumentError, ValueError):
-        url = URL.create("")
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        return url
-    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
-        return url
-    raise IntakeError("INTAKE_DATABASE_URL: write postgresql://user:password@host/name, or sqlite:///path")
+    return parse_url(settings.database_url, "INTAKE_DATABASE_URL")
+
+
+def parse_url(text: str, given_as: str) -> URL:
+    with suppress(exc.ArgumentError, ValueError):
+        url = make_url(text)
+        if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+            return url
+        if url.get_backend_name() in ("postgresql", "postgres") and not set(url.host or "") & set(",%"):
+            return url
+    from intake.store.postgres import libpq_url
+
+    if found := libpq_url(text):
+        return found
+    raise IntakeError(f"{given_as}: write postgresql://user:password@host/name, or sqlite:///path")
 
 
 def is_outage(error: BaseException) -> bool:
@@ -143,6 +134,13 @@ def is_outage(error: BaseException) -> bool:
         return False
     state = cause.sqlstate
     return state.startswith(_POSTGRES_OUTAGES) if state else type(cause).__name__ in _LOST_CONNECTION
+
+
+def is_blocked(error: BaseException) -> bool:
+    """Whether an outage is of a kind that no file can cause, as one can a timeout or a crash."""
+    cause: Any = getattr(error, "orig", error)
+    state = getattr(cause, "sqlstate", None) or ""
+    return isinstance(cause, sqlite3.Error | exc.TimeoutError) or state.startswith(_POSTGRES_BLOCKED)
 
 
 def reason(error: BaseException) -> str:

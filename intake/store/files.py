@@ -36,6 +36,13 @@ def digest_of(data: bytes) -> str:
     return hashlib.sha256(lines.rstrip(b"\n")).hexdigest()
 
 
+def twin_digest(data: bytes) -> str:
+    """The digest takes CR CR LF for two line ends. This is that of the same file with them, or without."""
+    if b"\r\r\n" in data:
+        return digest_of(data.replace(b"\r\r\n", b"\n"))
+    return digest_of(data.replace(b"\r\n", b"\n").replace(b"\n", b"\n\n"))
+
+
 def accepted_in_full(connection: Connection, adm: str, digest: str) -> Record | None:
     return connection.execute(_IN_FULL, {"adm": adm, "digest": digest}).first()
 

@@ -1,16 +1,30 @@
-"""Locks that cannot outlive their holder, so a dead process never has to be cleaned up after."""
+"""Locks that cannot outlive their holder, and that a frozen one loses, so nothing has to be cleaned up."""
 
-import fcntl
 import hashlib
+import logging
+import os
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+from typing import IO
 
 from sqlalchemy import Connection, exc, text
 
-from intake.store.database import Database
+from intake import limits
+from intake.errors import IntakeError
+from intake.store.database import Database, keep_alive
+from intake.store.keeper import keeping
+
+log = logging.getLogger(__name__)
 
 _HOLD = text("SELECT pg_advisory_xact_lock(:key)")
 _SHARE = text("SELECT pg_advisory_xact_lock_shared(:key)")
+_OTHERS = text(
+    "SELECT count(*) FROM pg_stat_activity "
+    "WHERE datname = current_database() AND backend_type = 'client backend' AND pid <> pg_backend_pid() "
+    "AND application_name = current_setting('application_name')"
+)
 _TRY = text("SELECT pg_try_advisory_xact_lock(:key)")
 
 
@@ -32,23 +46,60 @@ def try_lock(database: Database, name: str) -> AbstractContextManager[bool]:
 @contextmanager
 def file_lock(database: Database, name: str, *, wait: bool) -> Iterator[bool]:
     """An empty file beside the SQLite database. The kernel frees it when its process dies."""
+    path = _path(database, name)
+    with path.open("a") as file:
+        if _flock(file, wait=wait):
+            os.utime(file.fileno())
+            with keeping(lambda: os.utime(file.fileno())):
+                yield True
+            return
+        with suppress(FileNotFoundError):
+            if time.time() - path.stat().st_mtime > limits.FROZEN_SECONDS:
+                log.warning("the holder of lock %s is frozen, and loses it", name)
+                path.unlink()  # the next to come makes a new one
+        yield False
+
+
+def _path(database: Database, name: str) -> Path:
     folder = database.path.with_name(f"{database.path.name}-locks")
     folder.mkdir(exist_ok=True)
-    with (folder / name).open("a") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            taken = False
-        else:
-            taken = True
-        yield taken
+    return folder / name
+
+
+def _flock(file: IO[str], *, wait: bool, shared: bool = False) -> bool:
+    try:
+        import fcntl  # here, so that the commands which need no database run on Windows
+    except ImportError:
+        raise IntakeError("this command needs Linux or another Unix; `intake check` runs anywhere") from None
+    try:
+        fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
+    except BlockingIOError:
+        return False
+    return True
 
 
 @contextmanager
 def _advisory_lock(database: Database, name: str) -> Iterator[bool]:
     with database.engine.connect() as connection:
         try:
-            yield connection.execute(_TRY, _key(name)).scalar_one()
+            with keep_alive(connection):
+                yield connection.execute(_TRY, _key(name)).scalar_one()
         finally:
             with suppress(exc.DBAPIError):  # a lost connection has given the lock up already
                 connection.rollback()
+
+
+def show_use(database: Database) -> None:
+    """Until it is closed. PostgreSQL shows its connections by itself."""
+    if database.is_sqlite:
+        with suppress(OSError):  # on a disk that cannot be written, nobody else is writing either
+            _flock(database.held.enter_context(_path(database, "in-use").open("a")), wait=True, shared=True)
+
+
+def is_used_by_others(database: Database) -> bool:
+    database.close()  # so that only others are seen
+    if database.is_sqlite:
+        with _path(database, "in-use").open("a") as file:
+            return not _flock(file, wait=False)
+    with database.reading() as connection:
+        return bool(connection.scalar(_OTHERS))

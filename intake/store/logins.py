@@ -5,12 +5,13 @@ import logging
 from collections.abc import Callable
 from datetime import timedelta
 from ipaddress import ip_network
+from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, insert, select
 
 from intake import clock
 from intake.settings import peer_address
-from intake.store import passwords
+from intake.store import accounts, passwords
 from intake.store.database import Database
 from intake.store.tables import login_failures
 
@@ -48,6 +49,23 @@ def log_in(
             connection.execute(delete(login_failures).where(login_failures.c.at < clock.now() - WINDOW))
             connection.execute(insert(login_failures), {"peer": network, "login": who, "at": clock.now()})
     return right
+
+
+class Session(NamedTuple):
+    """An administration's login to a listener. It ends with the password that opened it."""
+
+    symbol: str
+    password_hash: str
+
+    def stands(self, connection: Connection) -> bool:
+        return accounts.password_hash(connection, self.symbol) == self.password_hash
+
+
+def open_session(database: Database, symbol: str, password: str, peer: str) -> Session | None:
+    with database.reading() as connection:
+        found = accounts.password_hash(connection, symbol)
+    right = log_in(database, lambda connection, login: found, symbol, password, peer)
+    return Session(symbol=symbol.upper(), password_hash=found) if right and found else None
 
 
 def _network(peer: str) -> str:

@@ -1,26 +1,36 @@
 """Opens the database at the schema that this release needs."""
 
+import logging
 from contextlib import nullcontext
 
-from sqlalchemy import Connection, exc, inspect, text
+from sqlalchemy import URL, Connection, exc, inspect, text
 
 from intake import resources
 from intake.errors import IntakeError
-from intake.settings import Settings
-from intake.store import locks
-from intake.store.database import Database, database_url, reason
+from intake.settings import Storage
+from intake.store import locks, marks
+from intake.store.database import Database, database_url, reason, take_any_time
 
 # The newest migration. Knowing it here spares every command the import of Alembic.
-REVISION = "0003"
+REVISION = "0004"
+
+log = logging.getLogger(__name__)
 
 
-def open_database(settings: Settings) -> Database:
-    database = Database(database_url(settings))
+def open_database(settings: Storage) -> Database:
+    return open_url(database_url(settings))
+
+
+def open_url(url: URL) -> Database:
+    database = Database(url)
     try:
         if database.is_sqlite:
             database.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        locks.show_use(database)  # before the mark is read, as a copy sets the mark before it looks for users
         if not _is_ready(database):
             _upgrade(database)
+        with database.reading() as connection:
+            database.moved_to = marks.read(connection).get(marks.MOVED_TO)
     except (exc.SQLAlchemyError, OSError) as error:
         database.close()
         raise IntakeError(f"cannot open the database {database.name}: {reason(error)}") from error
@@ -56,10 +66,16 @@ def _upgrade(database: Database) -> None:
             with database.engine.connect() as connection:
                 connection.exec_driver_sql("PRAGMA journal_mode = WAL")
         with database.writing() as connection:
+            take_any_time(connection)
             locks.hold(connection, "migrate")
-            if _revision(connection) != REVISION:
+            if (before := _revision(connection)) != REVISION:
                 config = Config(attributes={"connection": connection})
                 config.set_main_option(
                     "script_location", str(resources.shipped("migrations")).replace("%", "%%")
                 )
                 command.upgrade(config, "head")
+    database.engine.dispose()
+    if before is None:
+        log.warning("created a new, empty database: %s", database.name)
+    elif before != REVISION:
+        log.warning("upgraded the database %s from schema %s to %s", database.name, before, REVISION)

@@ -107,12 +107,26 @@ def mark_sent(connection: Connection, mail: Record) -> None:
     connection.execute(_CHANGE.where(outbox.c.state == QUEUED), {"wanted": mail.id, "note": None, **sent})
 
 
+def _delay(mail: Record) -> timedelta:
+    delay: timedelta = min(FIRST_DELAY * 2 ** min(mail.attempts, 20), LONGEST_DELAY)
+    return delay
+
+
+def count_attempt(connection: Connection, mail: Record) -> None:
+    """Before it is made. If its outcome can never be written, the next still waits, and longer each time."""
+    _change(connection, mail, attempts=mail.attempts + 1, not_before=clock.now() + _delay(mail))
+
+
 def defer(connection: Connection, mail: Record, why: str) -> None:
     now = clock.now()
-    delay = min(FIRST_DELAY * 2 ** min(mail.attempts, 20), LONGEST_DELAY)
     state = QUEUED if now < mail.expires_at else UNDELIVERED
     _change(
-        connection, mail, state=state, attempts=mail.attempts + 1, not_before=now + delay, note=visible(why)
+        connection,
+        mail,
+        state=state,
+        attempts=mail.attempts + 1,
+        not_before=now + _delay(mail),
+        note=visible(why),
     )
 
 

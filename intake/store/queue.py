@@ -8,7 +8,7 @@ from sqlalchemy import Connection, bindparam, func, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
-from intake.store import bulk, locks, wakeups
+from intake.store import bulk, locks, marks, wakeups
 from intake.store.tables import Record, contents, signatures, submissions
 from intake.text import visible
 
@@ -56,7 +56,10 @@ def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
     # Held until commit, so that receipts have no gaps and become visible in their order.
     locks.hold(connection, "receipts")
     now = clock.now()
-    number, last = connection.execute(_LAST).first() or (0, f"{now.year}-0")
+    marked = marks.read(connection)
+    if marks.MOVED_TO in marked:
+        raise marks.MovedError(marked[marks.MOVED_TO])
+    number, last = _last(connection, marked)
     deliveries = [arrival.delivery for arrival in arrivals if arrival.delivery]
     known = dict(connection.execute(_DELIVERED, {"deliveries": deliveries}).all()) if deliveries else {}
     receipts, rows, data = [], [], []
@@ -76,8 +79,27 @@ def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
     return receipts
 
 
+def _last(connection: Connection, marked: dict[str, str]) -> tuple[int, str]:
+    """The last id, and the last receipt that counts as issued."""
+    number, receipt = connection.execute(_LAST).first() or (0, "0-0")
+    return number, max(receipt, marked.get(marks.LAST_RECEIPT, receipt), key=_year_and_count)
+
+
+def _year_and_count(receipt: str) -> tuple[int, int]:
+    year, count = receipt.split("-")
+    return int(year), int(count)
+
+
+def skip_receipts(connection: Connection, count: int) -> str:
+    """Returns the next receipt."""
+    locks.hold(connection, "receipts")
+    year, first = _year_and_count(_next_receipt(_last(connection, marks.read(connection))[1], clock.now()))
+    marks.put(connection, marks.LAST_RECEIPT, f"{year}-{first + count - 1:06}")
+    return f"{year}-{first + count:06}"
+
+
 def _next_receipt(last: str, now: datetime) -> str:
-    year, count = map(int, last.split("-"))
+    year, count = _year_and_count(last)
     # Not `!=`: at New Year, another machine's clock may be ahead of ours.
     return f"{now.year}-{1:06}" if now.year > year else f"{year}-{count + 1:06}"
 
@@ -87,6 +109,7 @@ def _row(number: int, receipt: str, arrival: Arrival, now: datetime) -> list[Any
         "id": number,
         "receipt": receipt,
         "received_at": arrival.received_at or now,
+        "queued_at": now if arrival.received_at else None,
         "name": visible(arrival.name),
         "size": arrival.whole_size or len(arrival.data),
         "kept": START if arrival.whole_size else None,
@@ -136,7 +159,7 @@ def change(connection: Connection, submission_id: int, **changes: Any) -> None:
 
 def requeue(connection: Connection, submission_id: int, **changes: Any) -> None:
     """It keeps its receipt, and so its place before whatever came later."""
-    fresh = {"attempts": 0, "not_before": clock.LONG_AGO, "note": None}
+    fresh = {"attempts": 0, "not_before": clock.LONG_AGO, "note": None, "queued_at": clock.now()}
     change(connection, submission_id, state=QUEUED, released=True, **fresh, **changes)
 
 
@@ -193,13 +216,16 @@ def held_before(connection: Connection, submission: Record) -> Sequence[str]:
     return connection.scalars(select(submissions.c.receipt).where(submissions.c.state == HELD, *older)).all()
 
 
-def uploads(connection: Connection, adm: str, dry_run: bool, since: datetime) -> Sequence[Record]:
-    return connection.execute(
-        select(*submissions.c["id", "receipt", "name", "size", "received_at"])
+def uploads(
+    connection: Connection, adm: str, dry_run: bool, since: datetime = clock.LONG_AGO, name: str | None = None
+) -> Sequence[Record]:
+    query = (
+        select(*submissions.c["id", "receipt", "name", "size", "received_at", "modified_at"])
         .where(submissions.c.adm == adm, submissions.c.received_at >= since)
         .where(submissions.c.listed, submissions.c.dry_run == dry_run)
         .order_by(submissions.c.id)
-    ).all()
+    )
+    return connection.execute(query if name is None else query.where(submissions.c.name == name)).all()
 
 
 def unlist(connection: Connection, adm: str, name: str, dry_run: bool) -> None:

@@ -1,11 +1,12 @@
 """The state of the service in figures, for `intake status`, the console and /metrics alike."""
 
+from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Table, func, select
 
 from intake import clock
-from intake.store import outbox, queue
+from intake.store import heartbeats, outbox, queue
 from intake.store import tables as t
 
 REPLY_SECONDS = (0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600, 3600)
@@ -18,6 +19,13 @@ class Status(NamedTuple):
     failed: int
     replies_waiting: int
     replies_undelivered: int
+    oldest_reply_seconds: float = 0
+    workers: int = 0  # processes whose heartbeat is fresh
+    worker_seen: datetime | None = None
+    mailers: int = 0
+    mailer_seen: datetime | None = None
+    certificate_expires: datetime | None = None  # the first of those that running listeners have loaded
+    refusals: int = 0
 
 
 def current(connection: Connection) -> Status:
@@ -25,15 +33,30 @@ def current(connection: Connection) -> Status:
         return connection.execute(select(func.count()).select_from(table).where(*conditions)).scalar_one()
 
     state, mail = t.submissions.c.state, t.outbox.c
-    oldest = connection.scalar(select(func.min(t.submissions.c.received_at)).where(state == queue.QUEUED))
+    queued_at = func.coalesce(t.submissions.c.queued_at, t.submissions.c.received_at)
+    oldest = connection.scalar(select(func.min(queued_at)).where(state == queue.QUEUED))
+    expiring = connection.scalar(select(func.min(mail.expires_at)).where(mail.state == outbox.QUEUED))
+    beats = heartbeats.latest(connection)
+    alive = [beat for beat in beats if clock.now() - beat.at < heartbeats.ALIVE_WITHIN]
     return Status(
         queued=count(t.submissions, state == queue.QUEUED),
-        oldest_queued_seconds=round(max((clock.now() - oldest).total_seconds(), 0), 1) if oldest else 0,
+        oldest_queued_seconds=_age(oldest),
         held=count(t.submissions, state == queue.HELD),
         failed=count(t.submissions, state == queue.FAILED),
         replies_waiting=count(t.outbox, mail.state == outbox.QUEUED),
         replies_undelivered=count(t.outbox, mail.state == outbox.UNDELIVERED, ~mail.settled),
+        oldest_reply_seconds=_age(expiring and expiring - outbox.LIFETIME),
+        workers=sum(beat.role == "worker" for beat in alive),
+        worker_seen=max((beat.at for beat in beats if beat.role == "worker"), default=None),
+        mailers=sum(beat.role == "mailer" for beat in alive),
+        mailer_seen=max((beat.at for beat in beats if beat.role == "mailer"), default=None),
+        certificate_expires=min(filter(None, (beat.certificate_expires for beat in alive)), default=None),
+        refusals=sum(heartbeats.refusal_totals(connection).values()),
     )
+
+
+def _age(moment: datetime | None) -> float:
+    return round(max((clock.now() - moment).total_seconds(), 0), 1) if moment else 0
 
 
 def notices_by_outcome(connection: Connection) -> dict[str, int]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from sqlalchemy import (
+    BigInteger,
     Boolean,
     Column,
     Date,
@@ -90,6 +91,24 @@ audit = Table(
     Index("audit_by_subject", "subject"),
 )
 
+# The service itself
+
+marks = Table("marks", metadata, _key("name", Text), _needed("value", Text))
+
+heartbeats = Table(
+    "heartbeats",
+    metadata,
+    _key("process", Text),
+    _key("role", Text),
+    _needed("at", Moment),
+    Column("certificate_expires", Moment),  # of the one that a listener has loaded
+    Column("could_not_store", Moment),
+)
+
+refusals = Table(
+    "refusals", metadata, _key("listener", Text), _key("code", Text), _needed("total", BigInteger)
+)
+
 # What came in, and what went out
 
 submissions = Table(
@@ -120,6 +139,9 @@ submissions = Table(
     Column("held_at", Moment),
     Column("confirmed_by", Text),  # the address that answered with that code, or the operator who released it
     Column("confirmed_at", Moment),
+    Column("queued_at", Moment),  # when it last joined the queue, if not at its receipt
+    Column("modified_at", Moment),  # as its FTP client set it
+    Index("submissions_listed", "adm", "name", **_only_where(column("listed", Boolean))),
     Index("submissions_by_code", "code", unique=True, **_only_where(column("code").is_not(None))),
     Index("submissions_by_kept", "kept", "id", **_only_where(column("kept").is_not(None))),
     Index("submissions_by_state", "state", "adm", "id"),
