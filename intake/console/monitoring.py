@@ -1,16 +1,21 @@
 """/healthz and /metrics. The figures come from the database, so any web process reports on all roles."""
 
+import logging
+import threading
+import time
 from collections.abc import Iterator
+from datetime import datetime
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, current_app
 from prometheus_client import CONTENT_TYPE_LATEST, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
-from sqlalchemy import select
 
-from intake.console.common import reading
-from intake.store import status
-from intake.store.tables import submissions
+from intake.console.common import installation, reading
+from intake.store import heartbeats, status
+from intake.store.database import reason
+
+log = logging.getLogger(__name__)
 
 pages = Blueprint("monitoring", __name__)
 
@@ -21,7 +26,45 @@ _GAUGES = {
     "failed": ("intake_failed", "Submissions set aside after three attempts."),
     "replies_waiting": ("intake_outbox_queued", "Replies waiting for the relay."),
     "replies_undelivered": ("intake_outbox_undelivered", "Undelivered replies that need a person."),
+    "oldest_reply_seconds": ("intake_outbox_oldest_age_seconds", "Age of the oldest reply that waits."),
+    "workers": ("intake_workers", "Worker processes with a fresh heartbeat."),
+    "mailers": ("intake_mailers", "Mailer processes with a fresh heartbeat."),
+    "worker_seen": ("intake_worker_heartbeat_timestamp_seconds", "The latest heartbeat of a worker."),
+    "mailer_seen": ("intake_mailer_heartbeat_timestamp_seconds", "The latest heartbeat of a mailer."),
+    "certificate_expires": ("intake_certificate_expiry_timestamp_seconds", "Of the certificate in use."),
 }
+_FRESH_SECONDS, _HANGS_AFTER_SECONDS = 1, 5
+
+
+class _Probe:
+    """Anyone may ask, so one write answers all who ask within a second, and none queues behind it."""
+
+    def __init__(self) -> None:
+        self._guard = threading.Lock()
+        self._works, self._at = False, -float("inf")
+
+    def can_store(self) -> bool:
+        if not self._guard.acquire(timeout=_HANGS_AFTER_SECONDS):
+            return False
+        try:
+            if not self._works or time.monotonic() - self._at > _FRESH_SECONDS:
+                self._works, self._at = self._try(), time.monotonic()
+            return self._works
+        finally:
+            self._guard.release()
+
+    def _try(self) -> bool:
+        try:
+            heartbeats.try_storing(installation().database, installation().vitals.could_not_store)
+        except Exception as error:  # whatever it is, a sender would meet it too
+            log.error("nothing can be stored: %s", reason(error))
+            return False
+        return True
+
+
+def can_store() -> bool:
+    probe: _Probe = current_app.extensions.setdefault("probe", _Probe())
+    return probe.can_store()
 
 
 class _Figures(Collector):
@@ -29,8 +72,20 @@ class _Figures(Collector):
         with reading() as connection:
             figures, outcomes = status.current(connection), status.notices_by_outcome(connection)
             within, count, seconds = status.reply_times(connection)
+            refused = heartbeats.refusal_totals(connection)
+        yield GaugeMetricFamily("intake_can_store", "1 if a file that came now would be stored.", can_store())
         for field, (name, meaning) in _GAUGES.items():
-            yield GaugeMetricFamily(name, meaning, getattr(figures, field))
+            if (value := getattr(figures, field)) is not None:
+                yield GaugeMetricFamily(
+                    name, meaning, value.timestamp() if isinstance(value, datetime) else value
+                )
+        refusals = CounterMetricFamily(
+            "intake_refusals", "Answers of 4xx and 5xx.", labels=["listener", "code"]
+        )
+        # 451 is there from the start, or its first increase could not be seen.
+        for labels, total in ({("smtp", "451"): 0, ("ftp", "451"): 0} | refused).items():
+            refusals.add_metric(labels, total)
+        yield refusals
         notices = CounterMetricFamily(
             "intake_notices", "Notices processed, dry runs apart.", labels=["outcome"]
         )
@@ -48,6 +103,7 @@ def metrics() -> Response:
 
 @pages.get("/healthz")
 def healthz() -> Response:
-    with reading() as connection:
-        connection.execute(select(submissions.c.id).limit(1))
-    return Response("ok\n", content_type="text/plain")
+    works = can_store()
+    return Response(
+        "ok\n" if works else "nothing can be stored\n", 200 if works else 503, content_type="text/plain"
+    )

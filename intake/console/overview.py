@@ -5,9 +5,12 @@ from functools import partial
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from intake import clock
 from intake.console.common import desk, paged, reading
 from intake.console.login import local_path
+from intake.console.monitoring import can_store
 from intake.register import search
+from intake.service.certificate import RENEW_WITHIN
 from intake.store import audit, files, outbox, queue, status
 
 pages = Blueprint("overview", __name__)
@@ -17,6 +20,7 @@ _LISTED = 8
 
 @pages.get("/")
 def index() -> str:
+    works = can_store()
     with reading() as connection:
         latest = queue.search(connection, limit=_LISTED)
         return render_template(
@@ -28,6 +32,8 @@ def index() -> str:
             undelivered=outbox.search(connection, outbox.UNDELIVERED, unsettled=True, limit=_LISTED),
             pending=search.count(connection, search.Filter(state="pending")),
             latest=latest,
+            can_store=works,
+            renew_before=clock.now() + RENEW_WITHIN,
             verdicts=files.verdicts(connection, latest),
         )
 

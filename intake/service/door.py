@@ -14,6 +14,7 @@ from intake.service import confirming, trust
 from intake.service.incoming import Incoming
 from intake.settings import Settings
 from intake.store import accounts, locks, outbox, queue, unproven
+from intake.store.logins import Session
 from intake.text import visible
 from intake.unpack import automatic
 from intake.unpack.headers import Head
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 
 _NO_SENDER = "550 5.7.1 The mail needs a From header with exactly one plain address."
 _STRANGER = "550 5.7.1 The From address is not registered to an administration. Ask the Bureau to add it."
+_LOGIN_ENDED = "421 4.7.0 Your password has changed, or your account is disabled. Log in again."
 _NO_ROOM = "452 4.2.2 Too much unproven mail is waiting in this name. Log in to send, or try again later."
 
 
@@ -34,6 +36,7 @@ class Delivery(NamedTuple):
     answer: asyncio.Future[str]
     for_intake: bool = True
     for_postmaster: bool = False
+    session: Session | None = None
 
 
 class Mail(NamedTuple):
@@ -53,6 +56,8 @@ class Door:
         verdicts = []
         for mail in mails:
             verdict = self._arrival(mail, owners.get(mail.head.sender or ""))
+            if mail.delivery.session and not mail.delivery.session.stands(connection):
+                verdict = _LOGIN_ENDED
             if not isinstance(verdict, str) and not self._has_room(connection, verdict, mail.head, used):
                 self._tell_operator(connection, verdict, used[verdict.adm])
                 verdict = _NO_ROOM

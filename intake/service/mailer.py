@@ -2,9 +2,12 @@
 
 import logging
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import takewhile
+
+from sqlalchemy import Connection
 
 from intake import logs
 from intake.service import relay
@@ -20,6 +23,8 @@ log = logging.getLogger(__name__)
 class Mailer:
     def __init__(self, installation: Installation) -> None:
         self.settings, self.database = installation.settings, installation.database
+        self.vitals = installation.vitals
+        self._sent: Record | None = None  # taken by the relay, and not yet marked
         self._stop = threading.Event()
 
     def run(self, stop: threading.Event) -> None:
@@ -28,15 +33,32 @@ class Mailer:
 
     def step(self, since: datetime | None = None) -> bool:
         """One mailer sends at a time, which keeps replies in order. Any others stand by."""
+        self.vitals.beat("mailer")
         with locks.try_lock(self.database, "mailer") as ours:
             if not ours:
                 return False
+            self._mark_sent()
             with self.database.reading() as connection:
                 waiting = outbox.due(connection, since)
             if not waiting:
                 return False
             self._send_all(waiting)
+            self._mark_sent()
             return True
+
+    @contextmanager
+    def _writing(self) -> Iterator[Connection]:
+        """One commit marks the last mail as sent, and counts the attempt at the next."""
+        with self.database.writing() as connection:
+            if self._sent:
+                outbox.mark_sent(connection, self._sent)
+            yield connection
+        self._sent = None
+
+    def _mark_sent(self) -> None:
+        if self._sent:
+            with self._writing():
+                pass
 
     def _send_all(self, waiting: Sequence[Record]) -> None:
         at_fault = waiting
@@ -53,7 +75,9 @@ class Mailer:
                     outbox.defer(connection, mail, reason(error))
 
     def _send(self, send: relay.Send, mail: Record) -> None:
-        with self.database.reading() as connection:
+        self.vitals.beat("mailer")
+        with self._writing() as connection:
+            outbox.count_attempt(connection, mail)
             message = outbox.message(connection, mail)
         try:
             send(mail.recipient, message)
@@ -62,6 +86,5 @@ class Mailer:
             with self.database.writing() as connection:
                 (outbox.give_up if refusal.for_good else outbox.defer)(connection, mail, str(refusal))
         else:
-            with self.database.writing() as connection:
-                outbox.mark_sent(connection, mail)
+            self._sent = mail
             log.info("reply sent to %s", mail.recipient)

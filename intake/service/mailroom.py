@@ -4,7 +4,7 @@ import logging
 import threading
 from queue import SimpleQueue
 
-from intake import logs
+from intake import clock, logs
 from intake.service.door import Delivery, Door, Mail
 from intake.service.installation import Installation
 from intake.store import queue
@@ -23,6 +23,7 @@ _BATCH_BYTES = 4 * 1024 * 1024
 class Mailroom:
     def __init__(self, installation: Installation) -> None:
         self.settings, self.database = installation.settings, installation.database
+        self.vitals = installation.vitals
         self._door = Door(self.settings)
         self._waiting: SimpleQueue[Delivery | None] = SimpleQueue()
         self._gathered: list[Delivery] = []
@@ -75,6 +76,7 @@ class Mailroom:
             if len(mails) > 1 and not is_outage(error):  # one of them may be the cause
                 return [answer for mail in mails for answer in self._store_or_put_off([mail])]
             log.error("could not store mail: %s", reason(error))
+            self.vitals.could_not_store = clock.now()
             return [TRY_LATER] * len(mails)
 
     def _store(self, mails: list[Mail]) -> list[str]:

@@ -7,7 +7,6 @@ it when its processor time is up, even inside a regular expression. Children are
 import atexit
 import os
 import pickle
-import resource
 import signal
 import subprocess
 import sys
@@ -119,6 +118,8 @@ def _serve() -> None:
 
 
 def _capped(work: Callable[[], object], allowance: tuple[float, int]) -> tuple[int, object]:
+    import resource  # here, since `intake --help` imports this module on Windows too
+
     seconds, memory_bytes = allowance
     usual, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
     memory_bytes = memory_bytes if ceiling == resource.RLIM_INFINITY else min(memory_bytes, ceiling)

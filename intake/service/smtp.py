@@ -13,18 +13,19 @@ from typing import Any
 
 from aiosmtpd.smtp import AuthResult, Envelope, Session
 
+from intake import limits
 from intake.errors import IntakeError
+from intake.service.certificate import Certificate
 from intake.service.incoming import Incoming
 from intake.service.installation import Installation
 from intake.service.mailroom import TRY_LATER, Delivery, Mailroom
 from intake.service.smtp_protocol import Connection
 from intake.settings import Settings
-from intake.store import accounts, logins
+from intake.store import logins
 from intake.store.database import reason
 
 log = logging.getLogger(__name__)
 
-_STORE_SECONDS = 50
 _MOST_RECIPIENTS = 20
 
 
@@ -81,11 +82,11 @@ class _Hooks:
 
     async def _log_in(self, server: Connection, login: bytes, password: bytes) -> AuthResult:
         symbol, secret = login.decode(errors="replace"), password.decode(errors="replace")
-        attempt = (self._installation.database, accounts.password_hash, symbol, secret, server.peer)
+        attempt = (self._installation.database, symbol, secret, server.peer)
         refusal = None
         try:
-            if await asyncio.wrap_future(self._hashing.submit(logins.log_in, *attempt)):
-                return AuthResult(success=True, auth_data=symbol.upper())
+            if session := await asyncio.wrap_future(self._hashing.submit(logins.open_session, *attempt)):
+                return AuthResult(success=True, auth_data=session)
         except logins.ThrottledError:
             refusal = "454 4.7.0 Too many failed logins. Try again in five minutes."
         except Exception as error:
@@ -109,8 +110,13 @@ async def _credential(server: Connection, arguments: list[str], prompt: str) -> 
 class SmtpListener:
     def __init__(self, installation: Installation, listening: socket.socket) -> None:
         self.settings, self.listening = installation.settings, listening
-        self.tls = tls_context(self.settings)
+        self.certificate, self.vitals = Certificate(self.settings, tls_context), installation.vitals
+        self.vitals.certificates["smtp"] = self.certificate.expires
         self.hooks, self.mailroom = _Hooks(installation), Mailroom(installation)
+
+    @property
+    def tls(self) -> ssl.SSLContext | None:
+        return self.certificate.context()
 
     def run(self, stop: threading.Event) -> None:
         asyncio.run(self._serve(stop))
@@ -118,7 +124,11 @@ class SmtpListener:
     async def _serve(self, stop: threading.Event) -> None:
         loop = asyncio.get_running_loop()
         storing = loop.run_in_executor(None, self.mailroom.run)
-        connect = partial(Connection, self.hooks, self._store, self.settings, self.tls, Counter())
+        peers, answered = Counter[str](), partial(self.vitals.answered, "smtp")
+
+        def connect() -> Connection:
+            return Connection(self.hooks, self._store, self.settings, self.tls, peers, answered=answered)
+
         try:
             server = await loop.create_server(connect, sock=self.listening, backlog=512)
             while not stop.is_set() and not storing.done():
@@ -138,7 +148,8 @@ class SmtpListener:
             incoming,
             envelope_sender="" if envelope.mail_from == "<>" else envelope.mail_from,
             dry_run=ours == {self.settings.check_address},
-            login=session.auth_data if session.authenticated else None,
+            login=session.auth_data.symbol if session.authenticated else None,
+            session=session.auth_data if session.authenticated else None,
             peer=connection.peer,
             answer=asyncio.get_running_loop().create_future(),
             for_intake=bool(ours),
@@ -146,7 +157,8 @@ class SmtpListener:
         )
         self.mailroom.deliver(delivery)
         try:
-            async with asyncio.timeout(_STORE_SECONDS):
+            async with asyncio.timeout(limits.LOCK_WAIT_SECONDS):
                 return await delivery.answer
         except TimeoutError:
+            incoming.close()  # if its turn has not come yet, it is now never stored
             return TRY_LATER

@@ -35,6 +35,7 @@ class Connection(SMTP):
         settings: Settings,
         tls: ssl.SSLContext | None,
         peers: Counter[str],
+        answered: Callable[[str, str], None] = lambda peer, answer: None,
     ) -> None:
         super().__init__(
             handler,
@@ -47,7 +48,7 @@ class Connection(SMTP):
             loop=asyncio.get_running_loop(),
         )
         self.settings, self.peer = settings, ""
-        self._store, self._peers = store, peers
+        self._store, self._peers, self._answered = store, peers, answered
         self._last_mail = time.monotonic()
         self._incoming: Incoming | None = None
         self._socket: Any = None  # the transport under any TLS
@@ -63,6 +64,7 @@ class Connection(SMTP):
             peer = (transport.get_extra_info("peername") or [""])[0]
             crowded = self._peers.total() >= self.settings.max_connections
             if not peer or crowded or self._peers[peer] >= self.settings.max_connections_per_address:
+                self._answered(peer, _TOO_MANY.decode().strip())
                 transport.write(_TOO_MANY)
                 transport.close()
                 return
@@ -79,6 +81,11 @@ class Connection(SMTP):
             super().connection_lost(error)
             self._socket.abort()  # close() would wait for ever on a client that does not read
 
+    async def push(self, status: str | bytes) -> None:
+        if isinstance(status, str):
+            self._answered(self.peer, status)
+        await super().push(status)  # type: ignore[type-var]
+
     def _reset_timeout(self, duration: float | None = None) -> None:
         """Called for each command. A stream of NOOPs must not hold a place for ever."""
         patience = self.settings.idle_seconds * limits.IDLE_PERIODS_WITHOUT_MAIL
@@ -88,6 +95,7 @@ class Connection(SMTP):
     def _timeout_cb(self, farewell: bytes = _TOO_SLOW) -> None:
         """asyncio reports no loss during a TLS handshake, so we do not wait to be told."""
         transport: Any = self.transport
+        self._answered(self.peer, farewell.decode().strip())
         try:
             if transport and not transport.is_closing():
                 transport.write(farewell)
@@ -141,6 +149,8 @@ class Connection(SMTP):
         self._reset_timeout()
         self.envelope = Envelope()
         await self.push(answer)
+        if answer.startswith("421") and self.transport:
+            self.transport.close()
 
     @property
     def _too_large(self) -> str:

@@ -4,6 +4,7 @@ import gc
 import logging
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from datetime import timedelta
@@ -16,13 +17,13 @@ from intake.service.installation import Installation
 from intake.service.loop import keep_working
 from intake.service.processing import process
 from intake.store import locks, outbox, queue, wakeups
-from intake.store.database import is_outage, reason
+from intake.store.database import is_blocked, is_outage, reason
 from intake.store.tables import Record
 
 log = logging.getLogger(__name__)
 
-ATTEMPTS = 3
-_RETRY_DELAY = timedelta(seconds=1)
+ATTEMPTS, OUTAGES_FORGIVEN = 3, 2
+_RETRY_DELAY, _LONGEST_RETRY = timedelta(seconds=1), 10
 _FILES_BETWEEN_FULL_COLLECTIONS = 100
 # Threads that join in, one by one, while those at work have each been on one submission for this long.
 SPARE_THREADS, _SLOW_SECONDS = 2, 1.0
@@ -32,6 +33,7 @@ class Worker:
     def __init__(self, installation: Installation) -> None:
         self.installation, self.database = installation, installation.database
         self._owed: set[int] = set()  # submissions whose attempt an outage cut short
+        self._outages: Counter[int] = Counter()  # that each submission has met
         self._in_hand: dict[int, float] = {}  # when each was started
         self._stop = threading.Event()
 
@@ -60,6 +62,7 @@ class Worker:
 
     def step(self, *, proven_only: bool = False) -> bool:
         """One submission of each administration that has any, so that no long queue starves a short one."""
+        self.installation.vitals.beat("worker")
         with self.database.reading() as connection:
             due = queue.due_administrations(connection, proven_only=proven_only)
         served = False
@@ -85,6 +88,7 @@ class Worker:
         with locks.try_lock(self.database, f"queue-{adm or ''}") as ours:
             if not ours:
                 return False
+            self.installation.vitals.beat("worker")
             self._refund()
             with self.database.writing() as connection:
                 submission = queue.claim(connection, adm)
@@ -101,14 +105,29 @@ class Worker:
         try:
             process(self.installation, submission)
         except Exception as error:
-            if is_outage(error):
-                self._owed.add(submission.id)
-                self._refund()
-                raise
-            log.exception("could not be processed")
-            self._put_off(submission.receipt, reason(error))
+            if is_outage(error) and not self._follows(submission, error):
+                self._wait_out(submission, error)
+            else:
+                log.exception("could not be processed")
+                self._put_off(submission.receipt, reason(error))
         finally:
             self._in_hand.pop(submission.id, None)
+
+    def _follows(self, submission: Record, error: Exception) -> bool:
+        """A file can be what times out or crashes the database, and must not be tried for ever."""
+        self._outages[submission.id] += 1
+        return not is_blocked(error) and self._outages[submission.id] > OUTAGES_FORGIVEN
+
+    def _wait_out(self, submission: Record, error: Exception) -> None:
+        """If the database takes this much, the other administrations may well get through."""
+        log.error("the database is unavailable for this submission (%s)", reason(error))
+        if is_blocked(error):
+            self.installation.vitals.could_not_store = clock.now()
+        self._owed.add(submission.id)
+        self._refund()
+        again = clock.now() + _RETRY_DELAY * min(self._outages[submission.id], _LONGEST_RETRY)
+        with self.database.writing() as connection:
+            queue.change(connection, submission.id, not_before=again)
 
     def _refund(self) -> None:
         """An outage is not the file's fault. While the database refuses this too, it stays owed."""

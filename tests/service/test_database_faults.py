@@ -1,0 +1,144 @@
+"""A database that misbehaves, and a process that freezes: the fault stays small, and it shows."""
+
+import ftplib
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import psycopg
+import pytest
+
+from benchmarks.rig.deployment import letter
+from benchmarks.rig.network import until
+from benchmarks.rig.postgres import Postgres
+from intake import limits
+from intake.service.mailer import Mailer
+from intake.service.worker import Worker
+from intake.store import locks
+from tests.bureau import Bureau
+from tests.console.pages import Visitor
+from tests.samples import GOOD, file, sound
+
+TRIGGER = """
+    CREATE FUNCTION trouble() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {does}; RETURN NEW; END $$;
+    CREATE TRIGGER trouble BEFORE {event} FOR EACH ROW WHEN ({when}) EXECUTE FUNCTION trouble()
+"""
+
+
+@pytest.fixture
+def url(postgres):
+    return postgres.new_database()
+
+
+@pytest.fixture
+def bureau(tmp_path, url):
+    with closing(Bureau(tmp_path, url)) as one:
+        yield one
+
+
+def run(url, statement):
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute(statement)
+
+
+def test_reply_whose_sending_cannot_be_recorded_is_not_sent_again_and_again(bureau, url):
+    bureau.start("web").submit(GOOD)
+    run(url, TRIGGER.format(does="RAISE disk_full", event="UPDATE ON outbox", when="NEW.state = 'sent'"))
+    with pytest.raises(Exception, match="disk_full"):
+        Mailer(bureau.installation).step()
+    assert not Mailer(bureau.installation).step()  # as after a restart
+    assert (len(bureau.relay.replies), bureau.outbox()[0].attempts) == (1, 1)
+
+
+def test_read_only_database_sends_nothing_and_shows(tmp_path):
+    with (
+        closing(Postgres(durable=False)) as server,
+        closing(Bureau(tmp_path, server.new_database())) as bureau,
+    ):
+        bureau.start("web").submit(GOOD)
+        visitor = Visitor(bureau)
+        server.set("default_transaction_read_only = on")
+        until(lambda: visitor.get("/healthz").status_code == 503)
+        with pytest.raises(Exception, match="read-only"):
+            Mailer(bureau.installation).step()
+        assert "intake_can_store 0.0" in visitor.get("/metrics").text and bureau.relay.replies == []
+        server.set("default_transaction_read_only = off")
+        until(lambda: visitor.get("/healthz").status_code == 200)
+
+
+def test_file_that_always_times_out_fails_alone(bureau, url):
+    run(url, TRIGGER.format(does="PERFORM pg_sleep(9)", event="INSERT ON versions", when="NEW.adm = 'SUI'"))
+    bureau.configure(database_url=f"{url}?options=-cstatement_timeout%3D1000")
+    for adm in "SUI", "F":
+        bureau.desk.submit("a.txt", file(sound(), adm=adm))
+    worker = Worker(bureau.installation)
+    worker.step()
+    assert [row.state for row in bureau.queue()] == ["queued", "done"]
+    until(lambda: worker.step() and bureau.queue()[0].state == "failed")
+    assert "statement timeout" in bureau.queue()[0].note
+
+
+def test_servers_default_isolation_is_no_matter(bureau, url):
+    bureau.configure(database_url=f"{url}?options=-cdefault_transaction_isolation%3Dserializable")
+    with ThreadPoolExecutor(4) as pool:
+        assert len({receipt for (receipt,) in pool.map(bureau.desk.submit, ["a"] * 20, [GOOD] * 20)}) == 20
+
+
+def test_commit_that_hangs_gives_4xx(tmp_path):
+    with (
+        closing(Postgres(durable=False)) as server,
+        closing(Bureau(tmp_path, server.new_database())) as bureau,
+    ):
+        client = bureau.start("smtp", "ftp").ftp()
+        server.set("synchronous_standby_names = 'absent'")
+        time.sleep(0.5)
+        with ThreadPoolExecutor() as pool:
+            mailed = pool.submit(bureau.mail, letter(("a.txt", GOOD)))
+            with pytest.raises(ftplib.error_temp, match="451"), client.transfercmd("STOR a.txt") as data:
+                data.sendall(GOOD), data.close(), client.voidresp()
+        assert mailed.result()[0] == 451
+        server.set("synchronous_standby_names = ''")
+
+
+HOLDER = """
+import sys, time
+from intake.settings import Settings
+from intake.store import locks, migrate
+with locks.try_lock(migrate.open_database(Settings(database_url=sys.argv[1])), "queue-SUI") as ours:
+    print(ours, flush=True)
+    time.sleep(99)
+"""
+
+
+def is_free(bureau):
+    with locks.try_lock(bureau.database, "queue-SUI") as ours:
+        return ours
+
+
+def test_busy_process_keeps_its_lock_and_a_frozen_one_loses_it(bureau, url):
+    with bureau.database.writing() as connection:
+        assert connection.exec_driver_sql("SHOW idle_in_transaction_session_timeout").scalar() == "90s"
+    sooner = f"{url}?options=-cidle_in_transaction_session_timeout%3D7000"
+    with subprocess.Popen([sys.executable, "-c", HOLDER, sooner], stdout=subprocess.PIPE) as holder:
+        try:
+            assert holder.stdout.readline() == b"True\n"
+            time.sleep(9)
+            assert not is_free(bureau)
+            holder.send_signal(signal.SIGSTOP)
+            assert until(lambda: is_free(bureau), every=0.5)
+        finally:
+            holder.kill()
+
+
+def test_on_sqlite_too_a_frozen_holder_loses_its_lock(lite):
+    path, long_ago = lite.folder / "data/intake.db-locks/queue-SUI", time.time() - limits.FROZEN_SECONDS - 1
+    with locks.try_lock(lite.database, "queue-SUI"):
+        os.utime(path, (long_ago, long_ago))
+        until(lambda: path.stat().st_mtime > long_ago + 1)  # a live holder renews it
+        assert not is_free(lite)
+        os.utime(path, (long_ago, long_ago))
+        assert [is_free(lite), is_free(lite)] == [False, True]
