@@ -18,11 +18,12 @@ from pyftpdlib.ioloop import IOLoop
 from pyftpdlib.servers import ThreadedFTPServer
 
 from intake.errors import IntakeError
+from intake.service.certificate import Certificate
 from intake.service.ftp_folders import ROOT, Folders
-from intake.service.ftp_transfer import Transfer, Upload, end_tls
+from intake.service.ftp_transfer import LOGIN_ENDED, NoPassivePortError, Passive, Transfer, Upload, end_tls
 from intake.service.installation import Installation
 from intake.settings import Settings
-from intake.store import accounts, logins
+from intake.store import logins
 from intake.store.database import reason
 from intake.text import decode_unlabelled, visible
 
@@ -53,18 +54,19 @@ class _Permissions(DummyAuthorizer):  # type: ignore[misc]
 
 class _Handler(TLS_FTPHandler):  # type: ignore[misc]
     installation: ClassVar[Installation]
+    certificate: ClassVar[Certificate[SSL.Context]]
     authorizer = _Permissions()
     abstracted_fs = Folders
     banner = "TerRaSys Intake. Log in with your administration's symbol."
     auth_failed_timeout = 1
     use_sendfile = False
     _do_ssl_shutdown = end_tls
-    # Always binary. In ASCII mode, the default, pyftpdlib would rewrite the file's line ends.
-    _current_type = property(lambda self: "i", lambda self, value: None)
+    passive_dtp = Passive
+    session: logins.Session | None = None
 
     @classmethod
     def get_ssl_context(cls) -> Any:
-        return cls.ssl_context
+        return cls.certificate.context()
 
     def on_connect(self) -> None:
         if not self.ssl_context:
@@ -79,6 +81,7 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             self._error = True
             self.close()
         else:
+            self.installation.vitals.answered("ftp", self.remote_ip, resp)
             super().respond(visible(resp, 1000))
 
     def pre_process_command(self, line: str, cmd: str, arg: str) -> None:
@@ -90,6 +93,9 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             try:
                 if self.fs:
                     self.fs.refresh()
+                if self.authenticated and cmd != "QUIT" and not self.fs.login_stands():
+                    self._dismiss(LOGIN_ENDED)
+                    return
                 super().pre_process_command(
                     line, cmd, _LS_OPTIONS.sub("", arg) if cmd in ("LIST", "NLST") else arg
                 )
@@ -107,17 +113,40 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
         self._out_dtp_queue = None
         super()._shutdown_connecting_dtp()
 
-    def ftp_NLST(self, path: str) -> None:
-        """The classic client's mget asks for the names that match."""
+    def _make_epasv(self, extmode: bool = False) -> None:
+        try:
+            super()._make_epasv(extmode)
+        except NoPassivePortError:
+            self.respond("425 All the passive ports are taken. Please try again later.")
+
+    def _matching(self, path: str) -> list[str] | None:
+        """None unless the path is a pattern, as the classic client's `dir` and `mget` send."""
         folder, pattern = posixpath.split(path)
-        if self.fs.isdir(folder) and glob.has_magic(pattern):
-            prefix = "" if folder == self.fs.cwd else folder
-            names = [
-                posixpath.join(prefix, name) for name in fnmatch.filter(self.fs.listdir(folder), pattern)
-            ]
-            self.push_dtp_data("".join(f"{name}\r\n" for name in sorted(names)).encode(), cmd="NLST")
-        else:
+        if not (self.fs.isdir(folder) and glob.has_magic(pattern)) or self.fs.lexists(path):
+            return None
+        return sorted(fnmatch.filter(self.fs.listdir(folder), pattern))
+
+    def ftp_NLST(self, path: str) -> None:
+        if (names := self._matching(path)) is None:
             super().ftp_NLST(path)
+            return
+        prefix = "" if posixpath.dirname(path) == self.fs.cwd else posixpath.dirname(path)
+        self.push_dtp_data(
+            "".join(f"{posixpath.join(prefix, name)}\r\n" for name in names).encode(), cmd="NLST"
+        )
+
+    def ftp_LIST(self, path: str) -> None:
+        if (names := self._matching(path)) is None:
+            super().ftp_LIST(path)
+        else:
+            self.push_dtp_data(b"".join(self.fs.format_list(posixpath.dirname(path), names)), cmd="LIST")
+
+    def ftp_SIZE(self, path: str) -> None:
+        """pyftpdlib refuses it in ASCII mode, which is where most scripts ask."""
+        if self.fs.isfile(path):
+            self.respond(f"213 {self.fs.getsize(path)}")
+        else:
+            self.respond("550 There is no such file.")
 
     def ftp_AUTH(self, line: str) -> None:
         self.ac_in_buffer = b""  # what was sent behind AUTH, in clear, must not pass for protected
@@ -136,9 +165,10 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             self.respond("503 Send USER first.")
             return
         try:
-            if logins.log_in(
-                self.installation.database, accounts.password_hash, self.username, line, self.remote_ip
-            ):
+            self.session = logins.open_session(
+                self.installation.database, self.username, line, self.remote_ip
+            )
+            if self.session:
                 self.handle_auth_success(
                     ROOT, "", "Upload notices to /, dry runs to /check. Reports are in /reports."
                 )
@@ -157,13 +187,22 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             self.respond("425 There is no data connection. Send PASV or PORT first.")
         elif self.data_channel is None:
             self.respond("150 Ready for the file.")
-            self._in_dtp_queue = Upload(self.installation.settings, path), "STOR"
+            self._in_dtp_queue = self._upload(path), "STOR"
         elif self.data_channel.file_obj is None:
             self.respond("125 Ready for the file.")
-            self.data_channel.file_obj = Upload(self.installation.settings, path)
+            self.data_channel.file_obj = self._upload(path)
             self.data_channel.enable_receiving("i", "STOR")
         else:
             self.respond("450 Another transfer is under way.")
+
+    def _upload(self, path: str) -> Upload:
+        return Upload(self.installation.settings, path, as_text=self._current_type == "a")
+
+    def _on_dtp_connection(self) -> None:
+        """An upload is always received as it is sent. Its line ends are dealt with once it is whole."""
+        super()._on_dtp_connection()
+        if self.data_channel and self.data_channel.receive:
+            self.data_channel._data_wrapper = None
 
     def ftp_DELE(self, path: str) -> None:
         try:
@@ -208,12 +247,13 @@ def _tls_context(settings: Settings) -> SSL.Context | None:
 
 class FtpListener:
     def __init__(self, installation: Installation, listening: socket.socket) -> None:
-        settings, tls = installation.settings, _tls_context(installation.settings)
-        absent = (*_REFUSED, "SITE CHMOD", *(() if tls else _TLS_COMMANDS))
+        settings, certificate = installation.settings, Certificate(installation.settings, _tls_context)
+        installation.vitals.certificates["ftp"] = certificate.expires
+        absent = (*_REFUSED, "SITE CHMOD", *(() if settings.tls_cert else _TLS_COMMANDS))
         # pyftpdlib is configured through class attributes, so each listener needs classes of its own.
         configuration = {
             "installation": installation,
-            "ssl_context": tls,
+            "certificate": certificate,
             "timeout": settings.idle_seconds,
             "passive_ports": settings.passive_ports,
             "masquerade_address": settings.ftp_public_address and str(settings.ftp_public_address),

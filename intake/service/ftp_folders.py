@@ -9,7 +9,7 @@ import stat
 import threading
 import zlib
 from contextlib import nullcontext
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 from pyftpdlib.exceptions import FilesystemError
@@ -18,13 +18,13 @@ from pyftpdlib.filesystems import AbstractedFS
 from intake import clock
 from intake.service import trust
 from intake.service.incoming import IN_MEMORY, Incoming
-from intake.store import accounts, files, queue
+from intake.store import files, queue
 from intake.store.database import Database
+from intake.store.logins import Session
 from intake.store.tables import Record
 from intake.text import visible
 
 ROOT, CHECK, REPORTS = FOLDERS = "/", "/check", "/reports"
-UPLOADS_LISTED_FOR = timedelta(days=1)
 REPORTS_LISTED = 5_000
 
 _FORMS = {"txt": "text", "json": "json"}
@@ -47,6 +47,7 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         super().__init__(ROOT, cmd_channel)
         self.database: Database = cmd_channel.installation.database
         self.adm: str = cmd_channel.username.upper()
+        self.session: Session = cmd_channel.session
         self.peer: str = cmd_channel.remote_ip
         self._listed: dict[str, dict[str, Entry]] = {}
 
@@ -54,16 +55,20 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         """Before each command. Within one, a listing asks for every entry in turn."""
         self._listed.clear()
 
+    def login_stands(self) -> bool:
+        with self.database.reading() as connection:
+            return self.session.stands(connection)
+
     def _listing(self, folder: str) -> dict[str, Entry]:
         if folder not in self._listed:
             self._listed[folder] = self._reports() if folder == REPORTS else self._uploads(folder)
         return self._listed[folder]
 
-    def _uploads(self, folder: str) -> dict[str, Entry]:
-        """Clients such as rclone look for the file that they have just sent."""
+    def _uploads(self, folder: str, name: str | None = None) -> dict[str, Entry]:
+        """A mirroring client sends whatever it does not find here, with its size and time."""
         with self.database.reading() as connection:
-            rows = queue.uploads(connection, self.adm, folder == CHECK, clock.now() - UPLOADS_LISTED_FOR)
-        entries = {row.name: Entry(row.size, row.received_at, row) for row in rows}
+            rows = queue.uploads(connection, self.adm, folder == CHECK, name=name)
+        entries = {row.name: Entry(row.size, row.modified_at or row.received_at, row) for row in rows}
         return entries | {name[1:]: Entry(0, clock.now()) for name in FOLDERS[1:] if folder == ROOT}
 
     def _reports(self, receipt: str | None = None) -> dict[str, Entry]:
@@ -85,7 +90,9 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         if folder == REPORTS and REPORTS not in self._listed:
             receipt = _RECEIPT.match(name)
             return self._reports(receipt[0]).get(name) if receipt else None
-        return self._listing(folder).get(visible(name)) if folder in FOLDERS else None
+        if folder in self._listed:
+            return self._listed[folder].get(visible(name))
+        return self._uploads(folder, visible(name)).get(visible(name)) if folder in FOLDERS else None
 
     def _get(self, path: str) -> Entry:
         if entry := self._find(path):
@@ -95,14 +102,14 @@ class Folders(AbstractedFS):  # type: ignore[misc]
     def _upload(self, path: str) -> Record:
         entry = self._get(path)
         if entry.row is None or entry.form:
-            raise FilesystemError("Only your own uploads can be renamed or removed")
+            raise FilesystemError("Only your own uploads can be changed or removed")
         return entry.row
 
     def accepts_upload(self, path: str) -> bool:
         return path not in FOLDERS and posixpath.dirname(path) in (ROOT, CHECK)
 
     def store(self, path: str, incoming: Incoming) -> str | None:
-        """Returns the receipt once it is committed, or None if the account was disabled meanwhile."""
+        """Returns the receipt once it is committed, or None if the login has ended meanwhile."""
         folder, name = posixpath.split(path)
         delay = _RENAME_GRACE if _TEMPORARY.search(name) else timedelta()
         with _one_large_upload if incoming.size > IN_MEMORY else nullcontext():
@@ -117,16 +124,20 @@ class Folders(AbstractedFS):  # type: ignore[misc]
                 delay=delay,
             )
             with self.database.writing() as connection:
-                if not accounts.password_hash(connection, self.adm):
+                if not self.session.stands(connection):
                     return None
+                queue.unlist(
+                    connection, self.adm, visible(name), folder == CHECK
+                )  # it takes that one's place
                 return queue.enqueue(connection, [arrival])[0]
 
     # What pyftpdlib calls
 
     def ftp2fs(self, ftppath: str) -> str:
-        """A Windows script means the dry run by check\\a.txt, and must not get a real one."""
+        """A Windows script means the dry run by Check\\a.txt, and must not get a real one."""
         path: str = self.ftpnorm(ftppath.replace("\\", "/"))
-        return path
+        top, slash, rest = path[1:].partition("/")
+        return f"/{top.lower()}{slash}{rest}" if f"/{top.lower()}" in FOLDERS else path
 
     def realpath(self, path: str) -> str:
         return path
@@ -188,7 +199,10 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         return file
 
     def utime(self, path: str, timeval: float) -> None:
-        """A client may try to set the time. It stays the time of receipt."""
+        """Only the listing shows it. The time of receipt stays."""
+        upload = self._upload(path)
+        with self.database.writing() as connection:
+            queue.change(connection, upload.id, modified_at=datetime.fromtimestamp(timeval, UTC))
 
     def rename(self, source: str, target: str) -> None:
         """Only the label changes. The file was queued when its upload ended."""
@@ -196,7 +210,8 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         if folder != posixpath.dirname(source) or not self.accepts_upload(target):
             raise FilesystemError("An upload cannot move to another folder. Upload it there instead")
         with self.database.writing() as connection:
-            queue.change(connection, upload.id, name=visible(name), not_before=clock.LONG_AGO)
+            queue.unlist(connection, self.adm, visible(name), folder == CHECK)
+            queue.change(connection, upload.id, name=visible(name), listed=True, not_before=clock.LONG_AGO)
             files.relabel(connection, upload.id, upload.name, visible(name))
 
     def unlist(self, path: str) -> str:

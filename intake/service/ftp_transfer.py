@@ -7,14 +7,16 @@ from typing import Any
 from OpenSSL import SSL
 from pyftpdlib.exceptions import _RetryError
 from pyftpdlib.handlers import TLS_DTPHandler
+from pyftpdlib.handlers.ftp.dispatchers import PassiveDTP
 
-from intake import logs
+from intake import clock, logs
 from intake.service.incoming import Incoming
 from intake.settings import Settings
 from intake.store.database import reason
 
 log = logging.getLogger(__name__)
 
+LOGIN_ENDED = "530 Your password has changed, or your account is disabled. Log in again."
 _BROKEN = "426 The transfer was cut short. Nothing was stored: please send the file again."
 
 
@@ -23,9 +25,32 @@ class Upload(Incoming):
 
     closed = False
 
-    def __init__(self, settings: Settings, path: str) -> None:
+    def __init__(self, settings: Settings, path: str, as_text: bool = False) -> None:
         super().__init__(settings)
-        self.name = path
+        self.name, self.as_text = path, as_text
+
+    def take(self) -> bytes:
+        """In ASCII mode a client sends each line end as CRLF (RFC 959 §3.1.1.1), and we undo that.
+
+        A bare LF shows a client that only left the mode at its default, and its bytes stay as they are.
+        """
+        data = super().take()
+        converted = self.as_text and data.count(b"\n") == data.count(b"\r\n")
+        return data.replace(b"\r\n", b"\n") if converted else data
+
+
+class NoPassivePortError(Exception):
+    pass
+
+
+class Passive(PassiveDTP):  # type: ignore[misc]
+    def listen(self, backlog: int) -> None:
+        """When the range is used up, pyftpdlib takes any port, which no firewall lets through."""
+        allowed = self.cmd_channel.passive_ports
+        if allowed and self.socket.getsockname()[1] not in allowed:
+            self.close()
+            raise NoPassivePortError
+        super().listen(backlog)
 
 
 def end_tls(channel: Any) -> None:
@@ -84,9 +109,10 @@ class Transfer(TLS_DTPHandler):  # type: ignore[misc]
             receipt = folders.store(upload.name, upload)
         except Exception as error:  # whatever it is, it is ours, and the sender should try again
             log.error("could not store an upload: %s", reason(error))
+            self.cmd_channel.installation.vitals.could_not_store = clock.now()
             return "451 We cannot store your file just now. Please try again later."
         if receipt is None:
-            return "550 Your account has been disabled."
+            return LOGIN_ENDED
         with logs.about(receipt):
             log.info("upload %s from %s at %s, %d bytes", upload.name, folders.adm, folders.peer, upload.size)
         return f"226 Queued as receipt {receipt}"

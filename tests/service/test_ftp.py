@@ -4,11 +4,13 @@ import io
 import json
 import socket
 import struct
+from datetime import timedelta
 
 import pytest
 
 from benchmarks.rig.deployment import PASSWORD
-from benchmarks.rig.network import HOST
+from benchmarks.rig.network import HOST, reserve_port
+from intake import clock
 from intake.store import logins, queue
 from tests.samples import GOOD
 
@@ -185,3 +187,56 @@ def test_disabling_takes_effect_on_an_open_connection(lite):
     with lite.start("ftp").ftp() as client, pytest.raises(ftplib.error_perm, match="disabled"):
         lite.edit(enabled=False)
         client.storbinary("STOR a.txt", io.BytesIO(GOOD))
+
+
+def test_ascii_mode_both_ways(lite):
+    archive = gzip.compress(GOOD * 9, mtime=0x0A0D0A)
+    with lite.start("ftp").ftp() as client:
+        client.storlines("STOR a.txt", io.BytesIO(GOOD))
+        with client.transfercmd("STOR b.gz") as connection:  # as a Unix client sends it, by mistake
+            connection.sendall(archive.replace(b"\n", b"\r\n"))
+        client.voidresp()
+        with client.transfercmd("RETR a.txt") as connection:
+            assert connection.makefile("rb").read() == GOOD.replace(b"\n", b"\r\n")
+        client.voidresp()
+        assert (fetch(client, "a.txt"), fetch(client, "b.gz")) == (GOOD, archive)
+
+
+@pytest.mark.parametrize("ends", [(b"\r\r\n", b"\r\n"), (b"\n", b"\r\r\n")])
+def test_file_is_a_duplicate_whatever_ascii_mode_did_to_it(lite, ends):
+    assert [lite.submit(GOOD.replace(b"\n", end))["status"] for end in ends] == ["accepted", "duplicate"]
+
+
+def test_folder_names_take_any_case_and_list_takes_a_pattern(lite):
+    with lite.start("ftp").ftp() as client:
+        client.cwd("CHECK")
+        for name in "a.txt", "b.zip", "/Check/c.txt":
+            client.storbinary(f"STOR {name}", io.BytesIO(GOOD))
+        client.dir("*.txt", (lines := []).append)
+    assert [line.split()[-1] for line in lines] == ["a.txt", "c.txt"] and all(
+        row.dry_run for row in lite.queue()
+    )
+
+
+def test_upload_stays_listed_with_the_time_that_its_client_set(bureau):
+    with bureau.start("ftp").ftp() as client:
+        client.storbinary("STOR a.txt", io.BytesIO(GOOD))
+        client.sendcmd("MFMT 20200101000000 a.txt")
+        with bureau.database.writing() as connection:
+            queue.change(connection, 1, received_at=clock.now() - timedelta(days=400))
+        assert client.sendcmd("MDTM a.txt") == "213 20200101000000"
+        assert dict(client.mlsd())["a.txt"]["modify"] == "20200101000000"
+
+
+def test_no_passive_port_outside_the_range(lite):
+    port = reserve_port()
+    with lite.start("ftp", ftp_passive_ports=f"{port}-{port}").ftp() as client, lite.ftp() as other:
+        assert client.makepasv()[1] == port
+        with pytest.raises(ftplib.error_temp, match="425"):
+            other.makepasv()
+
+
+def test_changed_password_ends_an_open_session(lite):
+    with lite.start("ftp").ftp() as client, pytest.raises(ftplib.error_perm, match="password has changed"):
+        lite.edit(password="another pass phrase")
+        client.nlst("reports")
