@@ -48,6 +48,9 @@ def open_zip(name: str, data: bytes, budget: Budget) -> list[Member]:
         for telltale, kind in _DOCUMENTS.items():
             if telltale in archive.NameToInfo:
                 raise UnopenableError(Kind(kind))
+        # Cut short behind a zip that it holds, an archive would pass for that one.
+        if min((entry.header_offset for entry in archive.infolist()), default=0) > len(b"PK\7\x08"):
+            raise UnopenableError(CORRUPT)
         files = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
         budget.count_members(len(files))
         return [(_zip_name(entry), _zip_member(archive, entry, budget)) for entry in files]
@@ -90,6 +93,9 @@ def open_tar(name: str, data: bytes, budget: Budget) -> list[Member]:
             if entry.isreg() and (stream := archive.extractfile(entry)):
                 # Only a sparse member can be larger than the archive, which is counted already.
                 members.append((entry.name, budget.read(stream) if entry.issparse() else stream.read()))
+        # tarfile takes a header that is missing or cut short for the end, which is a block of zeros.
+        if data[archive.offset : archive.offset + tarfile.BLOCKSIZE] != bytes(tarfile.BLOCKSIZE):
+            raise UnopenableError(CORRUPT)
     return members
 
 
