@@ -1,4 +1,4 @@
-"""The crash drill: administrations keep sending while roles are killed, and the database and relay fail.
+"""The crash drill: senders go on while roles die or freeze, and the disk, database and relay fail.
 
 Each administration's files form a chain. File n adds a station, and renames one assignment from serial
 n - 1 to n. So the register itself shows whether each file was applied, once, and in its turn.
@@ -9,6 +9,8 @@ import ftplib
 import io
 import random
 import re
+import resource
+import signal
 import sys
 import tempfile
 import threading
@@ -29,7 +31,7 @@ from benchmarks.rig.relay import Relay
 SYMBOLS = ("SUI", "F", "D", "I", "AUT")
 _ROLES = ("smtp", "ftp", "worker", "worker", "mailer")
 _RECEIPT = re.compile(r"\d{4}-\d{6}")
-_LONGEST_SECONDS = 600
+_LONGEST_SECONDS, _FAULT_SECONDS = 900, 2
 
 
 class Outcome(NamedTuple):
@@ -97,22 +99,55 @@ class _Saboteur:
         self._chance = random.Random(63)
 
     def strike(self) -> None:
-        turn = self.faults.total() % 8
-        self.relay.down = turn == 1
-        if self.relay.down:
-            self.faults["relay outages"] += 1
-        elif turn == 3 and self.postgres:
-            self.faults["PostgreSQL crashes"] += 1
-            self.postgres.crash()
-            time.sleep(0.5)
-            self.postgres.start()
-        else:
-            self.faults["kills"] += 1
-            victim = self._chance.choice(self.running)
-            victim.kill()
-            victim.wait()
+        on_postgres = {3: self._crash_postgres, 9: self._make_read_only} if self.postgres else {}
+        faults = {1: self._stop_relay, 5: self._fill_disk, 7: self._freeze} | on_postgres
+        self.relay.down = False
+        self.faults[faults.get(self.faults.total() % 10, self._kill)()] += 1
         self.revive()
         time.sleep(self._chance.uniform(0.5, 1.5))
+
+    def _kill(self) -> str:
+        victim = self._chance.choice(self.running)
+        victim.kill()
+        victim.wait()
+        return "kills"
+
+    def _stop_relay(self) -> str:
+        self.relay.down = True
+        return "relay outages"
+
+    def _freeze(self) -> str:
+        victim = self._chance.choice(self.running)
+        victim.send_signal(signal.SIGSTOP)
+        time.sleep(_FAULT_SECONDS)
+        victim.send_signal(signal.SIGCONT)
+        return "freezes"
+
+    def _fill_disk(self) -> str:
+        """Whoever writes the database can write nothing past the first byte of any file."""
+        writers = self.postgres.pids if self.postgres else [process.pid for process in self.running]
+        for size in 1, resource.RLIM_INFINITY:
+            for pid in writers:
+                with suppress(ProcessLookupError):
+                    resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+            time.sleep(_FAULT_SECONDS if size == 1 else 0)
+        if self.postgres:  # which does not outlive a failed write to its log
+            self._crash_postgres()
+        return "full disks"
+
+    def _make_read_only(self) -> str:
+        assert self.postgres
+        self.postgres.set("default_transaction_read_only = on")
+        time.sleep(_FAULT_SECONDS)
+        self.postgres.set("default_transaction_read_only = off")
+        return "read-only spells"
+
+    def _crash_postgres(self) -> str:
+        assert self.postgres
+        self.postgres.crash()
+        time.sleep(0.5)
+        self.postgres.start()
+        return "PostgreSQL crashes"
 
     def revive(self) -> None:
         for index, process in enumerate(self.running):

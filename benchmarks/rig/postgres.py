@@ -20,25 +20,25 @@ def binaries() -> Path | None:
 
 
 class Postgres:
-    def __init__(self, durable: bool = True) -> None:
-        self.port, self.durable = reserve_port(), durable
+    def __init__(self, durable: bool = True, superuser: str = "intake") -> None:
+        self.port, self.durable, self.superuser = reserve_port(), durable, superuser
         self.folder = Path(tempfile.mkdtemp(prefix="intake-postgres-"))
         self._bin = binaries() or Path()
         self._user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
         if self._user:
             shutil.chown(self.folder, self._user)
-        options = ["--no-sync", "--auth=trust", "--username=intake", "--encoding=UTF8", "--locale=C"]
+        options = ["--no-sync", "--auth=trust", f"--username={superuser}", "--encoding=UTF8", "--locale=C"]
         command = [str(self._bin / "initdb"), *options, "data"]
         subprocess.run(command, cwd=self.folder, user=self._user, check=True, capture_output=True)
         self.start()
 
     def url(self, name: str = "postgres") -> str:
-        return f"postgresql://intake@{HOST}:{self.port}/{name}"
+        return f"postgresql://{self.superuser}@{HOST}:{self.port}/{name}"
 
-    def new_database(self) -> str:
+    def new_database(self, options: str = "") -> str:
         name = f"scratch_{uuid.uuid4().hex}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def start(self) -> None:
@@ -56,6 +56,17 @@ class Postgres:
         except psycopg.OperationalError:
             return False
         return True
+
+    def set(self, setting: str) -> None:
+        """For every session, open ones too."""
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"ALTER SYSTEM SET {setting}")
+            connection.execute("SELECT pg_reload_conf()")
+
+    @property
+    def pids(self) -> list[int]:
+        pid = self._process.pid
+        return [pid, *map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())]
 
     def crash(self) -> None:
         """With no checkpoint: it recovers from its log at the next start."""
