@@ -1,23 +1,43 @@
 # PostgreSQL and one container for each role. Settings go in .env: see .env.example and docs/deployment.md.
 
 x-settings: &settings
-  INTAKE_DATABASE_URL: postgresql://intake@db/intake
   PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
+  INTAKE_DATA_DIR: ${INTAKE_DATA_DIR:-/var/lib/intake}
+  INTAKE_DATABASE_URL: ${INTAKE_DATABASE_URL:-postgresql://intake@db/intake}
+  INTAKE_HOST: ${INTAKE_HOST:-0.0.0.0}
+  INTAKE_SMTP_PORT: ${INTAKE_SMTP_PORT:-2525}
+  INTAKE_FTP_PORT: ${INTAKE_FTP_PORT:-2121}
+  INTAKE_WEB_PORT: ${INTAKE_WEB_PORT:-8025}
+  INTAKE_WEB_HOST: ${INTAKE_WEB_HOST:-}
+  INTAKE_WEB_PROXY: ${INTAKE_WEB_PROXY:-}
+  INTAKE_FTP_PASSIVE_PORTS: ${INTAKE_FTP_PASSIVE_PORTS:-30000-30099}
+  INTAKE_FTP_PUBLIC_ADDRESS: ${INTAKE_FTP_PUBLIC_ADDRESS:-}
   INTAKE_ADDRESS: ${INTAKE_ADDRESS:-}
   INTAKE_CHECK_ADDRESS: ${INTAKE_CHECK_ADDRESS:-}
   INTAKE_OPERATOR_ADDRESS: ${INTAKE_OPERATOR_ADDRESS:-}
   INTAKE_RELAY_URL: ${INTAKE_RELAY_URL:-}
+  INTAKE_RELAY_CA_FILE: ${INTAKE_RELAY_CA_FILE:-}
+  INTAKE_TEMPLATES_DIR: ${INTAKE_TEMPLATES_DIR:-}
   INTAKE_TRUSTED_NETWORKS: ${INTAKE_TRUSTED_NETWORKS:-}
   INTAKE_GATEWAY_NETWORKS: ${INTAKE_GATEWAY_NETWORKS:-}
   INTAKE_GATEWAY_NAME: ${INTAKE_GATEWAY_NAME:-}
-  INTAKE_WEB_PROXY: ${INTAKE_WEB_PROXY:-}
-  INTAKE_MAX_BYTES: ${INTAKE_MAX_BYTES:-}
+  INTAKE_DNS_SERVER: ${INTAKE_DNS_SERVER:-}
+  INTAKE_PLAIN_LOGIN_NETWORKS: ${INTAKE_PLAIN_LOGIN_NETWORKS:-}
   INTAKE_STRICT: ${INTAKE_STRICT:-}
+  INTAKE_SYMBOLS_FILE: ${INTAKE_SYMBOLS_FILE:-}
+  INTAKE_AREAS_FILE: ${INTAKE_AREAS_FILE:-}
+  INTAKE_MAX_BYTES: ${INTAKE_MAX_BYTES:-}
+  INTAKE_HELD_BYTES: ${INTAKE_HELD_BYTES:-}
+  INTAKE_MAX_CONNECTIONS: ${INTAKE_MAX_CONNECTIONS:-}
+  INTAKE_MAX_CONNECTIONS_PER_ADDRESS: ${INTAKE_MAX_CONNECTIONS_PER_ADDRESS:-}
+  INTAKE_IDLE_SECONDS: ${INTAKE_IDLE_SECONDS:-}
   INTAKE_LOG_FORMAT: ${INTAKE_LOG_FORMAT:-json}
 
 x-tls: &tls
   INTAKE_TLS_CERT: ${INTAKE_TLS_CERT:-}
   INTAKE_TLS_KEY: ${INTAKE_TLS_KEY:-}
+
+x-local: &local ./local:/etc/intake/local:ro # your own templates and tables
 
 x-health: &health
   interval: 30s
@@ -31,6 +51,8 @@ x-role: &role
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   environment: *settings
+  volumes:
+    - *local
   depends_on:
     db:
       condition: service_healthy
@@ -59,8 +81,9 @@ services:
     environment:
       <<: [*settings, *tls]
     ports:
-      - "${SMTP_PORT:-25}:2525"
+      - "${SMTP_PORT:-25}:${INTAKE_SMTP_PORT:-2525}"
     volumes:
+      - *local
       - ./tls:/etc/intake/tls:ro
     healthcheck:
       <<: *health
@@ -75,13 +98,12 @@ services:
     command: [intake, serve, ftp]
     environment:
       <<: [*settings, *tls]
-      INTAKE_FTP_PASSIVE_PORTS: 30000-30099
-      INTAKE_FTP_PUBLIC_ADDRESS: ${INTAKE_FTP_PUBLIC_ADDRESS:-}
-      INTAKE_MAX_CONNECTIONS: "100" # a passive port for each
+      INTAKE_MAX_CONNECTIONS: ${INTAKE_MAX_CONNECTIONS:-100} # a passive port for each
     ports:
-      - "${FTP_PORT:-21}:2121"
-      - "30000-30099:30000-30099"
+      - "${FTP_PORT:-21}:${INTAKE_FTP_PORT:-2121}"
+      - "${INTAKE_FTP_PASSIVE_PORTS:-30000-30099}:${INTAKE_FTP_PASSIVE_PORTS:-30000-30099}"
     volumes:
+      - *local
       - ./tls:/etc/intake/tls:ro
     healthcheck:
       <<: *health
@@ -101,13 +123,14 @@ services:
     <<: *role
     command: [intake, serve, mailer]
     volumes:
+      - *local
       - maildir:/var/lib/intake # holds the replies if there is no relay
 
   web:
     <<: *role
     command: [intake, serve, web]
     ports:
-      - "127.0.0.1:8025:8025"
+      - "127.0.0.1:8025:${INTAKE_WEB_PORT:-8025}"
     healthcheck:
       <<: *health
       test:

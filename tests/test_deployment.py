@@ -5,15 +5,18 @@ import subprocess
 import sys
 import tomllib
 from contextlib import closing
+from pathlib import Path
 
 import yaml
 
 from benchmarks.rig.deployment import INTAKE, Deployment, letter
 from benchmarks.rig.network import HOST, until
+from benchmarks.rig.postgres import Postgres, binaries
 from benchmarks.rig.relay import Relay
 from intake.settings import Settings
-from tests.conftest import ROOT, tool
+from tests.conftest import ROOT, need, tool
 from tests.samples import GOOD, file, sound
+from tests.test_docs import blocks
 
 
 def compose(tmp_path, **variables):
@@ -68,3 +71,44 @@ def test_compose_services_work_as_plain_processes(tmp_path, postgres):
 def test_example_settings_are_valid(tls):
     example = tomllib.loads((ROOT / "deploy/intake.toml").read_text())
     assert len(Settings(**example | tls.settings).passive_ports) == Settings().max_connections
+
+
+def test_compose_passes_every_setting(tmp_path):
+    given = {f"INTAKE_{name.upper()}": str(number) for number, name in enumerate(Settings.model_fields, 2000)}
+    services = yaml.safe_load(compose(tmp_path, POSTGRES_PASSWORD="chosen", **given).stdout)["services"]
+    for name in "smtp", "ftp", "worker", "mailer", "web":
+        missing = {key for key, value in given.items() if services[name]["environment"].get(key) != value}
+        assert missing == (set() if name in ("smtp", "ftp") else {"INTAKE_TLS_CERT", "INTAKE_TLS_KEY"})
+
+
+# Runs what would run in a container here, and takes stopping and starting as done.
+COMPOSE = """#!/bin/sh
+case "$1" in exec|run) shift 3; exec "$@";; esac
+"""
+
+
+def test_postgresql_procedures_work_as_written(tmp_path):
+    need(binaries(), "PostgreSQL")
+    (tmp_path / "docker-compose").write_text(COMPOSE)
+    (tmp_path / "docker-compose").chmod(0o755)
+    with closing(Postgres(durable=False, superuser="postgres")) as server:
+        ours = Deployment(tmp_path)
+        shell = {"PGHOST": HOST, "PGPORT": str(server.port), "PGUSER": "postgres", "PASSWORD": "chosen"}
+        shell |= {"DB_HOST": HOST, "PATH": f"{tmp_path}:{Path(INTAKE).parent}:{binaries()}:/usr/bin:/bin"}
+        ours.environment |= shell
+
+        def follow(page, *telltales):
+            for telltale in telltales:
+                (block,) = [block for block in blocks(f"docs/{page}.md", "sh") if telltale in block]
+                subprocess.run(["bash", "-ec", block], env=ours.environment, cwd=tmp_path, check=True)
+
+        ours.run("submit", "-", stdin=GOOD)
+        follow("deployment", "CREATE ROLE", "database copy")
+        ours.configure(database_url=f"postgresql://intake@{HOST}/intake")
+        follow("backup", "--file=intake.dump", "--role=intake", "skip\nintake config check")
+        assert b"-010002" in ours.run("submit", "-", stdin=GOOD).stdout
+        subprocess.run(
+            ["psql", "-c", "ALTER ROLE intake SUPERUSER"], env=shell, check=True
+        )  # as in the image
+        follow("backup", "db pg_dump", "db pg_restore")
+        assert b"-020003" in ours.run("submit", "-", stdin=GOOD).stdout
