@@ -17,12 +17,15 @@ class Phrase(NamedTuple):
     wording: str
     code: str = ""
     parameters: Mapping[str, object] = {}
+    terms: tuple[tuple[str, str], ...] = ()  # names in the wording, each with what this reader calls it
 
     def __call__(self, **parameters: object) -> "Phrase":
         return Phrase(self.wording, self.code, parameters)
 
     def say(self, language: str = "en") -> str:
         wording = _translations(language).get(self.wording, self.wording)
+        for ours, theirs in self.terms:
+            wording = wording.replace(ours, theirs)
         return wording.format_map({name: _say(value, language) for name, value in self.parameters.items()})
 
 

@@ -125,6 +125,10 @@ class Bureau(Clients):
                 json.loads(files.report(connection, submission.id, one.position, "json")) for one in found
             ]
 
+    def last_report(self, form="text"):
+        with self.database.reading() as connection:
+            return files.report(connection, self.queue()[-1].id, 0, form).decode()
+
     def register(self):
         with self.database.reading() as connection:
             found = loading.stream(connection, *search.Filter().conditions())

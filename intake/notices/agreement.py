@@ -12,7 +12,7 @@ from intake.notices.values import HERTZ_PER_MEGAHERTZ, show_frequency, show_numb
 
 
 def check_agreement(notice: Notice, section: Section) -> None:
-    if kind := k.NOTICE_TYPES.get(notice.notice_type):
+    if kind := k.KINDS.get(notice.notice_type):
         _check_plan(notice, kind)
         _check_frequencies(notice, kind)
         system = notice.values.get("t_tran_sys")

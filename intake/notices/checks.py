@@ -3,13 +3,15 @@
 from collections.abc import Container
 from pathlib import Path
 
+from intake.language import Phrase
 from intake.notices import keys as k
+from intake.notices import later, later_keys, usage
 from intake.notices import messages as m
-from intake.notices import usage
 from intake.notices.agreement import check_agreement
 from intake.notices.fields import Fields
 from intake.notices.findings import Finding, by_line
 from intake.notices.model import Notice
+from intake.notices.rewording import Rewording
 from intake.notices.sections import EVERYTHING, Section
 from intake.notices.subsections import read_coordination, read_pattern, read_remarks
 from intake.notices.transmitter import check_transmitter
@@ -18,16 +20,41 @@ from intake.notices.transmitter import check_transmitter
 def check_notice(
     number: int, section: Section, fields: Fields, importing: bool = False, areas_file: Path | None = None
 ) -> Notice:
+    notice_type = section.text_of("t_notice_type").upper()
+    if notice_type and notice_type not in k.NOTICE_TYPES and notice_type not in later_keys.TYPES:
+        phrase = m.LATER_TYPE if notice_type == later_keys.CONFORM_TYPE else m.UNSUPPORTED_TYPE
+        return _unsupported(number, section, phrase(value=notice_type), "t_notice_type")
+    if later.is_later(section, notice_type):
+        return _check_later(number, section, fields, importing, areas_file)
+    return _check(number, section, fields, importing, areas_file)
+
+
+def _check_later(
+    number: int, section: Section, fields: Fields, importing: bool, areas_file: Path | None
+) -> Notice:
+    system = section.text_of("t_tran_sys").upper()
+    if system.startswith("T"):
+        return _unsupported(number, section, m.DIGITAL_SYSTEM(value=system), "t_tran_sys")
+    if section.text_of("t_action").upper() == "CONFORM":
+        return _unsupported(number, section, m.LATER_TYPE(value="CONFORM"), "t_action")
+    translation = later.Translation(section, fields)
+    notice = _check(number, translation.section, fields, importing, areas_file)
+    words = notice.vocabulary = Rewording(translation)
+    notice.findings = [reworded for finding in notice.findings for reworded in words.findings(finding)]
+    translation.complete(notice)
+    notice.findings.sort(key=by_line)
+    return notice
+
+
+def _check(number: int, section: Section, fields: Fields, importing: bool, areas_file: Path | None) -> Notice:
     notice = Notice(number, section.line, {}, section.findings, section.keys, section.lines)
     notice_type, action = section.text_of("t_notice_type").upper(), section.text_of("t_action").upper()
     notice.station = section.text_of("t_stn_name") or None
-    if notice_type and notice_type not in k.NOTICE_TYPES:
-        notice.texts = section.texts
-        return _unsupported(notice, notice_type, action)
+    is_open = notice_type == later_keys.ANY_TYPE
     polar = section.text_of("t_polar").upper()
     shape = usage.Shape(
         notice_type,
-        action if action in k.ACTIONS else "",
+        action if is_open or action in k.ACTIONS else "",
         polar if polar in k.NOT_RADIATED else "",
         frozenset((*section.keys, *section.children)),
         importing,
@@ -36,7 +63,9 @@ def check_notice(
     for name, phrase in unwanted.items():
         line = section.children[name].line if name in section.children else notice.line_of(name)
         notice.findings.append(Finding(phrase, line, name))
-    notice.values = fields.read(section, k.NOTICE_KEYS, notice.findings, skip=unwanted)
+    notice.values = fields.read(
+        section, k.TRANSLATED_KEYS if is_open else k.NOTICE_KEYS, notice.findings, skip=unwanted
+    )
     _read_subsections(notice, section, fields, skip=unwanted)
     _report_missing(notice, section, shape)
     check_agreement(notice, section)
@@ -50,12 +79,12 @@ def check_notice(
     return notice
 
 
-def _unsupported(notice: Notice, notice_type: str, action: str) -> Notice:
+def _unsupported(number: int, section: Section, why: Phrase, key: str) -> Notice:
     """Another service has other keys, so nothing else that we could say would be right."""
-    meant = k.LATER_TYPES.get(notice_type)
-    phrase = m.LATER_TYPE if meant else m.UNSUPPORTED_TYPE
-    notice.findings = []
-    notice.report(phrase(value=notice_type, action=meant), "t_notice_type")
+    notice = Notice(number, section.line, {}, [], section.keys, section.lines, texts=section.texts)
+    notice.station = section.text_of("t_stn_name") or section.text_of("t_site_name") or None
+    notice.report(why, key)
+    action = section.text_of("t_action").upper()
     if action in k.ACTIONS:
         notice.values["t_action"] = action
     return notice

@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 
+from intake.notices import channels
 from intake.notices import messages as m
 from intake.notices.findings import by_line
-from intake.notices.keys import NOTICE_TYPES
+from intake.notices.keys import KINDS, NOTICE_TYPES
+from intake.notices.later_keys import WITHDRAW
 from intake.notices.model import Notice
 
-_MAY_FREE = ("MODIFY", "SUPPRESS", "ADMINID", "CONFORM")
+_MAY_FREE = ("MODIFY", "SUPPRESS", "ADMINID", "CONFORM", WITHDRAW)
 
 
 def report_clashes(notices: list[Notice]) -> None:
@@ -27,15 +29,18 @@ def report_clashes(notices: list[Notice]) -> None:
                 added[serial or (place, "unnamed")].append(notice)
 
 
-def _place(notice: Notice, frequency_prefix: str, site_prefix: str) -> object:
-    frequency = notice.values.get(NOTICE_TYPES[notice.notice_type].frequency_key(frequency_prefix))
+def _place(notice: Notice, frequency_prefix: str, site_prefix: str) -> tuple[int | None, object]:
+    frequency = notice.values.get(KINDS[notice.notice_type].frequency_key(frequency_prefix))
     return frequency, notice.values.get(f"{site_prefix}geo_coords")
 
 
 def _names(notice: Notice) -> list[object]:
     prefixes = "t_", "t_old_"
     serials = [notice.values.get(f"{prefix}adm_ref_id") for prefix in prefixes]
-    return [*filter(None, serials), *(_place(notice, one, other) for one in prefixes for other in prefixes)]
+    places = [_place(notice, one, other) for one in prefixes for other in prefixes]
+    if notice.may_give_centre:
+        places = [(reading, site) for hertz, site in places if hertz for reading in channels.readings(hertz)]
+    return [*filter(None, serials), *places]
 
 
 def _clashes(notice: Notice, rivals: list[Notice]) -> bool:

@@ -110,7 +110,10 @@ def report_unknown(
             return  # 36 keys in the wrong place are one fault
         right, phrase = home, m.MISPLACED_KEY
         section.excused.add(home if home in k.SUBSECTIONS else key)
-    elif key in k.LATER_KEYS or key.startswith("t_trg_"):
+    elif key in k.LATER_KEYS and section.name in k.SUBSECTIONS:
+        right, phrase = "NOTICE", m.MISPLACED_KEY
+        section.excused.add(k.LATER_KEYS[key])
+    elif (key in k.LATER_KEYS or key.startswith("t_trg_")) and "t_fragment" not in known:
         right, phrase = k.LATER_KEYS.get(key, "t_old_*"), m.LATER_KEY
         if section.text_of("t_action").upper() == "SUPPRESS":
             right = right.replace("t_old_", "t_")

@@ -1,5 +1,6 @@
 """A finding is a phrase from the catalogue, at a line."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,6 +71,7 @@ class Forms:
     def __init__(self, strict: bool = False) -> None:
         self.strict = strict
         self.found: dict[str, Finding] = {}
+        self._keys: defaultdict[str, dict[str, None]] = defaultdict(dict)
 
     def note(self, phrase: Phrase, line: int | None, key: str | None = None) -> None:
         first = self.found.get(phrase.wording)
@@ -79,3 +81,9 @@ class Forms:
         first.count += 1
         if line is not None and line < by_line(first):
             first.phrase, first.line, first.key = phrase, line, key
+
+    def note_among(self, phrase: Phrase, line: int, key: str) -> None:
+        """One warning for the file, which names all the `keys` that earned it."""
+        first = self.found.setdefault(phrase.wording, Finding(phrase, line, key, count=0))
+        self._keys[phrase.wording][key] = None
+        first.phrase, first.count = phrase(keys=list(self._keys[phrase.wording])), first.count + 1

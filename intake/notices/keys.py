@@ -3,7 +3,10 @@
 import re
 from typing import NamedTuple
 
+from intake.notices import later_keys as later
+from intake.notices import messages as m
 from intake.notices import values as v
+from intake.notices.findings import FindingError
 
 ACTIONS = ("ADD", "MODIFY", "SUPPRESS", "CONFORM", "COORDINATION", "ADMINID", "PARTB")
 REQUIRED, CONDITIONAL, OPTIONAL, IGNORED, FORBIDDEN = "RCOIF"
@@ -36,6 +39,10 @@ NOTICE_TYPES = {
     ),
 }
 
+# With the type that is left open, which no sender can write.
+KINDS = NOTICE_TYPES | {later.ANY_TYPE: NoticeType("freq_assgn", ((30, 1000),), ("ST61", "GE84", "GE89"), ())}
+
+ARTICLE_12 = "ART12"
 PLANS = {
     "ST61": Plan(((41, 68), (87.5, 100), (162, 230), (470, 960)), binding=False),
     "GE84": Plan(((87.5, 108),), binding=True),
@@ -54,11 +61,18 @@ class Key(NamedTuple):
     only: str | None = None
 
     def use(self, action: str) -> str:
-        return self.uses[ACTIONS.index(action)]
+        return self.uses[ACTIONS.index("SUPPRESS" if action == later.WITHDRAW else action)]
 
 
 def _table(*keys: Key) -> dict[str, Key]:
     return {key.name: key for key in keys}
+
+
+def _action(text: str, warn: v.Warn) -> str:
+    if text.upper() == later.WITHDRAW:  # the list of choices would suggest SUPPRESS
+        raise FindingError(m.WITHDRAW_IS_TB5)
+    action: str = v.choice(*ACTIONS)(text, warn)
+    return action
 
 
 _SITE = "+461230+0060845"
@@ -75,7 +89,7 @@ TAIL_KEYS = _table(
 )
 NOTICE_KEYS = _table(
     Key("t_notice_type",     "RRRRRRR", v.choice(*NOTICE_TYPES), "T01", "T01 VHF sound, T02 television"),
-    Key("t_action",          "RRRRRRR", v.choice(*ACTIONS), "ADD",  "One of the seven actions"),
+    Key("t_action",          "RRRRRRR", _action,       "ADD",       "One of the seven actions"),
     Key("t_plan",            "OOOOOOO", v.choice(*PLANS), "GE84",   "ST61, GE84, GE89; none is Article 12"),
     Key("t_d_adm_ntc",       "OOOOOOO", v.day,         "2026-03-02", "Date of the notice"),
     Key("t_assgn_id",        "IOOIIII", v.bureau_number, "026000001", "Bureau number, nine digits"),
@@ -128,21 +142,17 @@ KEY_ALIASES = {"t_etry": "t_ctry"}  # a scanning error in the circular
 
 NOT_RADIATED = {"H": ("t_erp_v_dbw", "ANT_DIAGR_V"), "V": ("t_erp_h_dbw", "ANT_DIAGR_H"), "M": ()}
 
-# The vocabulary of later software is not accepted, but its findings name the CR/63 equivalent.
+# What a CR/63 notice is told to write in place of a key of the later vocabulary.
 LATER_KEYS = {
-    "t_fragment": "t_plan",
-    "t_site_name": "t_stn_name",
-    "t_long": "t_geo_coords",
-    "t_lat": "t_geo_coords",
-    "t_trg_adm_ref_id": "t_old_adm_ref_id",
-    "t_trg_freq_assgn": "t_old_freq_assgn",
+    **{key.name: key.becomes for key in later.KEYS.values() if key.becomes and key.name not in NOTICE_KEYS},
     "t_trg_freq_vcarr": "t_old_freq_vcarr",
-    "t_trg_long": "t_old_geo_coords",
-    "t_trg_lat": "t_old_geo_coords",
     "t_trg_geo_coords": "t_old_geo_coords",
 }
-LATER_TYPES = {"TB1": "ADMINID", "TB2": "CONFORM", "TB3": "PARTB", "TB4": "COORDINATION", "TB5": "SUPPRESS"}
-
+LATER_TYPES = {later.CONFORM_TYPE: "CONFORM"} | {name: actions[0] for name, actions in later.TYPES.items()}
+# For a translated TB notice, whose type and action have been checked already.
+TRANSLATED_KEYS = NOTICE_KEYS | {
+    name: NOTICE_KEYS[name]._replace(read=v.verbatim) for name in ("t_notice_type", "t_action")
+}
 
 # One of our keys within other text. It may have one letter stuck to it, but not end a word (print_remarks).
 _NAMES = "|".join(sorted([*HEAD_KEYS, *TAIL_KEYS, *NOTICE_KEYS, *LATER_KEYS], key=len, reverse=True))

@@ -135,7 +135,10 @@ UNKNOWN_KEY = Phrase(
     "{key} is not a key of <{section}>. Remove it, or drop the t_ if it is a key of your own.", "unknown-key"
 )
 MISSPELT_KEY = Phrase("{key} is not a key of <{section}>. Did you mean {right}?", "unknown-key")
-LATER_KEY = Phrase("{key} belongs to a later format. In CR/63, write {right}.", "unknown-key")
+LATER_KEY = Phrase(
+    "{key} belongs to the later vocabulary, where every notice has t_fragment. In CR/63, write {right}.",
+    "unknown-key",
+)
 MISPLACED_KEY = Phrase("{key} does not belong in <{section}>. Move it to <{right}>.", "unknown-key")
 DUPLICATE_KEY = Phrase("{key} is given on line {first} and again on line {line}. Keep one.", "duplicate-key")
 MISSING_KEY = Phrase("{key} is missing. Add it, as in {key}={example}.", "missing-key")
@@ -192,7 +195,9 @@ UNSUPPORTED_TYPE = Phrase(
     "unsupported-notice-type",
 )
 LATER_TYPE = Phrase(
-    "Notice type {value} belongs to a later format. In CR/63, write T01 or T02, with t_action={action}.",
+    "We do not know the keys of {value} in the later vocabulary. Write it as CR/63 does, without t_fragment: "
+    "t_notice_type=T01 or T02, t_action=CONFORM, t_plan, t_plan_adm_ref_id (the serial in the Plan), t_prov, "
+    "t_op_agcy and t_addr_code.",
     "unsupported-notice-type",
 )
 IMPORT_NEEDS_ADD = Phrase("Only ADD notices can be imported. Submit this one instead.", "bad-value")
@@ -336,6 +341,66 @@ DATE_FORM = Phrase('"{value}" is read as {standard}. Dates are written YYYY-MM-D
 TIME_FORM = Phrase('"{value}" is read as {standard}. Times are written hh:mm.', "nonstandard-form")
 SITE_FORM = Phrase('"{value}" is read as {standard}. Coordinates have no blank.', "nonstandard-form")
 
+# The later vocabulary
+
+LATER_VOCABULARY = Phrase(
+    "The notice has the later names of keys (t_fragment), and is read as the CR/63 notice that says the "
+    "same.",
+    "nonstandard-form",
+)
+CENTRE_READ = Phrase(
+    "{value} MHz is read as the centre of the channel, so the vision carrier is {carrier} MHz.",
+    "nonstandard-form",
+)
+WITHOUT_FIELD = Phrase("The register has no field for these keys, so they are ignored: {keys}.", "ignored")
+CR63_KEY = Phrase("{key} belongs to CR/63. In a notice with t_fragment, write {right}.", "unknown-key")
+DIGITAL_OFFSET = Phrase(
+    "With t_fragment, t_offset is the offset of a digital notice, which we do not take. For analogue "
+    "television, write t_oset_v_12.",
+    "unknown-key",
+)
+DIGITAL_SYSTEM = Phrase(
+    "System {value} is digital. Only analogue sound and television are handled here, so leave this notice "
+    "out.",
+    "bad-value",
+)
+DISAGREES = Phrase("{key} disagrees with {other}. Correct one, or give only one.", "bad-value")
+BAD_HALF_OF_SITE = Phrase(
+    '"{value}" is not in the form {form}. Write the sign and the seconds too, as in {example}.', "bad-value"
+)
+NEITHER_CENTRE_NOR_CARRIER = Phrase(
+    "The vision carrier cannot be told from {value} MHz. Write the carrier itself. If it does not end in .25 "
+    "or .75, send a CR/63 notice.",
+    "bad-value",
+)
+NOT_FLAT = Phrase(
+    "t_ant_dir=ND says non-directional, but <{section}> is not flat. Write t_ant_dir=D, or remove the "
+    "diagram.",
+    "bad-value",
+)
+NO_PART_B = Phrase("Only a Plan has a Part B. Write one of: {choices}.", "bad-value")
+WRONG_FRAGMENT = Phrase(
+    "Plan {value} does not cover {type} notices. Write one of: {choices}; or NTFD_RR for Article 12.",
+    "bad-value",
+)
+WITHDRAW_IS_TB5 = Phrase(
+    "WITHDRAW needs t_notice_type=TB5, with t_fragment and t_trg_adm_ref_id. In CR/63, a MODIFY equal to the "
+    "recorded version withdraws the pending one.",
+    "bad-value",
+)
+MISSING_ACTION = Phrase("t_action is missing. This type of notice takes: {choices}.", "missing-key")
+MISSING_DIAGRAM = Phrase(
+    "t_ant_dir=D needs a diagram. Add <{section}>, or write t_ant_dir=ND.", "missing-key"
+)
+MISSING_UNDER_NTFD_RR = Phrase(
+    "{key} is missing. t_fragment=NTFD_RR needs it, as in {key}={example}.", "missing-key"
+)
+ONLY_PENDING_MATCHES_LATER = Phrase(
+    "The frequency and site are those of the pending version of {assignment}. To suppress it all, give the "
+    "recorded ones. To withdraw the change alone, send TB5 with t_action=WITHDRAW.",
+    "wrong-state",
+)
+
 # Against the register
 
 ARTICLE_12 = Phrase("Article 12")
@@ -357,6 +422,9 @@ OR_CONFORM_ANEW = Phrase(
 )
 SUPPRESSED_BEFORE = Phrase(
     "Receipt {receipt} has already suppressed that one, {number}. Leave this notice out."
+)
+WITHDRAWN_BEFORE = Phrase(
+    "Receipt {receipt} has already withdrawn that one, {number}. Leave this notice out."
 )
 RETURNED_BEFORE = Phrase("That one, {number}, ended when the Bureau returned it. Leave this notice out.")
 NEAR_MISSES_UNSEARCHED = Phrase("Check the identifiers and t_plan.")
@@ -488,6 +556,8 @@ NAME_REUSED = Phrase(
 ADDED = Phrase("New assignment, pending.")
 MODIFIED = Phrase("New pending version.")
 WITHDRAWN = Phrase("Equal to the recorded version, so the pending one is withdrawn.")
+PENDING_WITHDRAWN = Phrase("The pending version is withdrawn. The recorded one stays in force.")
+ALL_WITHDRAWN = Phrase("The pending version is withdrawn. Nothing was recorded, so the assignment has ended.")
 SUPPRESSED = Phrase("Suppressed.")
 COORDINATED = Phrase("Coordination list replaced.")
 RENAMED = Phrase("Serial set.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from intake.language import Phrase
 from intake.notices.findings import Finding, has_error
@@ -82,6 +82,14 @@ PLAIN_FIELDS = Characteristics._fields[: Characteristics._fields.index("frequenc
 _PLAIN_KEYS = tuple(f"t_{name}" for name in PLAIN_FIELDS)
 
 
+class Vocabulary(Protocol):
+    """Turns CR/63's names into those that the sender used."""
+
+    def findings(self, finding: Finding) -> list[Finding]: ...
+
+    def changes(self, changes: Iterable[Phrase]) -> Iterable[Phrase]: ...
+
+
 @dataclass(slots=True)
 class Notice:
     """`values` holds the keys that were read well and count for the action, and sub-sections by name."""
@@ -100,6 +108,8 @@ class Notice:
     awaits_part_a: bool = False
     texts: Sequence[str] = ()  # the values of `keys` as written, kept only if the notice has a finding
     digest: str | None = None
+    vocabulary: Vocabulary | None = None  # if it is not that of CR/63
+    may_give_centre: bool = False  # of a television channel, as its target's frequency
 
     @property
     def action(self) -> str:
@@ -123,7 +133,11 @@ class Notice:
         return self.lines[self.keys.index(key)] if key in self.keys else self.line
 
     def report(self, phrase: Phrase, key: str | None = None) -> None:
-        self.findings.append(Finding(phrase, self.line_of(key), key))
+        finding = Finding(phrase, self.line_of(key), key)
+        self.findings += self.vocabulary.findings(finding) if self.vocabulary else [finding]
+
+    def in_its_own_words(self, changes: tuple[Phrase, ...]) -> tuple[Phrase, ...]:
+        return tuple(self.vocabulary.changes(changes)) if self.vocabulary else changes
 
     def characteristics(self) -> Characteristics:
         """For an ADD or MODIFY without errors."""

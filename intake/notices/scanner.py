@@ -12,7 +12,7 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.decoding import BLANKS
 from intake.notices.findings import Finding, FindingError, Forms
-from intake.notices.keys import ANY_KEY, KEY_ALIASES, NOTICE_TYPES, PATTERN_PREFIXES
+from intake.notices.keys import ANY_KEY, KEY_ALIASES, LATER_TYPES, NOTICE_TYPES, PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS
 from intake.notices.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
 
@@ -178,7 +178,7 @@ class Scanner:
     def _note(self, phrase: Phrase, key: str | None) -> None:
         """Nothing is said about a notice of another service, but that it is one."""
         notice_type = self.outline.top.text_of("t_notice_type") if self.outline.top else ""
-        if not notice_type or notice_type.upper() in NOTICE_TYPES:
+        if not notice_type or notice_type.upper() in (*NOTICE_TYPES, *LATER_TYPES):
             self.forms.note(phrase, self.line, key)
 
     def _standard_key(self, key: str) -> str:

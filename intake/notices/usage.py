@@ -11,6 +11,7 @@ from typing import NamedTuple
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
+from intake.notices.later_keys import WITHDRAW
 from intake.notices.model import is_adding_conform
 
 Prefixes = tuple[tuple[str, ...], tuple[str, ...]]
@@ -38,7 +39,7 @@ def unwanted(shape: Shape) -> dict[str, Phrase]:
 
 def _objection(key: k.Key, shape: Shape) -> Phrase | None:
     shown = f"<{key.name}>" if key.name in k.SUBSECTIONS else key.name
-    if key.only and shape.notice_type and key.only != shape.notice_type:
+    if key.only and shape.notice_type in k.NOTICE_TYPES and key.only != shape.notice_type:
         right = _twin(key.name, shape.notice_type)
         phrase = m.OTHER_TYPES_KEY if right == key.name else m.OTHER_TYPES_FREQUENCY
         return phrase(key=shown, other=key.only, type=shape.notice_type, right=right)
@@ -59,7 +60,7 @@ def _objection(key: k.Key, shape: Shape) -> Phrase | None:
 def _twin(name: str, notice_type: str) -> str:
     """The key that gives the same frequency on this notice type."""
     prefix, frequency, _ = name.partition("freq_")
-    return k.NOTICE_TYPES[notice_type].frequency_key(prefix) if frequency else name
+    return k.KINDS[notice_type].frequency_key(prefix) if frequency else name
 
 
 @lru_cache(maxsize=512)
@@ -70,7 +71,7 @@ def missing(shape: Shape) -> tuple[tuple[str, Phrase], ...]:
         present |= {_twin(name, shape.notice_type) for name in present if name in _ALL}
     lacking = [(name, phrase) for name, phrase in _needed(shape) if name not in present]
     if shape.notice_type and shape.action:
-        lacking += _unidentified(shape.action, k.NOTICE_TYPES[shape.notice_type], present)
+        lacking += _unidentified(shape.action, k.KINDS[shape.notice_type], present)
     return tuple(lacking)
 
 
@@ -98,7 +99,7 @@ def _plain_request(key: k.Key, shape: Shape) -> Phrase:
 
 def identifier_prefixes(action: str) -> Prefixes:
     """The prefixes of the keys that give a target's serial, and its frequency and site, best first."""
-    if action == "SUPPRESS":
+    if action in ("SUPPRESS", WITHDRAW):
         return ("t_",), ("t_",)
     if action in ("ADMINID", "CONFORM"):  # their t_adm_ref_id is the new serial
         return ("t_old_",), ("t_old_", "t_")

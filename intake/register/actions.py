@@ -1,4 +1,4 @@
-"""The seven actions. Each makes all its checks before its first change, so a rejection leaves no trace."""
+"""The actions. Each makes all its checks before its first change, so a rejection leaves no trace."""
 
 from collections.abc import Callable
 from datetime import date
@@ -36,6 +36,7 @@ class Actions:
         assignment = _BY_NAME[notice.action](self, notice)
         if notice.effect:
             self.ledger.touch(assignment)
+            notice.changes = notice.in_its_own_words(notice.changes)
             pending = assignment.pending
             notice.awaits_part_a = bool(pending and not pending.publication and assignment.plan != ARTICLE_12)
         else:
@@ -80,6 +81,13 @@ class Actions:
         notice.station, notice.effect = last.content.stn_name, m.SUPPRESSED
         target.recorded = target.pending = None
         target.log("SUPPRESS", last, notice, PART_SUPPRESSIONS, _remarks(notice))
+        return target
+
+    def withdraw(self, notice: Notice) -> Assignment:
+        target = self._target(notice)
+        pending = _pending(notice, target)
+        notice.effect, target.pending = m.PENDING_WITHDRAWN if target.recorded else m.ALL_WITHDRAWN, None
+        target.log(WITHDRAWN, target.recorded or pending, notice, PART_SUPPRESSIONS, _remarks(notice))
         return target
 
     def conform(self, notice: Notice) -> Assignment:
@@ -144,6 +152,7 @@ class Actions:
     def _target(self, notice: Notice) -> Assignment:
         sought = identifiers.of_target(notice)
         target = self.finder.target(notice, sought)
+        sought = sought.meant_for(target)
         notice.station = notice.station or target.newest.content.stn_name
         self.turns.check_target(notice, target, sought.name if target.serial else sought.place)
         return target
@@ -214,6 +223,7 @@ _BY_NAME: dict[str, Callable[[Actions, Notice], Assignment]] = {
     "ADD": Actions.add,
     "MODIFY": Actions.modify,
     "SUPPRESS": Actions.suppress,
+    "WITHDRAW": Actions.withdraw,
     "CONFORM": Actions.conform,
     "COORDINATION": Actions.coordinate,
     "ADMINID": Actions.rename,

@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from intake.language import Phrase
+from intake.notices import keys
 from intake.notices import messages as m
 from intake.notices.model import Characteristics, Notice, Site
 from intake.notices.values import show_frequency
 
-ARTICLE_12 = "ART12"
+ARTICLE_12 = keys.ARTICLE_12
 PARTS = PART_A, PART_B, PART_ARTICLE_12, PART_SUPPRESSIONS = "A", "B", "article-12", "suppressions"
 # An event's kind is the notice's action, or one of these.
 IMPORTED, WITHDRAWN, RECORDED, RETURNED, REMARKED = "IMPORT", "WITHDRAW", "RECORD", "RETURN", "REMARK"

@@ -5,12 +5,13 @@ from contextlib import suppress
 from itertools import product
 from typing import Any, NamedTuple
 
+from intake.notices import channels
 from intake.notices import values as v
 from intake.notices.findings import FindingError
-from intake.notices.keys import NOTICE_TYPES
+from intake.notices.keys import KINDS
 from intake.notices.model import Characteristics, Notice, Site
 from intake.notices.usage import SOURCE_PREFIXES, identifier_prefixes
-from intake.register.assignment import Name, Place
+from intake.register.assignment import Assignment, Name, Place
 
 _MOST_NAMED = 6  # three keys of each kind, each twice
 
@@ -23,6 +24,7 @@ class Identifiers(NamedTuple):
     serial_key: str | None
     frequency_key: str | None
     site_key: str | None
+    may_be_centre: bool = False  # the frequency, which is then read by each candidate's own system
 
     @property
     def place(self) -> Place | None:
@@ -32,6 +34,20 @@ class Identifiers(NamedTuple):
     def name(self) -> Name | None:
         """What the search goes by."""
         return self.serial or self.place
+
+    def readings(self) -> list["Identifiers"]:
+        """With each frequency that may be meant."""
+        if not (self.may_be_centre and self.frequency):
+            return [self]
+        return [self._replace(frequency=hertz) for hertz in channels.readings(self.frequency)]
+
+    def meant_for(self, one: Assignment) -> "Identifiers":
+        if self.may_be_centre and self.frequency and one.notice_type == "T02":
+            for content in (version.content for version in reversed(one.live_versions)):
+                read = self._replace(frequency=channels.carrier(self.frequency, content.tran_sys))
+                if read.frequency and read.fits(content):
+                    return read
+        return self
 
     def fits(self, content: Characteristics) -> bool:
         return self.frequency in (None, content.frequency) and self.site in (None, content.site)
@@ -74,7 +90,10 @@ def named(notice: Notice) -> set[Name]:
                 frequencies.add(v.frequency(value, _unheard) if notice.texts else value)
             elif "geo" in key:
                 sites.add(v.site(value, _unheard) if notice.texts else value)
-    pairs = product(sorted(frequencies)[:_MOST_NAMED], sorted(sites)[:_MOST_NAMED])
+    hertz = sorted(frequencies)[:_MOST_NAMED]
+    if notice.may_give_centre:
+        hertz = [reading for figure in hertz for reading in channels.readings(figure)]
+    pairs = product(hertz, sorted(sites)[:_MOST_NAMED])
     return serials | {(frequency, *site) for frequency, site in pairs}
 
 
@@ -85,9 +104,17 @@ def _unheard(warning: object) -> None:
 def _read(notice: Notice, serials: tuple[str, ...], places: tuple[str, ...]) -> Identifiers:
     values: dict[Any, Any] = notice.values
     serial = _first_key(values, serials, "adm_ref_id")
-    frequency = _first_key(values, places, NOTICE_TYPES[notice.notice_type].frequency_name)
+    frequency = _first_key(values, places, KINDS[notice.notice_type].frequency_name)
     site = _first_key(values, places, "geo_coords")
-    return Identifiers(values.get(serial), values.get(frequency), values.get(site), serial, frequency, site)
+    return Identifiers(
+        serial=values.get(serial),
+        frequency=values.get(frequency),
+        site=values.get(site),
+        serial_key=serial,
+        frequency_key=frequency,
+        site_key=site,
+        may_be_centre=notice.may_give_centre,
+    )
 
 
 def _first_key(values: dict[str, Any], prefixes: tuple[str, ...], name: str) -> str | None:
@@ -105,14 +132,17 @@ def mentioned(notices: list[Notice]) -> tuple[set[str], set[Place]]:
         if notice.is_faulty:
             names = named(notice)
             serials.update(name for name in names if isinstance(name, str) and name.isprintable())
-            places.update(name for name in names if not isinstance(name, str) and name[0] < 2**31)
+            places.update(name for name in names if not isinstance(name, str) and 0 < name[0] < 2**31)
             continue
         get = notice.values.get
         serials.add(get("t_adm_ref_id"))
         if (site := get("t_geo_coords")) and (frequency := get("t_freq_assgn") or get("t_freq_vcarr")):
             places.add((frequency, *site))
         if notice.action != "ADD":
-            for sought in of_target(notice), *([of_source(notice)] if notice.action == "CONFORM" else ()):
+            for sought in (
+                *of_target(notice).readings(),
+                *([of_source(notice)] if notice.action == "CONFORM" else ()),
+            ):
                 serials.add(sought.serial)
                 places.add(sought.place)
     return {serial for serial in serials if serial}, {place for place in places if place}

@@ -5,7 +5,7 @@ from sqlalchemy import Integer, bindparam, select, tuple_, union_all
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.register.assignment import Assignment, show_bureau_number
+from intake.register.assignment import WITHDRAWN, Assignment, show_bureau_number
 from intake.register.identifiers import Identifiers
 from intake.register.ledger import Ledger
 from intake.register.loading import IS_LIVE_VERSION
@@ -28,7 +28,7 @@ _CANDIDATES = union_all(
     )
 )
 _SUPPRESSED = (
-    select(assignments.c.number, submissions.c.receipt)
+    select(assignments.c.number, events.c.kind, submissions.c.receipt)
     .join_from(
         assignments,
         events,
@@ -71,12 +71,15 @@ class NearMisses:
             )
             query = query.where(*named)
         else:
-            there = tuple_(*versions.c["frequency", "latitude", "longitude"]) == sought.place
+            there = tuple_(*versions.c["frequency", "latitude", "longitude"]).in_(
+                [reading.place for reading in sought.readings()]
+            )
             query = query.where(versions.c.adm == self.ledger.adm, there)
         if not (ended := self.ledger.connection.execute(query).first()):
             return None
         self._searches += 1
         phrase = m.SUPPRESSED_BEFORE if ended.receipt else m.RETURNED_BEFORE
+        phrase = m.WITHDRAWN_BEFORE if ended.kind == WITHDRAWN else phrase
         return phrase(number=show_bureau_number(ended.number), receipt=ended.receipt)
 
     def _nearby(self, sought: Identifiers) -> list[Assignment]:

@@ -6,9 +6,10 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import PLANS
+from intake.notices.later_keys import ANY_TYPE, WITHDRAW
 from intake.notices.model import Notice
 from intake.register import identifiers
-from intake.register.assignment import ARTICLE_12, Assignment, describe_place
+from intake.register.assignment import ARTICLE_12, Assignment, describe_place, plan_name
 from intake.register.identifiers import Identifiers
 from intake.register.ledger import Ledger
 from intake.register.near_misses import NearMisses
@@ -27,6 +28,7 @@ _EVERYWHERE = Scope((ARTICLE_12, *PLANS), m.EVERYWHERE)
 _WITHOUT_PLAN = {
     "MODIFY": _UNDER_ARTICLE_12,
     "SUPPRESS": _UNDER_ARTICLE_12,
+    WITHDRAW: _UNDER_ARTICLE_12,
     "PARTB": _THE_PLANS,
     "CONFORM": _THE_PLANS,
     "COORDINATION": _EVERYWHERE,
@@ -36,7 +38,7 @@ _WITHOUT_PLAN = {
 
 def _scope(notice: Notice) -> Scope:
     plan = notice.values.get("t_plan")
-    return Scope((plan,), plan) if plan else _WITHOUT_PLAN[notice.action]
+    return Scope((plan,), plan_name(plan)) if plan else _WITHOUT_PLAN[notice.action]
 
 
 def searches(notice: Notice) -> list[tuple[Identifiers, tuple[str, ...]]]:
@@ -44,7 +46,7 @@ def searches(notice: Notice) -> list[tuple[Identifiers, tuple[str, ...]]]:
     if notice.action == "ADD":
         return [(identifiers.of_target(notice), (notice.values.get("t_plan", ARTICLE_12),))]
     if notice.action != "CONFORM":
-        return [(identifiers.of_target(notice), _scope(notice).plans)]
+        return [(sought, _scope(notice).plans) for sought in identifiers.of_target(notice).readings()]
     source = identifiers.of_source(notice), _scope(notice).plans
     return [source] if notice.adds else [source, (identifiers.of_target(notice), (ARTICLE_12,))]
 
@@ -64,8 +66,11 @@ class Finder:
     def target(self, notice: Notice, sought: Identifiers) -> Assignment:
         scope = _UNDER_ARTICLE_12 if notice.action == "CONFORM" else _scope(notice)
         found = self._find(notice, sought, scope)
+        sought = sought.meant_for(found)
         if notice.action == "SUPPRESS":
             _check_suppression(found, sought)
+        elif notice.action == WITHDRAW:
+            _check_agreement(found, sought)
         elif sought.serial and found.serial == sought.serial:
             _note_disagreement(notice, found, sought.only_old() if notice.action == "MODIFY" else sought)
         return found
@@ -87,7 +92,7 @@ class Finder:
         if not matches:
             advice = self._advice(notice, sought, scope)
             raise FindingError(m.NOT_FOUND(where=scope.name, sought=_words(sought), advice=advice), key=key)
-        if not (alike := [one for one in matches if one.notice_type == notice.notice_type]):
+        if not (alike := [one for one in matches if notice.notice_type in (one.notice_type, ANY_TYPE)]):
             raise FindingError(
                 m.OTHER_TYPE(assignments=_described(matches), type=notice.notice_type), key=key
             )
@@ -121,7 +126,13 @@ class Finder:
             may_give_first_serial = notice.action == "MODIFY" and sought.serial_key == "t_adm_ref_id"
             if named or not may_give_first_serial:
                 return named
-        there = self.ledger.at(sought.place, unnamed=bool(sought.serial)) if sought.place else ()
+        there = (
+            one
+            for reading in sought.readings()
+            if reading.place
+            for one in self.ledger.at(reading.place, unnamed=bool(sought.serial))
+            if sought.meant_for(one).frequency == reading.frequency
+        )
         return [one for one in there if one.plan in scope.plans]
 
 
@@ -164,12 +175,16 @@ def _note_disagreement(notice: Notice, found: Assignment, sought: Identifiers) -
         notice.report(m.SERIAL_WINS(assignment=found.describe()), _disagreeing_key(found, sought))
 
 
-def _check_suppression(found: Assignment, sought: Identifiers) -> None:
-    """A suppression cannot be undone, so all that it says must agree with what is in force."""
+def _check_agreement(found: Assignment, sought: Identifiers) -> None:
     if not _fits(found, sought):
         raise FindingError(
             m.SERIAL_DISAGREES(assignment=found.describe()), key=_disagreeing_key(found, sought)
         )
+
+
+def _check_suppression(found: Assignment, sought: Identifiers) -> None:
+    """A suppression cannot be undone, so all that it says must agree with what is in force."""
+    _check_agreement(found, sought)
     if found.recorded and not sought.fits(found.recorded.content):
         key = sought.frequency_key or sought.site_key
         raise FindingError(m.ONLY_PENDING_MATCHES(assignment=found.describe()), key=key)

@@ -91,7 +91,7 @@ class Turns:
         if target.number in self._recorded_later:
             raise FindingError(self._overtaken[target.number])
         for other, receipt in self._done_below.get(target.number, ()):
-            overwrites = other.action in ("MODIFY", "CONFORM", "PARTB")
+            overwrites = other.action in ("MODIFY", "CONFORM", "PARTB", "WITHDRAW")
             if other.number > notice.number and (overwrites or serial in identifiers.given(other)):
                 raise FindingError(
                     m.OUT_OF_TURN(number=other.number, receipt=receipt, assignment=target.describe())

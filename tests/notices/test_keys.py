@@ -35,7 +35,6 @@ ERRORS = {
     "misspelt and needed": (sound("t_stn_nam=X", stn_name=None), "unknown-key", "t_stn_name"),
     "like no key": (sound("t_qqqq=X"), "unknown-key", "drop the t_"),
     "later name": (sound("t_site_name=X", stn_name=None), "unknown-key", "t_stn_name"),
-    "later plan": (sound("t_fragment=GE84", plan=None), "unknown-key", "t_plan"),
     "later target": (notice("PARTB", trg_adm_ref_id="A"), "unknown-key", "t_old_adm_ref_id"),
     "later target on SUPPRESS": (notice("SUPPRESS", trg_adm_ref_id="A"), "unknown-key", "write t_adm_ref_id"),
     "list without tags": (sound("t_adm=F", "t_adm=D"), "unknown-key", "Move it to <COORDINATION>"),
@@ -85,7 +84,6 @@ ERRORS = {
         "unsupported-notice-type",
         "T01",
     ),
-    "later type": (notice("ADMINID", notice_type="TB1"), "unsupported-notice-type", "t_action=ADMINID"),
 }
 
 IGNORED = {

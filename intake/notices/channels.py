@@ -1,0 +1,28 @@
+"""A television frequency in the later vocabulary is the vision carrier, or the centre of the channel."""
+
+_QUARTER = 250_000  # Hz
+# The carrier is 1.25 MHz above the lower edge of a channel that is 6, 7 or 8 MHz wide.
+_BELOW_CENTRE = {"M": 7 * _QUARTER, "N": 7 * _QUARTER, "B": 9 * _QUARTER}
+_USUALLY_BELOW_CENTRE = 11 * _QUARTER
+_L_IS_INVERTED_BELOW = 100_000_000  # there, its sound is below its vision
+
+
+def is_centre(hertz: int) -> bool:
+    return hertz % (2 * _QUARTER) == 0
+
+
+def carrier(hertz: int, system: str) -> int | None:
+    """None where the figure does not tell."""
+    if hertz % _QUARTER:
+        return None
+    if not is_centre(hertz):
+        return hertz
+    if system.startswith("L") and hertz < _L_IS_INVERTED_BELOW:
+        return None
+    return hertz - _BELOW_CENTRE.get(system, _USUALLY_BELOW_CENTRE)
+
+
+def readings(hertz: int) -> list[int]:
+    """The figure itself, and the carrier that it gives in each system."""
+    below = sorted({*_BELOW_CENTRE.values(), _USUALLY_BELOW_CENTRE}) if is_centre(hertz) else []
+    return [hertz, *(hertz - distance for distance in below)]
