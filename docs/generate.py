@@ -6,6 +6,7 @@ from pathlib import Path
 
 from intake import limits
 from intake.notices import keys as k
+from intake.notices import later_keys
 from intake.service.caps import DAILY_CAP
 from intake.service.coverage import MOST_SIGNATURES
 from intake.settings import Settings
@@ -37,6 +38,16 @@ def _notice_keys() -> str:
         meaning = key.meaning + (f" ({key.only} only)" if key.only else "")
         rows.append([name, *key.uses.replace(k.FORBIDDEN, "·"), meaning, f"`{key.example}`"])
     return _table(["Key", *k.ACTIONS, "Meaning", "Example"], rows)
+
+
+def _later_keys() -> str:
+    rows = [
+        [f"`{key.name}`", f"`{key.becomes}`" if key.becomes else "No key", key.meaning, f"`{key.example}`"]
+        for key in later_keys.KEYS.values()
+    ]
+    unused = ", ".join(f"`{name}`" for name in later_keys.WITHOUT_FIELD)
+    rows.append([unused, "No field", "One `ignored` warning for the file", ""])
+    return _table(["Key", "In CR/63", "Meaning", "Example"], rows)
 
 
 def _bands() -> str:
@@ -169,6 +180,7 @@ def _sandbox() -> str:
 _TABLES: dict[str, Callable[[], str]] = {
     "outer keys": _outer_keys,
     "notice keys": _notice_keys,
+    "later keys": _later_keys,
     "bands": _bands,
     "settings": _settings,
     "limits": _limits,
