@@ -9,7 +9,6 @@ import ftplib
 import io
 import random
 import re
-import resource
 import signal
 import sys
 import tempfile
@@ -25,7 +24,7 @@ from typing import NamedTuple
 from benchmarks import notices
 from benchmarks.rig.deployment import Deployment, address_of, letter
 from benchmarks.rig.network import HOST, until
-from benchmarks.rig.postgres import Postgres, binaries
+from benchmarks.rig.postgres import Postgres, binaries, limit_files
 from benchmarks.rig.relay import Relay
 
 SYMBOLS = ("SUI", "F", "D", "I", "AUT")
@@ -125,12 +124,12 @@ class _Saboteur:
 
     def _fill_disk(self) -> str:
         """Whoever writes the database can write nothing past the first byte of any file."""
-        writers = self.postgres.pids if self.postgres else [process.pid for process in self.running]
-        for size in 1, resource.RLIM_INFINITY:
-            for pid in writers:
-                with suppress(ProcessLookupError):
-                    resource.prlimit(pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
-            time.sleep(_FAULT_SECONDS if size == 1 else 0)
+        for size in "1", "unlimited":
+            if self.postgres:
+                self.postgres.limit_files(size)
+            else:
+                limit_files([process.pid for process in self.running], size)
+            time.sleep(_FAULT_SECONDS if size == "1" else 0)
         if self.postgres:  # which does not outlive a failed write to its log
             self._crash_postgres()
         return "full disks"

@@ -19,6 +19,12 @@ def binaries() -> Path | None:
     return Path(found).resolve().parent if found else None
 
 
+def limit_files(pids: list[int], size: str, owner: str | None = None) -> None:
+    """As the processes' owner. One that has ended meanwhile is no matter."""
+    script = f"for pid; do prlimit --pid $pid --fsize={size}: || ! kill -0 $pid || exit 1; done"
+    subprocess.run(["sh", "-c", script, "sh", *map(str, pids)], user=owner, check=True, capture_output=True)
+
+
 class Postgres:
     def __init__(self, durable: bool = True, superuser: str = "intake") -> None:
         self.port, self.durable, self.superuser = reserve_port(), durable, superuser
@@ -63,10 +69,10 @@ class Postgres:
             connection.execute(f"ALTER SYSTEM SET {setting}")
             connection.execute("SELECT pg_reload_conf()")
 
-    @property
-    def pids(self) -> list[int]:
+    def limit_files(self, size: str) -> None:
         pid = self._process.pid
-        return [pid, *map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split())]
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        limit_files([pid, *map(int, children)], size, self._user)
 
     def crash(self) -> None:
         """With no checkpoint: it recovers from its log at the next start."""
