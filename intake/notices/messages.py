@@ -428,7 +428,10 @@ WITHDRAWN_BEFORE = Phrase(
 )
 RETURNED_BEFORE = Phrase("That one, {number}, ended when the Bureau returned it. Leave this notice out.")
 NEAR_MISSES_UNSEARCHED = Phrase("Check the identifiers and t_plan.")
-NOT_FOUND = Phrase("You have no assignment in {where} with {sought}. {advice}", "target-not-found")
+NOT_FOUND = Phrase(
+    "You have no assignment in {where} with {sought}. {advice} All of yours are in /register/ by FTP.",
+    "target-not-found",
+)
 AMBIGUOUS_TARGET = Phrase(
     "Several of your assignments have {sought}: {assignments}. Identify one by its serial and t_plan.",
     "target-ambiguous",

@@ -46,9 +46,15 @@ def read_file(
     """Checks a file. Any bytes at all give a report. `sender` is the administration it came from."""
     reader = FileReader(io.BytesIO(data), policy or Policy(), sender, label=label)
     notices = list(reader.notices())
-    reply_to = reader.head.get("t_email_addr")
     return Report(
-        name, sender or reader.head.get("t_adm"), reader.findings, notices, data, reply_to, label=label
+        file=name,
+        adm=sender or reader.head.get("t_adm"),
+        findings=reader.findings,
+        notices=notices,
+        data=data,
+        reply_to=reader.head.get("t_email_addr"),
+        label=label,
+        tail_line=reader.tail_line,
     )
 
 
@@ -78,7 +84,7 @@ class FileReader:
         self.findings: list[Finding] = []
         self.head: dict[str, Any] = {}
         self._fields = Fields(Forms(policy.strict), current_symbols(policy.symbols_file))
-        self._count = self._errors = self._warnings = self._unlisted = 0
+        self._count = self._errors = self._warnings = self._unlisted = self.tail_line = 0
 
     def notices(self) -> Iterator[Notice]:
         self.stream.seek(0)
@@ -171,6 +177,7 @@ class FileReader:
         self.findings.append(Finding(phrase, line, "t_char_set"))
 
     def _tail(self, section: Section) -> None:
+        self.tail_line = section.line
         damaged = any(finding.code == "bad-structure" for finding in self.findings)
         declared = self._keys(section, k.TAIL_KEYS).get("t_num_notices")
         if damaged:

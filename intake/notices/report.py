@@ -28,6 +28,7 @@ class Report:
     duplicate_of: str | None = None
     passed_over: list[tuple[str, Phrase]] = field(default_factory=list)
     label: Label | None = None
+    tail_line: int = 0
 
     @property
     def refused_whole(self) -> bool:

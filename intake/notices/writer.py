@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from functools import lru_cache
+from operator import add
 from typing import Any
 
 from intake.notices import keys as k
@@ -11,6 +13,16 @@ from intake.notices.scanner import AZIMUTH_KEYS
 
 LINE_END = "\r\n"
 _JSON_NAMES = {"ANT_HGT": "eff_hgt", "ANT_DIAGR_H": "attn_h", "ANT_DIAGR_V": "attn_v"}
+_STORED_KEYS = (
+    *(f"t_{name}" for name in PLAIN_FIELDS),
+    *(kind.frequency_key() for kind in k.NOTICE_TYPES.values()),
+    *("t_geo_coords", "t_remarks", "COORDINATION", *_JSON_NAMES),
+)
+# Each name in JSON and CSV, with its key.
+JSON_KEYS = {_JSON_NAMES.get(key, key.lower().removeprefix("t_")): key for key in _STORED_KEYS}
+_LINE_STARTS = {name: [f"{key}=" for key in keys] for name, keys in AZIMUTH_KEYS.items()}
+# A register holds millions of figures, but only a few thousand different ones.
+_figure = lru_cache(maxsize=20_000)(v.show_number)
 
 
 def as_values(content: Characteristics, notice_type: str) -> dict[str, Any]:
@@ -29,17 +41,15 @@ def as_values(content: Characteristics, notice_type: str) -> dict[str, Any]:
 
 
 def as_json(content: Characteristics, notice_type: str) -> dict[str, Any]:
-    return {
-        _JSON_NAMES.get(key, key.lower().removeprefix("t_")): _json_value(key, value)
-        for key, value in as_values(content, notice_type).items()
-    }
+    values = as_values(content, notice_type)
+    return {name: _json_value(key, values[key]) for name, key in JSON_KEYS.items()}
 
 
 def _json_value(key: str, value: Any) -> Any:
     if value is None:
         return None
     if key in k.PATTERN_PREFIXES:
-        return [_json_number(point) for point in value]
+        return list(map(_json_number, value))
     if _is_frequency(key):
         return _json_number(value / v.HERTZ_PER_MEGAHERTZ)
     if isinstance(value, date) or key == "t_geo_coords":
@@ -47,6 +57,7 @@ def _json_value(key: str, value: Any) -> Any:
     return _json_number(value) if isinstance(value, float) else value
 
 
+@lru_cache(maxsize=20_000)
 def _json_number(number: float) -> float:
     return int(number) if number == int(number) else number
 
@@ -88,10 +99,9 @@ def _notice_lines(values: Mapping[str, Any]) -> Iterator[str]:
             yield f"{key}={show(key, values[key])}"
     if symbols := values.get("COORDINATION"):
         yield from _section("COORDINATION", [f"t_adm={symbol}" for symbol in symbols])
-    for name, keys in AZIMUTH_KEYS.items():
+    for name, starts in _LINE_STARTS.items():
         if pattern := values.get(name):
-            points = zip(keys, pattern, strict=True)
-            yield from _section(name, [f"{key}={v.show_number(point)}" for key, point in points])
+            yield from _section(name, [LINE_END.join(map(add, starts, map(_figure, pattern)))])
 
 
 def _section(name: str, lines: list[str]) -> list[str]:

@@ -177,6 +177,12 @@ def listing(connection: Connection) -> Sequence[Record]:
     return connection.execute(query.order_by(publications.c.number.desc())).all()
 
 
+def sizes(connection: Connection) -> Sequence[Record]:
+    lengths = [func.length(publications.c[form]).label(form) for form in ("html", "csv")]
+    query = select(publications.c.number, publications.c.issued_at, *lengths)
+    return connection.execute(query.order_by(publications.c.number)).all()
+
+
 def document(connection: Connection, number: int, form: str) -> bytes:
     """`form` is html or csv."""
     query = select(publications.c[form]).where(publications.c.number == number)

@@ -100,7 +100,7 @@ def export_file(connection: Connection, adm: str, warn: Callable[[str], None]) -
         if not count:
             yield writer.write_head(adm, clock.now().date()).encode()
         count += 1
-        text = writer.write_notice(_as_add(one))
+        text = writer.write_notice(as_add(one))
         try:
             yield text.encode("latin-1")
         except UnicodeEncodeError:
@@ -110,10 +110,13 @@ def export_file(connection: Connection, adm: str, warn: Callable[[str], None]) -
         yield writer.write_tail(count).encode()
 
 
-def _as_add(one: Assignment) -> dict[str, object]:
-    return writer.as_values(one.oldest.content, one.notice_type) | {
+def as_add(one: Assignment) -> dict[str, object]:
+    return writer.as_values(one.oldest.content, one.notice_type) | identity(one) | {"t_action": "ADD"}
+
+
+def identity(one: Assignment) -> dict[str, object]:
+    return {
         "t_notice_type": one.notice_type,
-        "t_action": "ADD",
         "t_plan": notified_plan(one.plan),
         "t_assgn_id": one.assgn_id,
         "t_adm_ref_id": one.serial,

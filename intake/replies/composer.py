@@ -4,9 +4,11 @@ import re
 from typing import Any, NamedTuple
 
 from intake import words
+from intake.notices import mending
 from intake.notices.recurring import recurring
-from intake.notices.report import Report
+from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.register import resends
+from intake.register.examination import Decision
 from intake.replies import mail
 from intake.replies.rendering import Renderer
 from intake.settings import Settings
@@ -56,9 +58,15 @@ def _for_the_body(report: Report) -> Excerpt:
     return Excerpt(findings=findings, faulty=groups[0], accepted=groups[1], cut=cut)
 
 
+def _has_rejected_file(report: Report) -> bool:
+    """After a dry run, the whole file has still to be sent."""
+    return report.status == PARTLY_ACCEPTED and not report.dry_run and bool(report.data)
+
+
 class Rendered(NamedTuple):
     text: bytes
     json: bytes
+    rejected: bytes | None = None
 
 
 class Composer:
@@ -70,14 +78,20 @@ class Composer:
         """The whole report, as it is stored and served by FTP."""
         values = self._report_values(report, submission, _whole(report))
         text = self.renderer.render("mail/report.txt", language, **values)
-        return Rendered(text.encode(), report.to_json(language).encode() + b"\n")
+        sent = submission.received_at.date()
+        return Rendered(
+            text=text.encode(),
+            json=report.to_json(language).encode() + b"\n",
+            rejected=mending.rejected_file(report, language, sent) if _has_rejected_file(report) else None,
+        )
 
     def report(
         self, report: Report, whole: Rendered, submission: Record, language: str, in_reply_to: str | None
     ) -> Letter:
         excerpt = _for_the_body(report)
         values = self._report_values(report, submission, excerpt)
-        attachments, text = {"report.json": whole.json}, whole.text.decode()
+        attachments = {mending.NAME: whole.rejected} if whole.rejected and mail.fits(whole.rejected) else {}
+        attachments["report.json"], text = whole.json, whole.text.decode()
         if excerpt.cut:
             attachments["report.txt"] = whole.text
             text = self.renderer.render("mail/report.txt", language, **values)
@@ -91,6 +105,18 @@ class Composer:
         """A short mail from templates/mail/`kind`.txt, whose HTML is that text in paragraphs."""
         text = self._note_text(kind, language, receipt, values)
         return self._note(kind, language, text, self._headers(kind, receipt, language, in_reply_to))
+
+    def decisions(
+        self, kind: str, language: str, receipt: str | None, decisions: list[Decision], **values: Any
+    ) -> Letter:
+        """`kind` is recorded or returned."""
+        if len(decisions) == 1:
+            (one,) = decisions
+            return self.note(
+                kind, language, receipt, assignment=one.assignment, content=one.version.content, **values
+            )
+        text = self._note_text(f"{kind}-several", language, receipt, values | {"decisions": decisions})
+        return self._note(kind, language, text, self._headers(kind, receipt, language, None))
 
     def about_held(
         self,

@@ -12,8 +12,11 @@ from email.mime.nonmultipart import MIMENonMultipart
 from email.policy import compat32
 from email.utils import formatdate
 
+from intake.notices import mending
+
 # Past these sizes an attachment is zipped, so that the mail fits the 10 MB that relays commonly allow.
 _ZIPPED_ABOVE = {"json": 6_000_000, "txt": 500_000}
+_MOST_FOR_MENDING = 1_000_000
 _TYPES = {"json": ("application", "json"), "txt": ("text", "plain"), "zip": ("application", "zip")}
 _POLICY = compat32.clone(linesep="\r\n")
 
@@ -31,6 +34,11 @@ def build(headers: Mapping[str, str | None], text: str, html: str, attachments: 
     return message.as_bytes(policy=_POLICY)
 
 
+def fits(rejected: bytes) -> bool:
+    """If not, it is left to be fetched by FTP, lest a relay refuse the report with it."""
+    return len(rejected) <= _MOST_FOR_MENDING or len(_zipped(mending.NAME, rejected)) <= _MOST_FOR_MENDING
+
+
 def _body(subtype: str, text: str) -> Message:
     part = MIMENonMultipart("text", subtype, charset="utf-8")
     part["Content-Transfer-Encoding"] = "quoted-printable"
@@ -41,11 +49,11 @@ def _body(subtype: str, text: str) -> Message:
 def _attachment(attachment: tuple[str, bytes]) -> Message:
     name, data = attachment
     form = name.rpartition(".")[2]
-    if len(data) > _ZIPPED_ABOVE[form]:
+    if len(data) > (_MOST_FOR_MENDING if name == mending.NAME else _ZIPPED_ABOVE[form]):
         name, data, form = f"{name}.zip", _zipped(name, data), "zip"
     part = MIMENonMultipart(*_TYPES[form])
     if form == "txt":
-        part.set_param("charset", "utf-8")
+        part.set_param("charset", mending.encoding_of(data) if name == mending.NAME else "utf-8")
     part["Content-Transfer-Encoding"] = "base64"
     part.add_header("Content-Disposition", "attachment", filename=name)
     part.set_payload(base64.encodebytes(data).decode())

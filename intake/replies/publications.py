@@ -1,14 +1,12 @@
 """A publication as a printable page and as CSV."""
 
-import csv
-import io
 from datetime import datetime
 from itertools import groupby
 
-from intake.notices.values import show_number
 from intake.notices.writer import as_json
 from intake.register.assignment import notified_plan
 from intake.register.publication import Draft, Entry
+from intake.replies import spreadsheet
 from intake.replies.rendering import Renderer
 
 
@@ -19,13 +17,10 @@ def as_html(renderer: Renderer, draft: Draft, issued_at: datetime | None) -> str
 
 
 def as_csv(draft: Draft) -> bytes:
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    for index, row in enumerate(map(_row, draft.entries)):
-        if index == 0:
-            writer.writerow(row)
-        writer.writerow(map(_cell, row.values()))
-    return buffer.getvalue().encode("utf-8-sig")  # the mark tells a spreadsheet the encoding
+    heading = [spreadsheet.line(_row(entry)) for entry in draft.entries[:1]]
+    return b"".join(
+        [spreadsheet.MARK, *heading, *(spreadsheet.line(_row(one).values()) for one in draft.entries)]
+    )
 
 
 def _row(entry: Entry) -> dict[str, object]:
@@ -43,16 +38,3 @@ def _row(entry: Entry) -> dict[str, object]:
         "adm_ref_id": entry.serial,
         **content,
     }
-
-
-def _cell(value: object) -> str:
-    """A spreadsheet would run =SUM(), add up +451230+0054410 and drop the zero of 026000001.
-
-    So text that does not start with a letter gets an apostrophe. Numbers stay numbers.
-    """
-    if isinstance(value, int | float):
-        return show_number(value)
-    if isinstance(value, list | tuple):
-        value = " ".join(map(str, value))
-    text = str(value or "")
-    return f"'{text}" if text and not text[0].isalpha() else text

@@ -19,7 +19,8 @@ from pyftpdlib.servers import ThreadedFTPServer
 
 from intake.errors import IntakeError
 from intake.service.certificate import Certificate
-from intake.service.ftp_folders import ROOT, Folders
+from intake.service.ftp_folders import FOLDERS, ROOT, Folders
+from intake.service.ftp_shelves import REGISTER
 from intake.service.ftp_transfer import LOGIN_ENDED, NoPassivePortError, Passive, Transfer, Upload, end_tls
 from intake.service.installation import Installation
 from intake.settings import Settings
@@ -30,7 +31,7 @@ from intake.text import decode_unlabelled, visible
 log = logging.getLogger(__name__)
 
 _WHOLE = "502 Files are transferred whole, with STOR and RETR."
-_FIXED = "550 The folders are fixed: /, /check and /reports."
+_FIXED = f"550 The folders are fixed: {', '.join(FOLDERS)}."
 _REFUSED = {"APPE": _WHOLE, "REST": _WHOLE, "STOU": _WHOLE} | dict.fromkeys(
     ("MKD", "XMKD", "RMD", "XRMD"), _FIXED
 )
@@ -126,6 +127,15 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             return None
         return sorted(fnmatch.filter(self.fs.listdir(folder), pattern))
 
+    def _measure(self, path: str) -> None:
+        """pyftpdlib asks for sizes in the midst of a listing, where an outage could not be answered."""
+        if path == REGISTER:
+            self.fs.getsize(posixpath.join(path, self.fs.listdir(path)[0]))
+
+    def ftp_MLSD(self, path: str) -> None:
+        self._measure(path)
+        super().ftp_MLSD(path)
+
     def ftp_NLST(self, path: str) -> None:
         if (names := self._matching(path)) is None:
             super().ftp_NLST(path)
@@ -136,6 +146,7 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
         )
 
     def ftp_LIST(self, path: str) -> None:
+        self._measure(path)
         if (names := self._matching(path)) is None:
             super().ftp_LIST(path)
         else:
@@ -170,7 +181,9 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             )
             if self.session:
                 self.handle_auth_success(
-                    ROOT, "", "Upload notices to /, dry runs to /check. Reports are in /reports."
+                    ROOT,
+                    "",
+                    "Upload notices to /, dry runs to /check. Read /reports, /register and /publications.",
                 )
             else:
                 self.ac_in_buffer = b""

@@ -1,7 +1,6 @@
 """What an administration sees by FTP. It all comes from the database: no name ever reaches a disk."""
 
 import errno
-import io
 import os
 import posixpath
 import re
@@ -10,13 +9,15 @@ import threading
 import zlib
 from contextlib import nullcontext
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 from pyftpdlib.exceptions import FilesystemError
 from pyftpdlib.filesystems import AbstractedFS
 
 from intake import clock
-from intake.service import trust
+from intake.service import ftp_shelves, trust
+from intake.service.ftp_shelves import SHELVES, Document, Download
 from intake.service.incoming import IN_MEMORY, Incoming
 from intake.store import files, queue
 from intake.store.database import Database
@@ -24,11 +25,10 @@ from intake.store.logins import Session
 from intake.store.tables import Record
 from intake.text import visible
 
-ROOT, CHECK, REPORTS = FOLDERS = "/", "/check", "/reports"
-REPORTS_LISTED = 5_000
+ROOT, CHECK = "/", "/check"
+FOLDERS = (ROOT, CHECK, *SHELVES)
+REPORTS, REPORTS_LISTED = ftp_shelves.REPORTS, ftp_shelves.REPORTS_LISTED
 
-_FORMS = {"txt": "text", "json": "json"}
-_RECEIPT = re.compile(r"[0-9]{4}-[0-9]{6,}")
 # Such an upload waits a moment, so that its report can bear the name that it is about to be given.
 _TEMPORARY = re.compile(r"^\.|\.(?:part|partial|filepart|tmp|temp)$", re.IGNORECASE)
 _RENAME_GRACE = timedelta(seconds=2)
@@ -38,8 +38,13 @@ _one_large_upload = threading.Lock()  # an upload is in memory while it is store
 class Entry(NamedTuple):
     size: int
     modified: datetime
-    row: Record | None = None  # None for a folder
-    form: str | None = None  # of a report
+    row: Record | None = None  # of an upload
+    form: str | None = None
+    document: Document | None = None  # None for a folder
+
+    @property
+    def true_size(self) -> int:
+        return self.document.size() if self.document else self.size
 
 
 class Folders(AbstractedFS):  # type: ignore[misc]
@@ -61,38 +66,34 @@ class Folders(AbstractedFS):  # type: ignore[misc]
 
     def _listing(self, folder: str) -> dict[str, Entry]:
         if folder not in self._listed:
-            self._listed[folder] = self._reports() if folder == REPORTS else self._uploads(folder)
+            self._listed[folder] = self._entries(folder)
         return self._listed[folder]
 
-    def _uploads(self, folder: str, name: str | None = None) -> dict[str, Entry]:
+    def _entries(self, folder: str, name: str | None = None) -> dict[str, Entry]:
+        """With a `name`, the others may be left out."""
+        if folder not in SHELVES:
+            return self._uploads(folder, name)
+        documents = SHELVES[folder](self.database, self.adm, name)
+        return {name: Entry(0, one.modified, document=one) for name, one in documents.items()}
+
+    def _uploads(self, folder: str, name: str | None) -> dict[str, Entry]:
         """A mirroring client sends whatever it does not find here, with its size and time."""
         with self.database.reading() as connection:
             rows = queue.uploads(connection, self.adm, folder == CHECK, name=name)
-        entries = {row.name: Entry(row.size, row.modified_at or row.received_at, row) for row in rows}
-        return entries | {name[1:]: Entry(0, clock.now()) for name in FOLDERS[1:] if folder == ROOT}
-
-    def _reports(self, receipt: str | None = None) -> dict[str, Entry]:
-        with self.database.reading() as connection:
-            rows = files.of_administration(connection, self.adm, REPORTS_LISTED, receipt)
         entries = {}
         for row in rows:
-            for ending, form in _FORMS.items():
-                entry = Entry(getattr(row, f"{form}_size"), row.answered_at, row, form)
-                entries[f"{_report_stem(row)}.{ending}"] = entry
-                if receipt and row.position == 0:  # a script need know only the receipt
-                    entries[f"{receipt}.{ending}"] = entry
-        return entries
+            modified, read = row.modified_at or row.received_at, partial(queue.content, submission_id=row.id)
+            document = ftp_shelves.stored(self.database, row.size, modified, read)
+            entries[row.name] = Entry(row.size, modified, row=row, document=document)
+        return entries | {name[1:]: Entry(0, clock.now()) for name in FOLDERS[1:] if folder == ROOT}
 
     def _find(self, path: str) -> Entry | None:
         folder, name = posixpath.split(path)
         if path in FOLDERS:
             return Entry(0, clock.now())
-        if folder == REPORTS and REPORTS not in self._listed:
-            receipt = _RECEIPT.match(name)
-            return self._reports(receipt[0]).get(name) if receipt else None
         if folder in self._listed:
             return self._listed[folder].get(visible(name))
-        return self._uploads(folder, visible(name)).get(visible(name)) if folder in FOLDERS else None
+        return self._entries(folder, visible(name)).get(visible(name)) if folder in FOLDERS else None
 
     def _get(self, path: str) -> Entry:
         if entry := self._find(path):
@@ -101,7 +102,7 @@ class Folders(AbstractedFS):  # type: ignore[misc]
 
     def _upload(self, path: str) -> Record:
         entry = self._get(path)
-        if entry.row is None or entry.form:
+        if entry.row is None:
             raise FilesystemError("Only your own uploads can be changed or removed")
         return entry.row
 
@@ -159,7 +160,7 @@ class Folders(AbstractedFS):  # type: ignore[misc]
 
     def chdir(self, path: str) -> None:
         if path not in FOLDERS:
-            raise FilesystemError("No such folder. There are /, /check and /reports")
+            raise FilesystemError(f"No such folder. There are {', '.join(FOLDERS)}")
         self.cwd = path
 
     def listdir(self, path: str) -> list[str]:
@@ -167,14 +168,14 @@ class Folders(AbstractedFS):  # type: ignore[misc]
 
     def stat(self, path: str) -> os.stat_result:
         entry = self._get(path)
-        mode = stat.S_IFDIR | 0o755 if entry.row is None else stat.S_IFREG | 0o444
+        mode = stat.S_IFDIR | 0o755 if entry.document is None else stat.S_IFREG | 0o444
         inode, time = zlib.crc32(path.encode()), int(entry.modified.timestamp())
-        return os.stat_result((mode, inode, 0, 1, 0, 0, entry.size, time, time, time))
+        return os.stat_result((mode, inode, 0, 1, 0, 0, entry.true_size, time, time, time))
 
     lstat = stat
 
     def getsize(self, path: str) -> int:
-        return self._get(path).size
+        return self._get(path).true_size
 
     def getmtime(self, path: str) -> float:
         return self._get(path).modified.timestamp()
@@ -184,19 +185,11 @@ class Folders(AbstractedFS):  # type: ignore[misc]
 
     get_group_by_gid = get_user_by_uid
 
-    def open(self, path: str, mode: str) -> io.BytesIO:
+    def open(self, path: str, mode: str) -> Download:
         """For reading. An upload is opened by the handler."""
-        entry = self._get(path)
-        if entry.row is None:
-            raise FilesystemError("That is a folder")
-        with self.database.reading() as connection:
-            if entry.form:
-                data = files.report(connection, entry.row.submission_id, entry.row.position, entry.form)
-            else:
-                data = queue.content(connection, entry.row.id)
-        file = io.BytesIO(data)
-        file.name = path
-        return file
+        if document := self._get(path).document:
+            return Download(path, document)
+        raise FilesystemError("That is a folder")
 
     def utime(self, path: str, timeval: float) -> None:
         """Only the listing shows it. The time of receipt stays."""
@@ -221,8 +214,3 @@ class Folders(AbstractedFS):  # type: ignore[misc]
             queue.unlist(connection, self.adm, upload.name, posixpath.dirname(path) == CHECK)
         receipt: str = upload.receipt
         return receipt
-
-
-def _report_stem(row: Record) -> str:
-    name = re.sub(r"[^A-Za-z0-9._-]+", "_", row.name)[-80:]
-    return f"{row.receipt}{f'.{row.position + 1}' if row.position else ''}_{name}.report"

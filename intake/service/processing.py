@@ -5,6 +5,7 @@ import logging
 from sqlalchemy import Connection
 
 from intake import limits
+from intake.notices import mending
 from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.reader import named_administration, read_file
@@ -107,7 +108,7 @@ class _Processing:
         return first is not None
 
     def _note_reused_name(self, connection: Connection, report: Report, digest: str) -> None:
-        if report.file == pasted.NAME or report.dry_run:
+        if report.file in (pasted.NAME, mending.NAME) or report.dry_run:
             return
         if other := files.namesake(connection, self.submission, report.file, digest):
             report.findings.append(Finding(m.NAME_REUSED(receipt=other.receipt)))
@@ -131,6 +132,7 @@ class _Processing:
             reply_to=recipient,
             report_text=whole.text,
             report_json=whole.json,
+            report_rejected=whole.rejected,
         )
         if recipient and (not self._is_capped or under_cap(connection, NOTHING_FOUND, recipient)):
             in_reply_to = self.head.message_id if self.head else None

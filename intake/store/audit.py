@@ -13,10 +13,17 @@ log = logging.getLogger(__name__)
 
 
 def note(connection: Connection, actor: str, action: str, subject: object, detail: str | None = None) -> None:
-    actor, subject, detail = visible(actor), visible(str(subject)), detail and visible(detail, 2000)
-    row = {"at": clock.now(), "actor": actor, "action": action, "subject": subject, "detail": detail}
-    connection.execute(insert(audit), row)
-    log.info("%s by %s: %s", action, actor, subject)
+    note_each(connection, actor, action, [str(subject)], detail)
+
+
+def note_each(
+    connection: Connection, actor: str, action: str, subjects: list[str], detail: str | None
+) -> None:
+    actor, subjects = visible(actor), list(map(visible, subjects))
+    deed = {"at": clock.now(), "actor": actor, "action": action, "detail": detail and visible(detail, 2000)}
+    connection.execute(insert(audit), [deed | {"subject": subject} for subject in subjects])
+    more = f" and {len(subjects) - 1} more" if len(subjects) > 1 else ""
+    log.info("%s by %s: %s%s", action, actor, subjects[0], more)
 
 
 def entries(

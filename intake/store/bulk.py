@@ -1,8 +1,9 @@
 """Many rows in one statement, so that a file costs the same few round trips whatever its size."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import (
@@ -35,6 +36,11 @@ def insert_rows(connection: Connection, table: Table, rows: Rows) -> None:
         connection.execute(insert(table), [dict(zip(table.columns.keys(), row, strict=True)) for row in rows])
     else:
         _copy(connection, table, rows)
+
+
+def insert_named(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Each row has a value for every column, by its name."""
+    insert_rows(connection, table, list(map(itemgetter(*table.columns.keys()), rows)))
 
 
 def _heading(table: Table) -> str:

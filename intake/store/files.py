@@ -11,6 +11,8 @@ from intake import clock
 from intake.notices.report import ACCEPTED
 from intake.store.tables import Record, files, submissions
 
+FORMS = ("text", "json", "rejected")  # of a report. Only a partly accepted file has the last
+
 _SUMMARY = [column for column in files.columns if not column.name.startswith("report_")]
 _EARLIER = (
     select(submissions.c.receipt, submissions.c.received_at)
@@ -76,7 +78,7 @@ def of_administration(
     connection: Connection, adm: str, limit: int, receipt: str | None = None
 ) -> Sequence[Record]:
     """The newest first, with the sizes of their reports."""
-    sizes = [func.length(files.c[f"report_{form}"]).label(f"{form}_size") for form in ("text", "json")]
+    sizes = [func.length(files.c[f"report_{form}"]).label(f"{form}_size") for form in FORMS]
     query = select(*_SUMMARY, submissions.c.receipt, *sizes).join(submissions).where(files.c.adm == adm)
     if receipt:
         query = query.where(submissions.c.receipt == receipt)
@@ -84,7 +86,7 @@ def of_administration(
 
 
 def report(connection: Connection, submission_id: int, position: int, form: str) -> bytes:
-    """`form` is text or json."""
+    """`form` is one of FORMS."""
     query = select(files.c[f"report_{form}"]).where(_one(submission_id, position))
     stored: bytes = connection.execute(query).scalar_one()
     return stored

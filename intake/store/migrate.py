@@ -12,7 +12,7 @@ from intake.store import locks, marks
 from intake.store.database import Database, database_url, reason, take_any_time
 
 # The newest migration. Knowing it here spares every command the import of Alembic.
-REVISION = "0004"
+REVISION = "0005"
 
 log = logging.getLogger(__name__)
 

@@ -173,6 +173,7 @@ files = Table(
     _needed("answered_at", Moment),
     _needed("report_text", LargeBinary),
     _needed("report_json", LargeBinary),
+    Column("report_rejected", LargeBinary),  # rejected.txt, of a partly accepted file
     Index("files_by_digest", "adm", "digest"),
     Index("files_by_name", "adm", "name"),
 )
@@ -331,4 +332,12 @@ accepted_notices = Table(
     Index("accepted_notices_by_number", "number"),
     Index("accepted_notices_by_receipt", "receipt"),
     Index("accepted_notices_by_digest", "adm", "digest", **_only_where(column("last_day").is_not(None))),
+)
+
+# The bytes that each assignment takes in its administration's /register/ files. Any row may be deleted.
+extract_sizes = Table(
+    "extract_sizes",
+    metadata,
+    _key("number", Integer),
+    *(_needed(name, Integer) for name in ("revision", "layout", "recorded", "pending", "csv")),
 )

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from intake import limits
 from intake.language import Phrase
+from intake.notices import mending
 from intake.notices import messages as m
 from intake.notices.decoding import Label
 from intake.notices.findings import Finding, FindingError
 from intake.notices.recognise import PGP, TEXT, Kind, recognise
 from intake.text import visible
 from intake.unpack import archives, bodies, copies, envelopes, mime, pasted
+from intake.unpack.automatic import is_automatic
 from intake.unpack.budget import Budget, UnopenableError
 from intake.unpack.copies import Copy, Form
 from intake.unpack.headers import Head
@@ -70,6 +72,10 @@ def unpack(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False) -> 
     except FindingError as error:
         return Contents(refusal=error.finding)
     contents, (kept, differing) = search.contents, copies.best(search.found)
+    ours = [copy for copy in kept if is_mail and mending.is_unedited(copy.data)]
+    if ours and is_automatic(Head(data)):  # a robot has sent our reply back, and would do so again
+        kept = [copy for copy in kept if copy not in ours]
+        contents.others += [(copy.name, Kind(m.KIND_QUOTED)) for copy in ours]
     contents.files = [NoticeFile(copy.name, copy.data) for copy in kept]
     contents.labels = {copy.data: copy.label for copy in kept if copy.label}
     contents.others += [(copy.name, Kind(m.KIND_COPY)) for copy in differing[:1]]

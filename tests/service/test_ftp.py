@@ -70,7 +70,7 @@ def test_rename_is_only_a_new_label(bureau):
         }
         with pytest.raises(ftplib.error_perm):
             client.rename("a.txt", "check/a.txt")
-        assert "stands" in client.delete("a.txt") and client.nlst() == ["check", "reports"]
+        assert "stands" in client.delete("a.txt") and client.nlst() == FOLDERS
     assert bureau.reply().status == "accepted" and [row.name for row in bureau.queue()] == ["a.txt"]
 
 
@@ -107,7 +107,7 @@ def test_dry_run_is_never_taken_for_a_real_one(lite):
             client.sendcmd("STOR check\\a.txt")
             connection.sendall(GOOD)
         client.voidresp()
-        assert client.nlst("check/*.txt") == ["/check/a.txt"] and client.nlst("-la") == ["check", "reports"]
+        assert client.nlst("check/*.txt") == ["/check/a.txt"] and client.nlst("-la") == FOLDERS
     assert [(row.name, row.dry_run) for row in lite.queue()] == [("a.txt", True)]
 
 
