@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import socket
 import subprocess
@@ -126,8 +127,7 @@ def test_accounts(intake):
     ],
 )
 def test_wrong_call_or_set_up_is_one_clear_line(intake, line, settings, words):
-    intake("status")
-    output = intake(line, 2, **settings)
+    output = re.sub(".*created a new, empty database.*\n", "", intake(line, 2, **settings))
     assert output.count("\n") == 1 and words in output and "secret" not in output
 
 
@@ -214,3 +214,12 @@ def test_check_says_once_what_recurs(lite_deployment):
     data = file(*(sound("t_cal_sign=X", adm_ref_id=number) for number in range(200)))
     output = lite_deployment.run("check", "-", stdin=data, check=False).stdout.decode()
     assert output.count("Did you mean") == 1 and "200 (1-200)" in output
+
+
+def test_receipt_is_decided_whole_and_listed_as_geojson(intake):
+    receipt = json.loads(intake("submit --json examples/add.txt").splitlines()[-1])["receipt"]
+    assert "either" in intake("register record", 2) and "either" in intake("register record 1 --receipt 2", 2)
+    assert "Recorded 2 pending versions" in intake(f"register record --receipt {receipt}")
+    sound_, _ = json.loads(intake("register list --geojson --state recorded"))["features"]
+    assert sound_["geometry"] == {"type": "Point", "coordinates": [6.145833, 46.208333]}
+    assert (sound_["properties"]["state"], sound_["properties"]["freq_assgn"]) == ("recorded", 98.2)

@@ -16,6 +16,7 @@ from intake.notices.keys import PLANS
 from intake.notices.values import show_frequency
 from intake.register import loading, search, transfer
 from intake.register.assignment import ARTICLE_12, Assignment, plan_name
+from intake.replies import extracts
 from intake.text import visible
 
 _IN_TABLE = 200
@@ -43,6 +44,9 @@ def import_(ctx: click.Context, file: Path, as_json: bool) -> None:
             )
         findings = result.report.all_findings()
         quoted = numbered_lines(stream, (finding.line for finding in findings if finding.line))
+    if result.added and result.report.adm:
+        with output.progress("Measuring"):  # or the first listing of /register/ would wait for it
+            extracts.measure(installation.database, result.report.adm)
     if as_json:
         listed = [finding.to_json(quoted.get(finding.line)) for finding in findings]
         output.print_json(
@@ -81,11 +85,17 @@ def export(ctx: click.Context, adm: str) -> None:
 @click.option("--text", help="Part of a station name or serial, or a Bureau number.")
 @output.limit_option(_IN_TABLE)
 @output.json_option
-def list_(limit: int | None, as_json: bool, **criteria: str | None) -> None:
+@click.option("--geojson", is_flag=True, help="Print a FeatureCollection of points, for QGIS.")
+def list_(limit: int | None, as_json: bool, geojson: bool = False, **criteria: str | None) -> None:
     """List the live assignments, by number."""
     wanted = search.Filter(**criteria)
     with context.reading() as connection:
         found = loading.stream(connection, *wanted.conditions())
+        if geojson:
+            sys.stdout.write('{"type": "FeatureCollection", "features": ')
+            output.print_json_array(map(search.to_feature, islice(found, limit)))
+            click.echo("}")
+            return
         if as_json:
             output.print_json_array(map(search.to_json, islice(found, limit)))
             return
@@ -134,25 +144,35 @@ def history(number: str, as_json: bool) -> None:
     output.print_records(records, shown, as_json, "")
 
 
-def _decide(numbers: tuple[str, ...], reason: str | None, *, record: bool) -> None:
+def _decide(numbers: tuple[str, ...], receipt: str | None, reason: str | None, *, record: bool) -> None:
+    if bool(numbers) == bool(receipt):
+        raise click.UsageError("Give either Bureau numbers or --receipt.")
     with context.mailing_desk() as desk:
-        for number in numbers:
-            told = desk.decide(number, reason, record=record)
-            whom = f"{told} is told" if told else "There is no address to tell"
-            click.echo(f"{'Recorded' if record else 'Returned'} {number}. {whom}.")
+        if receipt:
+            decided = desk.decide_receipt(receipt, reason, record=record)
+        else:
+            decided = desk.decide_all(dict.fromkeys(numbers), reason, record=record)
+        click.echo(decided.summary())
+
+
+_receipt_option = click.option(
+    "--receipt", help="Every version that this receipt notified and that is still pending."
+)
 
 
 @register.command()
-@click.argument("numbers", nargs=-1, required=True)
+@click.argument("numbers", nargs=-1)
+@_receipt_option
 @click.option("--reason", help="A note for the administration.")
-def record(numbers: tuple[str, ...], reason: str | None) -> None:
+def record(numbers: tuple[str, ...], reason: str | None, receipt: str | None = None) -> None:
     """Make pending versions the recorded ones."""
-    _decide(numbers, reason, record=True)
+    _decide(numbers, receipt, reason, record=True)
 
 
 @register.command("return")
-@click.argument("numbers", nargs=-1, required=True)
+@click.argument("numbers", nargs=-1)
+@_receipt_option
 @click.option("--reason", required=True, help="Mailed to the administration.")
-def return_(numbers: tuple[str, ...], reason: str) -> None:
+def return_(numbers: tuple[str, ...], reason: str, receipt: str | None = None) -> None:
     """End pending versions, and tell the administration why."""
-    _decide(numbers, reason, record=False)
+    _decide(numbers, receipt, reason, record=False)

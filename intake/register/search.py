@@ -1,5 +1,6 @@
 """Looks at the register: searches, one assignment, and its history."""
 
+from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
@@ -75,11 +76,46 @@ def count(connection: Connection, wanted: Filter) -> int:
     return connection.execute(query).scalar_one()
 
 
+def number_of(assgn_id: str) -> int:
+    if not _is_number(assgn_id):
+        raise NotFoundError(f"there is no assignment {visible(assgn_id)}")
+    return int(assgn_id)
+
+
 def get(connection: Connection, assgn_id: str) -> Assignment:
     """Live or ended."""
-    if _is_number(assgn_id) and (found := loading.load_numbers(connection, [int(assgn_id)])):
+    if found := loading.load_numbers(connection, [number_of(assgn_id)]):
         return found[0]
     raise NotFoundError(f"there is no assignment {visible(assgn_id)}")
+
+
+def sites(connection: Connection, wanted: Filter, limit: int) -> Sequence[Record]:
+    """Of each live version of what is found, for a map."""
+    shown = versions.alias()
+    query = (
+        select(*shown.c["number", "stn_name", "ctry", "latitude", "longitude"])
+        .add_columns((shown.c.revision == assignments.c.pending).label("is_pending"))
+        .join_from(assignments, shown, shown.c.number == assignments.c.number)
+        .where((shown.c.revision == assignments.c.recorded) | (shown.c.revision == assignments.c.pending))
+    )
+    return connection.execute(
+        query.where(*wanted.conditions()).order_by(assignments.c.number).limit(limit)
+    ).all()
+
+
+def to_feature(one: Assignment) -> dict[str, Any]:
+    """GeoJSON: a point at the newest version's site, with flat properties, as a GIS wants them."""
+    content, listed = one.newest.content, to_json(one)
+    described = listed.pop("pending") or listed["recorded"]
+    del listed["recorded"]
+    flat = {name: value for name, value in described.items() if name not in ("eff_hgt", "attn_h", "attn_v")}
+    flat |= {"coordination": " ".join(content.coordination), "remarks": "\n".join(content.remarks)}
+    position = [round(seconds / 3600, 6) for seconds in (content.longitude, content.latitude)]
+    return {
+        "type": "Feature",
+        "geometry": {"type": "Point", "coordinates": position},
+        "properties": listed | {"state": one.state} | flat,
+    }
 
 
 def to_json(one: Assignment) -> dict[str, Any]:

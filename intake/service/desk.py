@@ -1,5 +1,6 @@
 """What an operator does. The command line and the console both call this, and each deed is logged."""
 
+from collections.abc import Mapping
 from datetime import date
 
 from sqlalchemy import Connection
@@ -7,10 +8,11 @@ from sqlalchemy import Connection
 from intake import clock
 from intake.errors import IntakeError
 from intake.notices.reader import named_administration
-from intake.register import examination, publication, resends, saving
+from intake.register import examination, publication, saving
 from intake.register.assignment import show_bureau_number
 from intake.replies import publications
-from intake.service import trust
+from intake.service import deciding, trust
+from intake.service.deciding import Decided
 from intake.service.installation import Installation
 from intake.service.opening import opened
 from intake.store import accounts, audit, locks, outbox, queue, unproven
@@ -143,29 +145,47 @@ class Desk:
         self, assgn_id: str, reason: str | None, *, record: bool, seen: int | None = None
     ) -> str | None:
         """Records or returns a pending version. Returns the address that is told, if there is one."""
+        (told,) = self.decide_all({assgn_id: seen}, reason, record=record).told.values()
+        return told
+
+    def decide_all(self, chosen: Mapping[str, int | None], reason: str | None, *, record: bool) -> Decided:
+        """All or none. `chosen` has Bureau numbers, each with the revision that was seen, if one was."""
+        with self.database.writing() as connection:
+            return self._decide(connection, chosen, reason, record=record)
+
+    def decide_receipt(
+        self, receipt: str, reason: str | None, *, record: bool, seen: str | None = None
+    ) -> Decided:
+        """Every pending version that the receipt notified. `seen` is the fingerprint of those shown."""
+        with self.database.writing() as connection:
+            submission = queue.get(connection, receipt)
+            if submission.state == queue.QUEUED:
+                raise IntakeError(f"receipt {submission.receipt} is still queued: wait for its report")
+            saving.lock_administration(connection, submission.adm or "")
+            pending = examination.pending_of(connection, submission.id)
+            if seen is not None and seen != examination.fingerprint(pending):
+                raise IntakeError("its pending versions have changed since you opened it: look at them again")
+            if not pending:
+                raise IntakeError(f"receipt {submission.receipt} has no version that is still pending")
+            chosen = {show_bureau_number(row.number): row.revision for row in pending}
+            decided = self._decide(connection, chosen, reason, record=record)
+            action = "record" if record else "return"
+            audit.note(connection, self.actor, action, submission.receipt, f"pending versions: {len(chosen)}")
+        return decided
+
+    def _decide(
+        self, connection: Connection, chosen: Mapping[str, int | None], reason: str | None, *, record: bool
+    ) -> Decided:
         reason = _clean_reason(reason or "")
         if not record and not reason:
             raise IntakeError("a return needs a reason, which the administration will read")
-        with self.database.writing() as connection:
-            decision = examination.decide(connection, self.actor, assgn_id, reason, record=record, seen=seen)
-            one = decision.assignment
-            audit.note(connection, self.actor, "record" if record else "return", one.assgn_id, reason)
-            account = accounts.find(connection, one.adm)
-            recipient = decision.reply_to or (account.contact if account else None)
-            if recipient:
-                letter = self.installation.composer.note(
-                    *(
-                        "recorded" if record else "returned",
-                        account.language if account else "en",
-                        decision.receipt,
-                    ),
-                    assignment=one,
-                    content=decision.version.content,
-                    reason=reason,
-                    last_day=resends.last_day(clock.now().date()),
-                )
-                outbox.post(connection, letter, recipient, one.adm, decision.submission_id)
-        return recipient
+        if not chosen:
+            raise IntakeError("choose at least one assignment")
+        decisions = examination.decide_all(connection, self.actor, chosen, reason, record=record)
+        numbers = [decision.assignment.assgn_id or "" for decision in decisions]
+        audit.note_each(connection, self.actor, "record" if record else "return", numbers, reason)
+        told = deciding.announce(connection, self.installation.composer, decisions, reason, record=record)
+        return Decided(numbers=numbers, told=told, recorded=record)
 
     def preview(self) -> publication.Draft:
         with self.database.reading() as connection:
