@@ -1,32 +1,62 @@
 """The register: a search, one assignment, and the decision on its pending version."""
 
+import json
+from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from sqlalchemy import Connection
 
-from intake.console import plots
-from intake.console.common import Page, desk, paged, reading
+from intake.console import maps, plots
+from intake.console.common import Page, desk, installation, paged, reading
+from intake.console.login import local_path
 from intake.errors import IntakeError
 from intake.notices.keys import NOTICE_KEYS, PLANS, SUBSECTIONS
+from intake.notices.model import Site
 from intake.register import loading, search
-from intake.register.assignment import ARTICLE_12
+from intake.register.assignment import ARTICLE_12, show_bureau_number
+from intake.store import files
+from intake.store.tables import Record
 
 pages = Blueprint("register", __name__)
+
+_MOST_ON_A_MAP = 5_000
 
 
 @pages.get("/register")
 def index() -> str:
     wanted = search.Filter(*(request.args.get(name, "").strip() for name in search.Filter._fields))
     page, total, problem = Page([], 1, False), 0, None
+    sites: Sequence[Record] = ()
     try:
         with reading() as connection:
             page = paged(partial(loading.load, connection, *wanted.conditions()))
             total = search.count(connection, wanted)
+            sites = search.sites(connection, wanted, _MOST_ON_A_MAP + 1)
     except IntakeError as error:
         problem = f"{error}."
     plans = [*PLANS, ARTICLE_12]
-    return render_template("console/register.html", page=page, total=total, problem=problem, plans=plans)
+    stations = [
+        maps.Station(
+            assgn_id=show_bureau_number(row.number),
+            name=row.stn_name,
+            ctry=row.ctry,
+            site=Site(latitude=row.latitude, longitude=row.longitude),
+            state="pending" if row.is_pending else "recorded",
+        )
+        for row in sites[:_MOST_ON_A_MAP]
+    ]
+    return render_template(
+        "console/register.html",
+        page=page,
+        total=total,
+        problem=problem,
+        plans=plans,
+        map=maps.draw(stations, installation().settings.areas_file, height=400, width=2 * maps.WIDTH),
+        map_is_cut=len(sites) > _MOST_ON_A_MAP,
+    )
 
 
 @pages.get("/register/<number>")
@@ -34,6 +64,19 @@ def show(number: str) -> str:
     with reading() as connection:
         one = search.get(connection, number)
         history = search.history(connection, one)
+        origin = history[one.newest.origin - 1].event if one.live else None
+        warnings = _warnings(connection, origin) if origin and origin.receipt else []
+    stations = [
+        maps.Station(
+            assgn_id=number,
+            name=version.content.stn_name,
+            ctry=version.content.ctry,
+            site=version.content.site,
+            state=state,
+        )
+        for state, version in (("recorded", one.recorded), ("pending", one.pending))
+        if version
+    ]
     return render_template(
         "console/assignment.html",
         one=one,
@@ -42,13 +85,29 @@ def show(number: str) -> str:
         keys=NOTICE_KEYS | SUBSECTIONS,
         plots=plots.of(one),
         history=history,
+        origin=origin,
+        warnings=warnings,
+        map=maps.draw(stations, installation().settings.areas_file, height=330),
     )
+
+
+def _warnings(connection: Connection, origin: Record) -> list[dict[str, Any]]:
+    """Those that the notice earned, as its sender read them."""
+    report = json.loads(files.report(connection, origin.submission_id, origin.position, "json"))
+    findings: list[dict[str, Any]] = report["notices"][origin.notice - 1]["findings"]
+    return findings
+
+
+@pages.post("/register/<any(record, return):action>")
+def decide_ticked(action: str) -> ResponseReturnValue:
+    ticked = [value.partition(":") for value in request.form.getlist("version")]
+    chosen = {number: int(seen) if seen.isdecimal() and len(seen) < 10 else 0 for number, _, seen in ticked}
+    flash(desk().decide_all(chosen, request.form.get("reason"), record=action == "record").summary())
+    return redirect(local_path(request.form.get("back")) or url_for(".index"))
 
 
 @pages.post("/register/<number>/<any(record, return):action>")
 def decide(number: str, action: str) -> ResponseReturnValue:
     record, seen = action == "record", request.form.get("revision", 0, int)
-    told = desk().decide(number, request.form.get("reason"), record=record, seen=seen)
-    whom = f"{told} is told" if told else "There is no address to tell"
-    flash(f"{'Recorded' if record else 'Returned'}. {whom}.")
+    flash(desk().decide_all({number: seen}, request.form.get("reason"), record=record).summary())
     return redirect(url_for(".show", number=number))

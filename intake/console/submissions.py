@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 from intake.console import listing
 from intake.console.common import desk, download, installation, page_number, paged, reading
 from intake.errors import IntakeError
+from intake.register import examination
 from intake.service.desk import still_held
 from intake.service.processing import contents_of
 from intake.store import audit, files, outbox, queue
@@ -38,6 +39,9 @@ def show(receipt: str) -> str:
         submission = queue.get(connection, receipt)
         replies = outbox.search(connection, submission_id=submission.id)
         actions = audit.entries(connection, submission.receipt)
+        pending = (
+            examination.pending_of(connection, submission.id) if submission.state != queue.QUEUED else []
+        )
         stored = (
             files.report(connection, submission.id, position, "json")
             if 0 <= position < submission.files_done
@@ -54,6 +58,8 @@ def show(receipt: str) -> str:
         submission=submission,
         replies=replies,
         actions=actions,
+        pending=pending,
+        fingerprint=examination.fingerprint(pending),
         contents=contents,
         position=position,
         listing=listing.build(
@@ -91,6 +97,13 @@ def report(receipt: str, position: int, form: str) -> Response:
 def act(receipt: str, action: str) -> ResponseReturnValue:
     older = getattr(desk(), action)(receipt)
     flash(f"{_DONE[action]}: {receipt}. {still_held(older) if older else ''}".strip())
+    return redirect(url_for(".show", receipt=receipt))
+
+
+@pages.post("/submissions/<receipt>/<any(record, return):action>")
+def decide(receipt: str, action: str) -> ResponseReturnValue:
+    reason, seen = request.form.get("reason"), request.form.get("fingerprint", "")
+    flash(desk().decide_receipt(receipt, reason, record=action == "record", seen=seen).summary())
     return redirect(url_for(".show", receipt=receipt))
 
 

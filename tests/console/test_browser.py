@@ -65,3 +65,19 @@ def test_first_tab_skips_to_the_content(page):
     for key in "Tab", "Enter", "Tab":
         page.keyboard.press(key)
     expect(page.get_by_role("link", name="Held")).to_be_focused()
+
+
+def test_operator_returns_what_is_ticked_and_records_the_rest_of_the_receipt(lite, page):
+    receipt = lite.accept(*[sound(adm_ref_id=serial) for serial in "ABCD"])["receipt"]
+    log_in_by_keyboard(page)
+    page.get_by_role("link", name="Register").click()
+    for one in lite.register()[:2]:
+        page.get_by_label(f"Decide on {one['assgn_id']}").check()
+    page.get_by_label("Reason").fill("Not coordinated.")
+    page.get_by_role("button", name="Return ticked").click()
+    expect(page.get_by_role("status")).to_contain_text("Returned 2 pending versions")
+    page.goto(f"/submissions/{receipt}")
+    page.get_by_role("button", name="Record all").click()
+    expect(page.get_by_role("status")).to_contain_text("Recorded 2 pending versions")
+    assert [one["adm_ref_id"] for one in lite.register() if one["recorded"]] == ["C", "D"]
+    assert [lite.reply(number).status for number in (2, 3)] == ["returned", "recorded"]
