@@ -36,7 +36,7 @@ class Map(NamedTuple):
     height: int
     outlines: dict[str, str]  # an SVG path for each symbol
     marks: list[Mark]  # those outside come last, to lie on top
-    radius: float
+    crowded: bool  # then sites are small dots
     bar: tuple[float, int]  # of the scale: its length, and its kilometres
 
 
@@ -55,6 +55,7 @@ class _Frame(NamedTuple):
 def draw(stations: Sequence[Station], areas_file: Path | None, height: int, width: int = WIDTH) -> Map | None:
     if not stations:
         return None
+    stations = list({(one.site, one.ctry, one.state): one for one in stations}.values())  # many share a mast
     areas = {
         symbol: area
         for symbol in sorted({one.ctry for one in stations})
@@ -78,7 +79,7 @@ def draw(stations: Sequence[Station], areas_file: Path | None, height: int, widt
         height=height,
         outlines={symbol: "".join(_path(ring, frame) for ring in own) for symbol, own in rings.items()},
         marks=sorted(marks, key=lambda mark: (mark.outside, mark.station.state == "pending")),
-        radius=5 if len(marks) <= _MOST_SITES_IN_FULL else 2.5,
+        crowded=len(marks) > _MOST_SITES_IN_FULL,
         bar=_bar(frame),
     )
 
