@@ -7,11 +7,12 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 import intake
-from benchmarks import large_files, large_register, mail, workers
+from benchmarks import large_files, large_register, mail, small_files, workers
 from benchmarks.rig.postgres import Postgres, binaries
 
 GROUPS = {
     "files": large_files.measure,
+    "small": small_files.measure,
     "mail": mail.measure,
     "workers": workers.measure,
     "register": large_register.measure,
@@ -24,7 +25,7 @@ def main(names: list[str]) -> None:
     if not binaries():
         print("PostgreSQL is not installed, so its figures are left out.\n")
     compileall.compile_dir(Path(intake.__file__).parent, quiet=1)  # as installing a wheel does
-    print("| Work | Measured | Baseline | Ratio | Target | |\n|---|--:|--:|--:|--:|---|")
+    print("| Work | Measured | Baseline | Ratio | Aim |\n|---|--:|--:|--:|--:|")
     for name in names or GROUPS:
         with (
             tempfile.TemporaryDirectory() as folder,

@@ -46,16 +46,10 @@ class Figure(NamedTuple):
     at_least: float | None = None
 
     def row(self) -> str:
-        judged = self.value / self.baseline if self.baseline else self.value
-        bound = f"≤ {self.at_most:g}" if self.at_most else f"≥ {self.at_least:g}"
-        met = judged <= self.at_most if self.at_most else judged >= (self.at_least or 0)
-        compared = (
-            [self._shown(self.baseline), f"{judged:.2f}", bound]
-            if self.baseline
-            else ["", "", f"{bound} {self.unit}"]
-        )
-        cells = [self.work, self._shown(self.value), *compared, "met" if met else "**missed**"]
-        return f"| {' | '.join(cells)} |"
+        unit = "" if self.baseline else f" {self.unit}"
+        aims = [f"{sign} {bound:g}{unit}" for sign, bound in (("≤", self.at_most), ("≥", self.at_least)) if bound]
+        compared = [self._shown(self.baseline), f"{self.value / self.baseline:.2f}"] if self.baseline else ["", ""]
+        return f"| {' | '.join([self.work, self._shown(self.value), *compared, ', '.join(aims)])} |"
 
     def _shown(self, value: float) -> str:
         return f"{value:.2f} s" if self.unit == "s" else f"{value:,.0f} {self.unit}"

@@ -50,7 +50,7 @@ class Clients:
 class Deployment(Clients):
     def __init__(self, folder: Path, database_url: str | None = None, **settings: object) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        self.folder = folder
+        self.folder, self.command = folder, INTAKE
         self.ports = {role: reserve_port() for role in ("smtp", "ftp", "web")}
         self.environment = {
             name: value for name, value in os.environ.items() if not name.startswith("INTAKE_")
@@ -65,7 +65,7 @@ class Deployment(Clients):
     def run(
         self, *words: object, stdin: bytes = b"", check: bool = True
     ) -> subprocess.CompletedProcess[bytes]:
-        command = [INTAKE, *map(str, words)]
+        command = [self.command, *map(str, words)]
         done = subprocess.run(
             command, env=self.environment, cwd=self.folder, input=stdin, capture_output=True
         )
@@ -84,7 +84,7 @@ class Deployment(Clients):
 
     def launch(self, *roles: str, wrapper: tuple[str, ...] = ()) -> subprocess.Popen[bytes]:
         with (self.folder / "serve.log").open("ab") as log:
-            command = [*wrapper, INTAKE, "serve", *roles]
+            command = [*wrapper, self.command, "serve", *roles]
             self.processes.append(
                 subprocess.Popen(command, env=self.environment, cwd=self.folder, stderr=log)
             )
