@@ -42,7 +42,14 @@ def add_adm(
     """Add an administration. SYMBOL is its SMTP and FTP login."""
     password, installation = _read_password() if password_stdin else None, context.installation()
     with installation.database.writing() as connection:
-        accounts.add(connection, context.actor(), symbol, [*email, *more], language, password)
+        accounts.add(
+            connection,
+            actor=context.actor(),
+            symbol=symbol,
+            emails=[*email, *more],
+            language=language,
+            password=password,
+        )
     name = current_symbols(installation.settings.symbols_file).get(symbol.upper(), "not a current ITU symbol")
     click.echo(f"Added {symbol.upper()} ({name}).")
     if password is None:
@@ -74,7 +81,13 @@ def edit_adm(
     password = _read_password() if password_stdin else None
     with context.writing() as connection:
         accounts.edit(
-            connection, context.actor(), symbol, [*email, *more] or None, language, password, enable or None
+            connection,
+            actor=context.actor(),
+            symbol=symbol,
+            emails=[*email, *more] or None,
+            language=language,
+            password=password,
+            enabled=enable or None,
         )
     click.echo(f"Changed {symbol.upper()}.")
 

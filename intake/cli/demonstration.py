@@ -69,11 +69,23 @@ class _Demo:
         with database.writing() as connection:
             for symbol, language in _LANGUAGES.items():
                 accounts.add(
-                    connection, _ACTOR, symbol, [f"notices@{symbol.lower()}.example"], language, self.password
+                    connection,
+                    actor=_ACTOR,
+                    symbol=symbol,
+                    emails=[f"notices@{symbol.lower()}.example"],
+                    language=language,
+                    password=self.password,
                 )
             operators.add(connection, _ACTOR, "demo", self.password)
         with (self.examples / "register.txt").open("rb") as stream:
-            import_file(database, stream, "register.txt", policy, _ACTOR, lambda percent: None)
+            import_file(
+                database,
+                stream=stream,
+                name="register.txt",
+                policy=policy,
+                actor=_ACTOR,
+                progress=lambda percent: None,
+            )
 
     def _send(self) -> None:
         _heading("Administration SUI logs in and mails a good file, add.txt")

@@ -40,7 +40,12 @@ def import_(ctx: click.Context, file: Path, as_json: bool) -> None:
         with output.progress("Importing") as advance:
             policy = installation.settings.policy
             result = transfer.import_file(
-                installation.database, stream, file.name, policy, context.actor(), advance
+                installation.database,
+                stream=stream,
+                name=file.name,
+                policy=policy,
+                actor=context.actor(),
+                progress=advance,
             )
         findings = result.report.all_findings()
         quoted = numbered_lines(stream, (finding.line for finding in findings if finding.line))

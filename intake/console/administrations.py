@@ -64,7 +64,20 @@ def _save(symbol: str | None, typed: dict[str, str]) -> None:
     with installation().database.writing() as connection:
         if symbol:
             accounts.edit(
-                connection, g.operator, symbol, emails, language, password, bool(typed.get("enabled"))
+                connection,
+                actor=g.operator,
+                symbol=symbol,
+                emails=emails,
+                language=language,
+                password=password,
+                enabled=bool(typed.get("enabled")),
             )
         else:
-            accounts.add(connection, g.operator, typed.get("symbol", "").strip(), emails, language, password)
+            accounts.add(
+                connection,
+                actor=g.operator,
+                symbol=typed.get("symbol", "").strip(),
+                emails=emails,
+                language=language,
+                password=password,
+            )

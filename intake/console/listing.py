@@ -59,9 +59,20 @@ def build(
     at_line = defaultdict(list)
     for finding in findings:
         at_line[finding["line"]].append(finding)
-    lines = [Line(number or 0, text, at_line[number], notices.get(number)) for number, text in texts.items()]
+    lines = [
+        Line(number=number or 0, text=text, findings=at_line[number], notice=notices.get(number))
+        for number, text in texts.items()
+    ]
     listed = sorted(findings, key=lambda finding: finding["severity"] != "error")[:_FINDINGS_LISTED]
-    return Listing(report, stored is None, listed, len(findings) - len(listed), _fold(lines), page, more)
+    return Listing(
+        report=report,
+        provisional=stored is None,
+        findings=listed,
+        unlisted=len(findings) - len(listed),
+        blocks=_fold(lines),
+        number=page,
+        more=more,
+    )
 
 
 def _fold(lines: list[Line]) -> list[tuple[bool, list[Line]]]:

@@ -27,7 +27,7 @@ _MOST_ON_A_MAP = 5_000
 
 @pages.get("/register")
 def index() -> str:
-    wanted = search.Filter(*(request.args.get(name, "").strip() for name in search.Filter._fields))
+    wanted = search.Filter(**{name: request.args.get(name, "").strip() for name in search.Filter._fields})
     page, total, problem = Page([], 1, False), 0, None
     sites: Sequence[Record] = ()
     try:

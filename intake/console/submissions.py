@@ -25,7 +25,7 @@ def index() -> str:
         request.args.get(name, "").strip() for name in ("state", "adm", "channel", "text")
     )
     with reading() as connection:
-        page = paged(partial(queue.search, connection, state, adm, channel, text))
+        page = paged(partial(queue.search, connection, state=state, adm=adm, channel=channel, text=text))
         verdicts = files.verdicts(connection, page.rows)
     return render_template(
         "console/submissions.html", page=page, verdicts=verdicts, states=queue.STATES, channels=queue.CHANNELS
@@ -64,11 +64,11 @@ def show(receipt: str) -> str:
         position=position,
         listing=listing.build(
             file,
-            stored,
-            submission.adm,
-            settings.policy,
-            page_number(),
-            notice,
+            stored=stored,
+            adm=submission.adm,
+            policy=settings.policy,
+            page=page_number(),
+            notice=notice,
             proven=bool(submission.believed),
         ),
     )

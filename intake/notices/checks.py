@@ -47,17 +47,24 @@ def _check_later(
 
 
 def _check(number: int, section: Section, fields: Fields, importing: bool, areas_file: Path | None) -> Notice:
-    notice = Notice(number, section.line, {}, section.findings, section.keys, section.lines)
+    notice = Notice(
+        number=number,
+        line=section.line,
+        values={},
+        findings=section.findings,
+        keys=section.keys,
+        lines=section.lines,
+    )
     notice_type, action = section.text_of("t_notice_type").upper(), section.text_of("t_action").upper()
     notice.station = section.text_of("t_stn_name") or None
     is_open = notice_type == later_keys.ANY_TYPE
     polar = section.text_of("t_polar").upper()
     shape = usage.Shape(
-        notice_type,
-        action if is_open or action in k.ACTIONS else "",
-        polar if polar in k.NOT_RADIATED else "",
-        frozenset((*section.keys, *section.children)),
-        importing,
+        notice_type=notice_type,
+        action=action if is_open or action in k.ACTIONS else "",
+        polar=polar if polar in k.NOT_RADIATED else "",
+        present=frozenset((*section.keys, *section.children)),
+        importing=importing,
     )
     unwanted = usage.unwanted(shape)
     for name, phrase in unwanted.items():
@@ -81,7 +88,15 @@ def _check(number: int, section: Section, fields: Fields, importing: bool, areas
 
 def _unsupported(number: int, section: Section, why: Phrase, key: str) -> Notice:
     """Another service has other keys, so nothing else that we could say would be right."""
-    notice = Notice(number, section.line, {}, [], section.keys, section.lines, texts=section.texts)
+    notice = Notice(
+        number=number,
+        line=section.line,
+        values={},
+        findings=[],
+        keys=section.keys,
+        lines=section.lines,
+        texts=section.texts,
+    )
     notice.station = section.text_of("t_stn_name") or section.text_of("t_site_name") or None
     notice.report(why, key)
     action = section.text_of("t_action").upper()

@@ -30,17 +30,26 @@ class Plan(NamedTuple):
 
 
 NOTICE_TYPES = {
-    "T01": NoticeType("freq_assgn", ((30, 300),), ("ST61", "GE84"), ("1", "2", "3", "4", "5")),
+    "T01": NoticeType(
+        frequency_name="freq_assgn",
+        bands=((30, 300),),
+        plans=("ST61", "GE84"),
+        systems=("1", "2", "3", "4", "5"),
+    ),
     "T02": NoticeType(
-        "freq_vcarr",
-        ((30, 1000),),
-        ("ST61", "GE89"),
-        ("B", "B1", "D", "D1", "G", "H", "I", "I1", "K", "K1", "L", "L1", "M", "N"),
+        frequency_name="freq_vcarr",
+        bands=((30, 1000),),
+        plans=("ST61", "GE89"),
+        systems=("B", "B1", "D", "D1", "G", "H", "I", "I1", "K", "K1", "L", "L1", "M", "N"),
     ),
 }
 
 # With the type that is left open, which no sender can write.
-KINDS = NOTICE_TYPES | {later.ANY_TYPE: NoticeType("freq_assgn", ((30, 1000),), ("ST61", "GE84", "GE89"), ())}
+KINDS = NOTICE_TYPES | {
+    later.ANY_TYPE: NoticeType(
+        frequency_name="freq_assgn", bands=((30, 1000),), plans=("ST61", "GE84", "GE89"), systems=()
+    )
+}
 
 ARTICLE_12 = "ART12"
 PLANS = {

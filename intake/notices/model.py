@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, NamedTuple, Protocol
+from typing import Annotated, Any, NamedTuple, Protocol
 
 from intake.language import Phrase
 from intake.notices.findings import Finding, has_error
@@ -32,36 +32,39 @@ def _sexagesimal(seconds: int, width: int) -> str:
 
 
 class Characteristics(NamedTuple):
-    """One version of an assignment. The names are the circular's keys, where one key gives the value."""
+    """One version of an assignment. Each field is a column of `versions`, with a text's greatest length.
 
-    ctry: str
-    stn_name: str
-    call_sign: str | None
+    A field `x` is filled from the key t_x, unless COMPOSED says otherwise. Nothing depends on their order.
+    """
+
+    ctry: Annotated[str, 3]
+    stn_name: Annotated[str, 30]
+    call_sign: Annotated[str | None, 10]
     offset: int | None
-    tran_sys: str
-    color: str | None
-    polar: str
+    tran_sys: Annotated[str, 2]
+    color: Annotated[str | None, 5]
+    polar: Annotated[str, 1]
     erp_h_dbw: float | None
     erp_v_dbw: float | None
     pwr_ratio: float | None
     hgt_agl: float
     site_alt: float
     eff_hgtmax: float
-    prov: str | None
-    op_agcy: str | None
-    addr_code: str | None
-    op_hh_fr: str | None
-    op_hh_to: str | None
+    prov: Annotated[str | None, 12]
+    op_agcy: Annotated[str | None, 3]
+    addr_code: Annotated[str | None, 2]
+    op_hh_fr: Annotated[str | None, 5]
+    op_hh_to: Annotated[str | None, 5]
     d_inuse: date | None
     d_adm_ntc: date | None
     frequency: int  # hertz: the assigned frequency of T01, the vision carrier of T02
-    latitude: int
+    latitude: int  # arc-seconds
     longitude: int
     eff_hgt: Pattern
     attn_h: Pattern | None
     attn_v: Pattern | None
     remarks: tuple[str, ...]
-    coordination: tuple[str, ...]
+    coordination: tuple[str, ...]  # in a table of its own
 
     @property
     def site(self) -> Site:
@@ -78,8 +81,20 @@ class Characteristics(NamedTuple):
         return self._replace(d_adm_ntc=other.d_adm_ntc, remarks=other.remarks) == other
 
 
-PLAIN_FIELDS = Characteristics._fields[: Characteristics._fields.index("frequency")]
-_PLAIN_KEYS = tuple(f"t_{name}" for name in PLAIN_FIELDS)
+# The fields that are not simply the value of t_ and their name, with the key under which each is shown.
+COMPOSED = {
+    "frequency": "t_freq_assgn",  # or t_freq_vcarr
+    "latitude": "t_geo_coords",
+    "longitude": "t_geo_coords",
+    "eff_hgt": "ANT_HGT",
+    "attn_h": "ANT_DIAGR_H",
+    "attn_v": "ANT_DIAGR_V",
+    "remarks": "t_remarks",
+    "coordination": "COORDINATION",
+}
+KEY_OF = {name: COMPOSED.get(name, f"t_{name}") for name in Characteristics._fields}
+PLAIN_FIELDS = tuple(name for name in KEY_OF if name not in COMPOSED)
+_SOURCES = [name if name in ("frequency", *Site._fields) else key for name, key in KEY_OF.items()]
 
 
 class Vocabulary(Protocol):
@@ -141,19 +156,16 @@ class Notice:
 
     def characteristics(self) -> Characteristics:
         """For an ADD or MODIFY without errors."""
-        get = self.values.get
-        return Characteristics._make(
-            (
-                *map(get, _PLAIN_KEYS),
-                get("t_freq_assgn") or get("t_freq_vcarr"),
-                *self.values["t_geo_coords"],
-                get("ANT_HGT"),
-                get("ANT_DIAGR_H"),
-                get("ANT_DIAGR_V"),
-                get("t_remarks", ()),
-                get("COORDINATION", ()),
-            )
-        )
+        values, site = self.values, self.values["t_geo_coords"]
+        said = {
+            "t_remarks": (),
+            "COORDINATION": (),
+            **values,
+            "frequency": values.get("t_freq_assgn") or values.get("t_freq_vcarr"),
+            "latitude": site.latitude,
+            "longitude": site.longitude,
+        }
+        return Characteristics._make(map(said.get, _SOURCES))
 
 
 def is_adding_conform(action: str, keys: Iterable[str]) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 from intake.notices import keys as k
 from intake.notices import values as v
-from intake.notices.model import PLAIN_FIELDS, Characteristics
+from intake.notices.model import KEY_OF, PLAIN_FIELDS, Characteristics
 from intake.notices.scanner import AZIMUTH_KEYS
 
 LINE_END = "\r\n"
@@ -27,7 +27,7 @@ _figure = lru_cache(maxsize=20_000)(v.show_number)
 
 def as_values(content: Characteristics, notice_type: str) -> dict[str, Any]:
     """The inverse of Notice.characteristics. What is absent is None, or an empty list."""
-    values: dict[str, Any] = {f"t_{name}": value for name, value in zip(PLAIN_FIELDS, content, strict=False)}
+    values: dict[str, Any] = {KEY_OF[name]: getattr(content, name) for name in PLAIN_FIELDS}
     for name, kind in k.NOTICE_TYPES.items():
         values[kind.frequency_key()] = content.frequency if name == notice_type else None
     return values | {

@@ -158,7 +158,13 @@ class Actions:
         return target
 
     def _blank(self, notice: Notice, plan: str) -> Assignment:
-        return Assignment(None, self.ledger.adm, notice.notice_type, plan, notice.values.get("t_adm_ref_id"))
+        return Assignment(
+            number=None,
+            adm=self.ledger.adm,
+            notice_type=notice.notice_type,
+            plan=plan,
+            serial=notice.values.get("t_adm_ref_id"),
+        )
 
     def _twin(self, new: Assignment, content: Characteristics) -> Assignment | None:
         """The assignment that says already what an ADD asks for."""

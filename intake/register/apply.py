@@ -50,7 +50,12 @@ def apply_file(connection: Connection, report: Report, submission: Record, posit
         for one in done:
             one.notice.assgn_id = one.assignment.assgn_id
         file = resends.Entry(
-            "", 0, submission.receipt, position=position, at=now, last_day=resends.last_day(received)
+            digest="",
+            number=0,
+            receipt=submission.receipt,
+            position=position,
+            at=now,
+            last_day=resends.last_day(received),
         )
         partly = report.status == PARTLY_ACCEPTED
         resends.remember(connection, submission.adm, [_entry(one, file, partly=partly) for one in done])

@@ -89,7 +89,9 @@ class Assignment:
         """A new version, to be followed by the event that causes it."""
         revision = self.revision + 1
         if copy_of:
-            version = Version(revision, copy_of.origin, content, copy_of.publication)
+            version = Version(
+                revision=revision, origin=copy_of.origin, content=content, publication=copy_of.publication
+            )
         else:
             version = Version(revision, revision, content)
         self.new_versions.append(version)
@@ -104,7 +106,17 @@ class Assignment:
         note: str | None = None,
     ) -> None:
         self.revision += 1
-        self.new_events.append(Event(self.revision, kind, version.revision, self.serial, note, part, notice))
+        self.new_events.append(
+            Event(
+                revision=self.revision,
+                kind=kind,
+                version=version.revision,
+                serial=self.serial,
+                note=note,
+                part=part,
+                notice=notice,
+            )
+        )
 
     def describe(self) -> Phrase:
         place = describe_place(self.oldest.content.place)

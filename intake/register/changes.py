@@ -5,21 +5,17 @@ from functools import cache
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.keys import NOTICE_TYPES, PATTERN_PREFIXES
-from intake.notices.model import PLAIN_FIELDS, Characteristics
+from intake.notices.model import KEY_OF, Characteristics
 from intake.notices.writer import show
-
-_KEYS = (
-    *(f"t_{name}" for name in PLAIN_FIELDS),
-    *("frequency", "t_geo_coords", "t_geo_coords", *PATTERN_PREFIXES, "t_remarks", "COORDINATION"),
-)
 
 
 def differences(old: Characteristics, new: Characteristics, notice_type: str) -> tuple[Phrase, ...]:
     found = {}
-    for key, before, after in zip(_KEYS, old, new, strict=True):
+    for name, before, after in zip(old._fields, old, new, strict=True):
         if before == after:
             continue
-        if key == "frequency":
+        key = KEY_OF[name]
+        if name == "frequency":
             key = NOTICE_TYPES[notice_type].frequency_key()
         elif key == "t_geo_coords":
             before, after = old.site, new.site

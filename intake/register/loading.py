@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from sqlalchemy import Connection, and_, or_, select
+from sqlalchemy import Connection, and_, null, or_, select
 
 from intake.notices.model import Characteristics
 from intake.register.assignment import Assignment, Version
@@ -19,7 +19,9 @@ IS_LIVE_VERSION = and_(
 )
 BATCH = 500
 
-_CONTENT = [versions.c[name] for name in Characteristics._fields if name != "coordination"]
+# With an empty place for the coordination list, so that a row ends with the fields of Characteristics.
+_CONTENT = [versions.c.get(name, null()) for name in Characteristics._fields]
+_COORDINATION = Characteristics._fields.index("coordination")
 _VERSIONS = select(*versions.c["number", "revision", "origin"], events.c.publication, *_CONTENT).outerjoin(
     events, and_(events.c.number == versions.c.number, events.c.revision == versions.c.origin)
 )
@@ -38,8 +40,10 @@ def load_versions(connection: Connection, keys: Collection[VersionKey]) -> dict[
     found = {}
     wanted = _VERSIONS.where(among(connection, versions.c["number", "revision"], keys))
     for number, revision, origin, publication, *fields in connection.execute(wanted).all():
-        fields.append(tuple(sorted(symbols.get((number, revision), ()))))
-        found[number, revision] = Version(revision, origin, Characteristics._make(fields), publication)
+        fields[_COORDINATION] = tuple(sorted(symbols.get((number, revision), ())))
+        found[number, revision] = Version(
+            revision=revision, origin=origin, content=Characteristics._make(fields), publication=publication
+        )
     return found
 
 
@@ -56,18 +60,19 @@ def load(
     query = _ASSIGNMENTS.where(*conditions).order_by(assignments.c.number).limit(limit).offset(offset or None)
     rows = connection.execute(query).all()
     found = load_versions(
-        connection, [(row[0], revision) for row in rows for revision in row[-2:] if revision]
+        connection,
+        [(row.number, revision) for row in rows for revision in (row.recorded, row.pending) if revision],
     )
     return [
         Assignment(
-            number,
-            adm,
-            kind,
-            plan,
-            serial,
-            revision,
-            found.get((number, recorded)),
-            found.get((number, pending)),
+            number=number,
+            adm=adm,
+            notice_type=kind,
+            plan=plan,
+            serial=serial,
+            revision=revision,
+            recorded=found.get((number, recorded)),
+            pending=found.get((number, pending)),
         )
         for number, adm, kind, plan, serial, revision, recorded, pending in rows
     ]

@@ -15,7 +15,7 @@ from intake.register import loading, news, timeline
 from intake.register.assignment import PARTS, show_bureau_number
 from intake.register.timeline import order_of_receipt
 from intake.store import files, marks, queue
-from intake.store.bulk import update_rows
+from intake.store.bulk import update_named
 from intake.store.tables import Record, assignments, events, publications, submissions
 
 
@@ -155,7 +155,12 @@ def draft(connection: Connection) -> Draft:
         )
         for item, row in found.items
     ]
-    return Draft(_next_number(connection), entries, found.superseded, found.stopped_before)
+    return Draft(
+        number=_next_number(connection),
+        entries=entries,
+        superseded=found.superseded,
+        stopped_before=found.stopped_before,
+    )
 
 
 def store(connection: Connection, issued: Draft, at: datetime, actor: str, html: str, csv: bytes) -> None:
@@ -167,9 +172,15 @@ def store(connection: Connection, issued: Draft, at: datetime, actor: str, html:
         "csv": csv,
     }
     connection.execute(insert(publications), {"number": issued.number, **row})
-    published = [(issued.number, int(entry.assgn_id), entry.revision) for entry in issued.entries]
-    update_rows(connection, events, ["publication"], published)
-    update_rows(connection, events, ["part"], [(None, row.number, row.revision) for row in issued.superseded])
+    published = [
+        {"number": int(entry.assgn_id), "revision": entry.revision, "publication": issued.number}
+        for entry in issued.entries
+    ]
+    no_news = [
+        {"number": event.number, "revision": event.revision, "part": None} for event in issued.superseded
+    ]
+    update_named(connection, events, ["publication"], published)
+    update_named(connection, events, ["part"], no_news)
 
 
 def listing(connection: Connection) -> Sequence[Record]:

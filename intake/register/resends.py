@@ -12,7 +12,7 @@ from intake import clock, limits
 from intake.notices.keys import PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS, Notice
 from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Assignment
-from intake.store.bulk import among, insert_rows
+from intake.store.bulk import among, insert_named
 from intake.store.tables import accepted_notices as accepted
 from intake.store.tables import events, submissions
 
@@ -82,7 +82,7 @@ def undone(connection: Connection, numbers: Collection[int]) -> dict[tuple[int, 
 
 
 def remember(connection: Connection, adm: str, entries: Sequence[Entry]) -> None:
-    insert_rows(connection, accepted, [(adm, *entry) for entry in entries])
+    insert_named(connection, accepted, (dict(entry._asdict(), adm=adm) for entry in entries))
 
 
 def note_changes(connection: Connection, changed: Sequence[Assignment]) -> None:

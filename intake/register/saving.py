@@ -12,11 +12,11 @@ from intake.errors import IntakeError
 from intake.register import resends
 from intake.register.assignment import Assignment
 from intake.store import locks, marks
-from intake.store.bulk import insert_rows, update_rows
+from intake.store.bulk import insert_named, update_named
 from intake.store.tables import assignments, coordination, events, versions
 
 _PER_YEAR, _CENTURIES = 1_000_000, 10
-_STATE = ("live", "revision", "recorded", "pending")
+_STATE, _SERIALS = ("live", "revision", "recorded", "pending"), ("serial", "folded_serial")
 
 
 class Cause(NamedTuple):
@@ -90,45 +90,63 @@ def save(
     new = [one for one in changed if one.new_events[0].revision == 1]
     old = [one for one in changed if one.new_events[0].revision > 1]
     # Serials are checked row by row, so two that swap must both be given up first.
-    serials = ("serial", "folded_serial")
-    update_rows(connection, assignments, serials, [(None, None, one.number) for one in renamed])
-    update_rows(connection, assignments, _STATE, [(*_state(one), one.number) for one in old])
-    update_rows(connection, assignments, serials, [(*_serials(one), one.number) for one in renamed])
-    insert_rows(
-        connection,
-        assignments,
-        [(one.number, one.adm, one.notice_type, one.plan, *_serials(one), *_state(one)) for one in new],
-    )
+    freed = [_row(one) | dict.fromkeys(_SERIALS) for one in renamed]
+    update_named(connection, assignments, _SERIALS, freed)
+    update_named(connection, assignments, _STATE, list(map(_row, old)))
+    update_named(connection, assignments, _SERIALS, list(map(_row, renamed)))
+    insert_named(connection, assignments, map(_row, new))
     _save_versions(connection, changed)
     _save_events(connection, changed, cause)
     resends.note_changes(connection, old)
 
 
-def _serials(one: Assignment) -> tuple[str | None, str | None]:
-    return one.serial, one.serial and one.serial.lower()
-
-
-def _state(one: Assignment) -> tuple[Any, ...]:
-    recorded, pending = one.recorded, one.pending
-    return one.live, one.revision, recorded and recorded.revision, pending and pending.revision
+def _row(one: Assignment) -> dict[str, Any]:
+    return {
+        "number": one.number,
+        "adm": one.adm,
+        "notice_type": one.notice_type,
+        "plan": one.plan,
+        "serial": one.serial,
+        "folded_serial": one.serial and one.serial.lower(),
+        "live": one.live,
+        "revision": one.revision,
+        "recorded": one.recorded and one.recorded.revision,
+        "pending": one.pending and one.pending.revision,
+    }
 
 
 def _save_versions(connection: Connection, changed: Sequence[Assignment]) -> None:
-    rows, agreed = [], []
-    for one in changed:
-        for revision, origin, content, _ in one.new_versions:
-            rows.append((one.number, revision, one.adm, origin, *content[:-1]))
-            agreed += [(one.number, revision, symbol) for symbol in content.coordination]
-    insert_rows(connection, versions, rows)
-    insert_rows(connection, coordination, agreed)
+    new = [(one, version) for one in changed for version in one.new_versions]
+    rows = (
+        dict(
+            version.content._asdict(),
+            number=one.number,
+            revision=version.revision,
+            adm=one.adm,
+            origin=version.origin,
+        )
+        for one, version in new
+    )
+    agreed = (
+        {"number": one.number, "revision": version.revision, "symbol": symbol}
+        for one, version in new
+        for symbol in version.content.coordination
+    )
+    insert_named(connection, versions, rows)
+    insert_named(connection, coordination, agreed)
 
 
 def _save_events(connection: Connection, changed: Sequence[Assignment], cause: Cause) -> None:
-    common = (cause.at or clock.now(), cause.submission_id, cause.position, cause.actor, None)
-    rows = []
-    for one in changed:
-        for event in one.new_events:
-            notice = event.notice
-            digest = resends.digest(notice) if notice and cause.submission_id else None
-            rows.append((one.number, *event[:-1], notice and notice.number, digest, *common))
-    insert_rows(connection, events, rows)
+    common = cause._asdict() | {"at": cause.at or clock.now(), "publication": None}
+    rows = (
+        {
+            **common,
+            **event._asdict(),
+            "number": one.number,
+            "notice": event.notice and event.notice.number,
+            "digest": resends.digest(event.notice) if event.notice and cause.submission_id else None,
+        }
+        for one in changed
+        for event in one.new_events
+    )
+    insert_named(connection, events, rows)

@@ -74,7 +74,9 @@ def _check(notices: Iterable[Notice], report: Report) -> tuple[int, int]:
         if (number := int(notice.values.get("t_assgn_id", 0))) in year:
             highest = max(highest, number)
         if notice.findings:
-            report.notices.append(Notice(notice.number, notice.line, {}, notice.findings))
+            report.notices.append(
+                Notice(number=notice.number, line=notice.line, values={}, findings=notice.findings)
+            )
     return count, highest
 
 

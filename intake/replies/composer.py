@@ -181,4 +181,4 @@ class Composer:
     ) -> Letter:
         subject = visible(text.partition("\n")[0].strip(), 300)
         message = mail.build({"Subject": subject, **headers}, text, html, attachments)
-        return Letter(kind, subject, message, self.settings.domain)
+        return Letter(kind=kind, subject=subject, message=message, domain=self.settings.domain)

@@ -37,13 +37,13 @@ class Desk:
             raise IntakeError(f"the date of receipt must lie between 1900 and today, and {received} does not")
         named = dict.fromkeys(named_administration(file.data) for file in opened(name, data, max_bytes).files)
         arrival = queue.Arrival(
-            queue.DISK,
-            data,
-            name,
-            None,
-            trust.OPERATOR,
-            dry_run,
-            self.actor,
+            channel=queue.DISK,
+            data=data,
+            name=name,
+            adm=None,
+            believed=trust.OPERATOR,
+            dry_run=dry_run,
+            sender=self.actor,
             received_at=clock.midnight(received) if received else None,
         )
         arrivals = [arrival._replace(adm=adm) for adm in named] or [arrival]
@@ -200,7 +200,14 @@ class Desk:
             draft, now = publication.draft(connection), clock.now()
             if draft.entries:
                 html = publications.as_html(self.installation.composer.renderer, draft, now)
-                publication.store(connection, draft, now, self.actor, html, publications.as_csv(draft))
+                publication.store(
+                    connection,
+                    issued=draft,
+                    at=now,
+                    actor=self.actor,
+                    html=html,
+                    csv=publications.as_csv(draft),
+                )
                 audit.note(connection, self.actor, "publish", f"publication {draft.number}")
                 self._announce(connection, draft)
         return draft

@@ -82,7 +82,12 @@ class Door:
         elif adm and delivery.for_intake:
             recipient = self.settings.recipient(delivery.dry_run)
             believed = trust.believed_at_door(
-                self.settings, head, recipient, adm, delivery.login, delivery.peer
+                self.settings,
+                head=head,
+                recipient=recipient,
+                adm=adm,
+                login=delivery.login,
+                peer=delivery.peer,
             )
             arrival = arrival._replace(believed=believed)
         elif delivery.for_postmaster:

@@ -115,12 +115,12 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         delay = _RENAME_GRACE if _TEMPORARY.search(name) else timedelta()
         with _one_large_upload if incoming.size > IN_MEMORY else nullcontext():
             arrival = queue.Arrival(
-                queue.FTP,
-                incoming.take(),
-                name,
-                self.adm,
-                trust.LOGIN,
-                folder == CHECK,
+                channel=queue.FTP,
+                data=incoming.take(),
+                name=name,
+                adm=self.adm,
+                believed=trust.LOGIN,
+                dry_run=folder == CHECK,
                 peer=self.peer,
                 delay=delay,
             )

@@ -32,7 +32,7 @@ def find(connection: Connection, symbol: str | None) -> Account | None:
     if not symbol or not is_symbol(symbol):
         return None
     row = connection.execute(_BY_SYMBOL, {"symbol": symbol.upper()}).first()
-    return Account(*row) if row else None
+    return Account(**row._asdict()) if row else None
 
 
 def get(connection: Connection, symbol: str) -> Account:
@@ -90,7 +90,9 @@ def add(
         raise IntakeError(f"administration {symbol.upper()} exists already: edit it instead")
     blank = {"symbol": symbol.upper(), "contact": "", "language": "en", "enabled": True}
     connection.execute(insert(administrations), blank)
-    detail = _change(connection, symbol.upper(), emails, language, password, None)
+    detail = _change(
+        connection, symbol=symbol.upper(), emails=emails, language=language, password=password, enabled=None
+    )
     audit.note(connection, actor, "add administration", symbol.upper(), detail)
 
 
@@ -106,7 +108,9 @@ def edit(
     """Changes what is given. `emails` replaces the whole list."""
     locks.hold(connection, "accounts")
     symbol = get(connection, symbol).symbol
-    detail = _change(connection, symbol, emails, language, password, enabled)
+    detail = _change(
+        connection, symbol=symbol, emails=emails, language=language, password=password, enabled=enabled
+    )
     audit.note(connection, actor, "edit administration", symbol, detail)
 
 

@@ -38,7 +38,7 @@ def insert_rows(connection: Connection, table: Table, rows: Rows) -> None:
         _copy(connection, table, rows)
 
 
-def insert_named(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+def insert_named(connection: Connection, table: Table, rows: Iterable[Mapping[str, Any]]) -> None:
     """Each row has a value for every column, by its name."""
     insert_rows(connection, table, list(map(itemgetter(*table.columns.keys()), rows)))
 
@@ -94,6 +94,14 @@ def update_rows(connection: Connection, table: Table, names: Sequence[str], rows
         .values({name: given.c[name] for name in names})
         .where(*(key == given.c[key.name] for key in keys))
     )
+
+
+def update_named(
+    connection: Connection, table: Table, names: Sequence[str], rows: Sequence[Mapping[str, Any]]
+) -> None:
+    """Each row has the primary key, and the new values of the columns named."""
+    in_order = itemgetter(*names, *table.primary_key.columns.keys())
+    update_rows(connection, table, names, list(map(in_order, rows)))
 
 
 def among(connection: Connection, columns: Iterable[Column[Any]], rows: Collection[Sequence[Any]]) -> Any:

@@ -1,10 +1,11 @@
 """Column types that behave alike on SQLite and PostgreSQL."""
 
 from collections.abc import Callable
-from datetime import UTC, datetime
-from typing import Any
+from datetime import UTC, date, datetime
+from types import NoneType, UnionType
+from typing import Any, get_args
 
-from sqlalchemy import DateTime, Dialect, Text, TypeDecorator
+from sqlalchemy import Column, Date, DateTime, Dialect, Double, Integer, String, Text, TypeDecorator
 
 from intake.notices.values import show_number
 
@@ -62,3 +63,24 @@ class Lines(TypeDecorator[tuple[str, ...]]):
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> tuple[str, ...]:
         return tuple(value.split("\n")) if value else ()
+
+
+_COLUMN_TYPES: dict[object, Any] = {
+    str: Text,
+    int: Integer,
+    float: Double,
+    date: Date,
+    tuple[float, ...]: Figures,
+    tuple[str, ...]: Lines,
+}
+
+
+def column_for(record: type, name: str) -> Column[Any]:
+    """From a field's annotation. Annotated[str, 30] is a text of 30 characters at most."""
+    annotation, length = record.__annotations__[name], None
+    if hasattr(annotation, "__metadata__"):
+        annotation, length = get_args(annotation)
+    kinds = set(get_args(annotation)) if isinstance(annotation, UnionType) else {annotation}
+    (kind,) = kinds - {NoneType}
+    stored = String(length) if length else _COLUMN_TYPES[kind]
+    return Column(name, stored, nullable=NoneType in kinds or stored is Lines)

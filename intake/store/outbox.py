@@ -142,7 +142,12 @@ def give_up(connection: Connection, mail: Record, why: str) -> None:
 
 def send_copy(connection: Connection, mail: Record, recipient: str) -> None:
     """Under a new Message-ID, or a mail program that saw the first would hide it."""
-    letter = Letter(COPY, mail.subject, _body(connection, mail), domain_of(mail.message_id[:-1]))
+    letter = Letter(
+        kind=COPY,
+        subject=mail.subject,
+        message=_body(connection, mail),
+        domain=domain_of(mail.message_id[:-1]),
+    )
     post(connection, letter, recipient, mail.adm, mail.submission_id)
 
 

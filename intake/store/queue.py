@@ -16,6 +16,7 @@ STATES = QUEUED, HELD, DONE, FAILED, DISCARDED = "queued", "held", "done", "fail
 CHANNELS = MAIL, FTP, DISK, POSTMASTER = "mail", "ftp", "disk", "postmaster"
 START, NOTHING = "start", "nothing"  # what is kept of a submission, if not all
 
+_UNSET = dict.fromkeys(submissions.columns.keys())
 _LAST = select(submissions.c.id, submissions.c.receipt).order_by(submissions.c.id.desc()).limit(1)
 _DELIVERED = select(submissions.c.delivery, submissions.c.receipt).where(
     submissions.c.delivery.in_(bindparam("deliveries", expanding=True))
@@ -70,11 +71,11 @@ def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
         number, last = number + 1, _next_receipt(last, now)
         receipts.append(last)
         rows.append(_row(number, last, arrival, now))
-        data.append((number, arrival.data))
+        data.append({"submission_id": number, "data": arrival.data})
         if arrival.delivery:
             known[arrival.delivery] = last
-    bulk.insert_rows(connection, submissions, rows)
-    bulk.insert_rows(connection, contents, data)
+    bulk.insert_named(connection, submissions, rows)
+    bulk.insert_named(connection, contents, data)
     wakeups.wake(connection, wakeups.QUEUE)
     return receipts
 
@@ -104,24 +105,27 @@ def _next_receipt(last: str, now: datetime) -> str:
     return f"{now.year}-{1:06}" if now.year > year else f"{year}-{count + 1:06}"
 
 
-def _row(number: int, receipt: str, arrival: Arrival, now: datetime) -> list[Any]:
-    row = arrival._asdict() | {
-        "id": number,
-        "receipt": receipt,
-        "received_at": arrival.received_at or now,
-        "queued_at": now if arrival.received_at else None,
-        "name": visible(arrival.name),
-        "size": arrival.whole_size or len(arrival.data),
-        "kept": START if arrival.whole_size else None,
-        "state": HELD if arrival.channel == POSTMASTER else QUEUED,
-        "attempts": 0,
-        "files_done": 0,
-        "not_before": now + arrival.delay if arrival.delay else clock.LONG_AGO,
-        "released": False,
-        "listed": arrival.channel == FTP,
-        "note": "for the postmaster: read it, then discard it" if arrival.channel == POSTMASTER else None,
-    }
-    return [row.get(name) for name in submissions.columns.keys()]  # noqa: SIM118
+def _row(number: int, receipt: str, arrival: Arrival, now: datetime) -> dict[str, Any]:
+    return (
+        _UNSET
+        | arrival._asdict()
+        | {
+            "id": number,
+            "receipt": receipt,
+            "received_at": arrival.received_at or now,
+            "queued_at": now if arrival.received_at else None,
+            "name": visible(arrival.name),
+            "size": arrival.whole_size or len(arrival.data),
+            "kept": START if arrival.whole_size else None,
+            "state": HELD if arrival.channel == POSTMASTER else QUEUED,
+            "attempts": 0,
+            "files_done": 0,
+            "not_before": now + arrival.delay if arrival.delay else clock.LONG_AGO,
+            "released": False,
+            "listed": arrival.channel == FTP,
+            "note": "for the postmaster: read it, then discard it" if arrival.channel == POSTMASTER else None,
+        }
+    )
 
 
 def due_administrations(connection: Connection, *, proven_only: bool = False) -> list[str | None]:
@@ -250,7 +254,8 @@ def earlier_use(connection: Connection, submission_id: int, digests: Sequence[st
 
 def remember_signatures(connection: Connection, submission_id: int, digests: Sequence[str]) -> None:
     known = connection.scalars(select(signatures.c.digest).where(signatures.c.digest.in_(digests)))
-    bulk.insert_rows(connection, signatures, [(one, submission_id) for one in set(digests) - set(known)])
+    new = [{"digest": one, "submission_id": submission_id} for one in set(digests) - set(known)]
+    bulk.insert_named(connection, signatures, new)
 
 
 def first_use(connection: Connection, submission_id: int, digests: Sequence[str]) -> str | None:

@@ -21,7 +21,8 @@ from sqlalchemy import (
     column,
 )
 
-from intake.store.columns import Figures, Lines, Moment
+from intake.notices.model import Characteristics
+from intake.store.columns import Moment, column_for
 
 Record = Row[*tuple[Any, ...]]
 
@@ -227,7 +228,9 @@ assignments = Table(
     Index("assignments_ended", "adm", "folded_serial", **_only_where(~column("live", Boolean))),
 )
 
-# Rows are only ever added. The columns after `origin` are the fields of Characteristics, in order.
+STORED_FIELDS = [name for name in Characteristics._fields if name != "coordination"]
+
+# Rows are only ever added.
 versions = Table(
     "versions",
     metadata,
@@ -235,33 +238,7 @@ versions = Table(
     _key("revision", Integer),
     _needed("adm", String(3)),
     _needed("origin", Integer),  # the revision that notified it: a COORDINATION copies a version
-    _needed("ctry", String(3)),
-    _needed("stn_name", String(30)),
-    Column("call_sign", String(10)),
-    Column("offset", Integer),
-    _needed("tran_sys", String(2)),
-    Column("color", String(5)),
-    _needed("polar", String(1)),
-    Column("erp_h_dbw", Double),
-    Column("erp_v_dbw", Double),
-    Column("pwr_ratio", Double),
-    _needed("hgt_agl", Double),
-    _needed("site_alt", Double),
-    _needed("eff_hgtmax", Double),
-    Column("prov", String(12)),
-    Column("op_agcy", String(3)),
-    Column("addr_code", String(2)),
-    Column("op_hh_fr", String(5)),
-    Column("op_hh_to", String(5)),
-    Column("d_inuse", Date),
-    Column("d_adm_ntc", Date),
-    _needed("frequency", Integer),  # hertz
-    _needed("latitude", Integer),  # arc-seconds
-    _needed("longitude", Integer),
-    _needed("eff_hgt", Figures),
-    Column("attn_h", Figures),
-    Column("attn_v", Figures),
-    Column("remarks", Lines),
+    *(column_for(Characteristics, name) for name in STORED_FIELDS),
     Index("versions_by_frequency", "adm", "frequency", "latitude", "longitude"),
     Index("versions_by_site", "adm", "latitude", "longitude"),
 )

@@ -35,7 +35,11 @@ def read(head: Head, content: bytes, thread: Thread, budget: Budget) -> Paste:
     return Paste(
         form=form,
         first_line=first_line(text),
-        files=[Copy(name, found, form, label) for name, found in members if isinstance(found, bytes)],
+        files=[
+            Copy(name=name, data=found, form=form, label=label)
+            for name, found in members
+            if isinstance(found, bytes)
+        ],
         passed_over=[(name, found) for name, found in members if isinstance(found, Kind)],
         quotes=pasted.quotes_notices(text) or any(isinstance(found, Kind) for _, found in members),
     )

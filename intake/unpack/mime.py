@@ -64,7 +64,12 @@ def leaves(
                     part, budget, depth + 1, head.content_type == "multipart/digest", alternative
                 )
     if not split:
-        yield Leaf(head, data[head.size :] if content is None else content, in_digest, alternative)
+        yield Leaf(
+            head=head,
+            content=data[head.size :] if content is None else content,
+            in_digest=in_digest,
+            alternative=alternative,
+        )
 
 
 def _is_encoded(head: Head) -> bool:

@@ -119,7 +119,12 @@ class _Search:
             self.mail(content, depth + 1)
         elif (kind := recognise(content)) is None:
             self.found.append(
-                Copy(name, content, Form.PLAIN if name == pasted.NAME else Form.ATTACHED, label)
+                Copy(
+                    name=name,
+                    data=content,
+                    form=Form.PLAIN if name == pasted.NAME else Form.ATTACHED,
+                    label=label,
+                )
             )
         elif kind.cure == TEXT.cure and archives.UUENCODED.search(content):
             self._open(archives.open_uuencoded, name, content, depth)
