@@ -47,8 +47,12 @@ class Figure(NamedTuple):
 
     def row(self) -> str:
         unit = "" if self.baseline else f" {self.unit}"
-        aims = [f"{sign} {bound:g}{unit}" for sign, bound in (("≤", self.at_most), ("≥", self.at_least)) if bound]
-        compared = [self._shown(self.baseline), f"{self.value / self.baseline:.2f}"] if self.baseline else ["", ""]
+        aims = [
+            f"{sign} {bound:g}{unit}" for sign, bound in (("≤", self.at_most), ("≥", self.at_least)) if bound
+        ]
+        compared = (
+            [self._shown(self.baseline), f"{self.value / self.baseline:.2f}"] if self.baseline else ["", ""]
+        )
         return f"| {' | '.join([self.work, self._shown(self.value), *compared, ', '.join(aims)])} |"
 
     def _shown(self, value: float) -> str:

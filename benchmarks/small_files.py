@@ -21,7 +21,10 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
     commands = [INTAKE, *filter(None, [os.environ.get("AGAINST")])]
     for engine, server in ({"SQLite": None} | ({"PostgreSQL": postgres} if postgres else {})).items():
         runs = [
-            [drain(folder / f"{engine}-{run}-{side}", command, server) for side, command in enumerate(commands)]
+            [
+                drain(folder / f"{engine}-{run}-{side}", command, server)
+                for side, command in enumerate(commands)
+            ]
             for run in range(_RUNS)
         ]
         ours, *other = map(statistics.median, zip(*runs, strict=True))
@@ -32,7 +35,10 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
 def drain(folder: Path, command: str, postgres: Postgres | None) -> float:
     """From the start of the worker's process to the last reply at the relay."""
     url = postgres.new_database() if postgres else None
-    with closing(Relay()) as relay, closing(Deployment(folder, url, relay_url=f"smtp://{HOST}:{relay.port}")) as site:
+    with (
+        closing(Relay()) as relay,
+        closing(Deployment(folder, url, relay_url=f"smtp://{HOST}:{relay.port}")) as site,
+    ):
         site.command = command
         site.enrol("SUI")
         site.start("smtp")

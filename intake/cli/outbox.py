@@ -6,13 +6,13 @@ import click
 
 from intake.cli import context, output
 from intake.store import outbox as replies
-from intake.store.tables import Record
+from intake.store.rows import OutgoingMail
 
 SHOWN = ("id", "state", "receipt", "recipient", "subject", "attempts", "note")
 _IN_TABLE = 50
 
 
-def reply_record(mail: Record) -> dict[str, Any]:
+def reply_record(mail: OutgoingMail) -> dict[str, Any]:
     return {
         name: getattr(mail, name)
         for name in (*SHOWN, "kind", "message_id", "created_at", "sent_at", "settled")

@@ -10,7 +10,6 @@ from intake.cli.outbox import SHOWN, reply_record
 from intake.service.desk import still_held
 from intake.store import files, outbox
 from intake.store import queue as submissions
-from intake.store.tables import Record
 
 _IN_TABLE = 50
 _FIELDS = (
@@ -21,7 +20,7 @@ _FILE_FIELDS = ("name", "status", "accepted", "rejected", "reply_to")
 _receipts = click.argument("receipts", nargs=-1, required=True)
 
 
-def _record(row: Record, names: tuple[str, ...] = _FIELDS) -> dict[str, Any]:
+def _record(row: object, names: tuple[str, ...] = _FIELDS) -> dict[str, Any]:
     return {name: getattr(row, name) for name in names}
 
 

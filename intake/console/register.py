@@ -18,6 +18,7 @@ from intake.notices.model import Site
 from intake.register import loading, search
 from intake.register.assignment import ARTICLE_12, show_bureau_number
 from intake.store import files
+from intake.store.rows import StoredEvent, present
 from intake.store.tables import Record
 
 pages = Blueprint("register", __name__)
@@ -91,10 +92,12 @@ def show(number: str) -> str:
     )
 
 
-def _warnings(connection: Connection, origin: Record) -> list[dict[str, Any]]:
+def _warnings(connection: Connection, origin: StoredEvent) -> list[dict[str, Any]]:
     """Those that the notice earned, as its sender read them."""
-    report = json.loads(files.report(connection, origin.submission_id, origin.position, "json"))
-    findings: list[dict[str, Any]] = report["notices"][origin.notice - 1]["findings"]
+    report = json.loads(
+        files.report(connection, present(origin.submission_id), present(origin.position), "json")
+    )
+    findings: list[dict[str, Any]] = report["notices"][present(origin.notice) - 1]["findings"]
     return findings
 
 

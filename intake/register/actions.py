@@ -23,6 +23,7 @@ from intake.register.changes import change, differences
 from intake.register.ledger import Ledger
 from intake.register.targets import Finder
 from intake.register.turns import Turns
+from intake.store.rows import EventKind
 
 
 class Actions:
@@ -80,7 +81,7 @@ class Actions:
         last = target.oldest
         notice.station, notice.effect = last.content.stn_name, m.SUPPRESSED
         target.recorded = target.pending = None
-        target.log("SUPPRESS", last, notice, PART_SUPPRESSIONS, _remarks(notice))
+        target.log(EventKind.SUPPRESS, last, notice, PART_SUPPRESSIONS, _remarks(notice))
         return target
 
     def withdraw(self, notice: Notice) -> Assignment:
@@ -115,7 +116,7 @@ class Actions:
         pending, symbols = _pending(notice, target), notice.values["COORDINATION"]
         if symbols != pending.content.coordination:
             target.pending = _with_coordination(notice, target, pending)
-            target.log("COORDINATION", target.pending, notice, note=_remarks(notice))
+            target.log(EventKind.COORDINATION, target.pending, notice, note=_remarks(notice))
             notice.effect = m.COORDINATED
         return target
 
@@ -125,7 +126,7 @@ class Actions:
             self._check_free(notice, target, serial)
             notice.effect, notice.changes = m.RENAMED, (change("t_adm_ref_id", target.serial, serial),)
             target.serial = serial
-            target.log("ADMINID", target.newest, notice, note=_remarks(notice))
+            target.log(EventKind.ADMINID, target.newest, notice, note=_remarks(notice))
         return target
 
     def part_b(self, notice: Notice) -> Assignment:
@@ -139,15 +140,15 @@ class Actions:
         if not pending.publication:
             raise FindingError(m.NOT_IN_PART_A(assignment=target.describe()), key="t_action")
         target.recorded, target.pending = _with_coordination(notice, target, pending), None
-        target.log("PARTB", target.recorded, notice, PART_B, _remarks(notice))
+        target.log(EventKind.PARTB, target.recorded, notice, PART_B, _remarks(notice))
         notice.effect = m.RECORDED_IN_PLAN
         return target
 
     def _recorded_by_us(self, target: Assignment) -> bool:
         """An operator has recorded its version, without waiting for the PARTB."""
         past = timeline.load(self.ledger.connection, [target.number or 0]).get(target.number or 0, [])
-        kinds: list[str] = [stage.event.kind for stage in past] + [event.kind for event in target.new_events]
-        return [kind for kind in kinds if kind not in ("ADMINID", REMARKED)][-1] == RECORDED
+        kinds = [stage.event.kind for stage in past] + [event.kind for event in target.new_events]
+        return [kind for kind in kinds if kind not in (EventKind.ADMINID, REMARKED)][-1] == RECORDED
 
     def _target(self, notice: Notice) -> Assignment:
         sought = identifiers.of_target(notice)
@@ -178,7 +179,7 @@ class Actions:
         self.turns.check_new(new, content.place)
         self._check_free(notice, new, new.serial, content)
         new.pending = new.draft(content)
-        new.log(notice.action, new.pending, notice, new.pending_part)
+        new.log(EventKind(notice.action), new.pending, notice, new.pending_part)
         notice.effect = m.ADDED
         return new
 
@@ -195,13 +196,13 @@ class Actions:
             target.serial = serial
         if same:  # only the serial is new, which is no reason for a new Part A
             notice.effect = m.RENAMED
-            target.log("ADMINID", target.newest, notice, note=_remarks(notice))
+            target.log(EventKind.ADMINID, target.newest, notice, note=_remarks(notice))
         elif target.recorded and target.recorded.content.says_the_same(content):
             notice.effect, target.pending = m.WITHDRAWN, None
             target.log(WITHDRAWN, target.recorded, notice, PART_SUPPRESSIONS, _remarks(notice))
         else:
             notice.effect, target.pending = m.MODIFIED, target.draft(content)
-            target.log(notice.action, target.pending, notice, target.pending_part)
+            target.log(EventKind(notice.action), target.pending, notice, target.pending_part)
         return target
 
     def _check_free(

@@ -15,7 +15,7 @@ from intake.register.assignment import Assignment
 from intake.register.ledger import Ledger
 from intake.register.repeats import Repeats
 from intake.store import queue
-from intake.store.tables import Record
+from intake.store.rows import Submission, present
 
 
 class _Done(NamedTuple):
@@ -27,13 +27,14 @@ class _Done(NamedTuple):
     earlier: resends.Entry | None
 
 
-def apply_file(connection: Connection, report: Report, submission: Record, position: int) -> None:
+def apply_file(connection: Connection, report: Report, submission: Submission, position: int) -> None:
     """Completes the report. The caller holds the administration's lock. A dry run saves nothing."""
     notices, received = report.accepted, submission.received_at.date()
     if not notices:
         return
-    ledger = _ledger_for(connection, submission.adm, report.notices)
-    repeats = Repeats(ledger, notices, resends.earlier(connection, submission.adm, notices, received))
+    adm = present(submission.adm)
+    ledger = _ledger_for(connection, adm, report.notices)
+    repeats = Repeats(ledger, notices, resends.earlier(connection, adm, notices, received))
     actions = Actions(ledger, received)
     actions.turns.note_resent(notices, repeats.resent)
     if submission.released or submission.channel == queue.DISK:  # no other can be late
@@ -58,7 +59,7 @@ def apply_file(connection: Connection, report: Report, submission: Record, posit
             last_day=resends.last_day(received),
         )
         partly = report.status == PARTLY_ACCEPTED
-        resends.remember(connection, submission.adm, [_entry(one, file, partly=partly) for one in done])
+        resends.remember(connection, adm, [_entry(one, file, partly=partly) for one in done])
 
 
 def _ledger_for(connection: Connection, adm: str, notices: list[Notice]) -> Ledger:

@@ -8,12 +8,18 @@ from intake.notices import keys
 from intake.notices import messages as m
 from intake.notices.model import Characteristics, Notice, Site
 from intake.notices.values import show_frequency
+from intake.store.rows import EventKind, Part
 
 ARTICLE_12 = keys.ARTICLE_12
-PARTS = PART_A, PART_B, PART_ARTICLE_12, PART_SUPPRESSIONS = "A", "B", "article-12", "suppressions"
-# An event's kind is the notice's action, or one of these.
-IMPORTED, WITHDRAWN, RECORDED, RETURNED, REMARKED = "IMPORT", "WITHDRAW", "RECORD", "RETURN", "REMARK"
-RECORDING = (IMPORTED, RECORDED, "PARTB")  # the kinds that make a version the recorded one
+PARTS = PART_A, PART_B, PART_ARTICLE_12, PART_SUPPRESSIONS = (
+    Part.A,
+    Part.B,
+    Part.ARTICLE_12,
+    Part.SUPPRESSIONS,
+)
+IMPORTED, WITHDRAWN, REMARKED = EventKind.IMPORT, EventKind.WITHDRAW, EventKind.REMARK
+RECORDED, RETURNED = EventKind.RECORD, EventKind.RETURN
+RECORDING = (IMPORTED, RECORDED, EventKind.PARTB)  # the kinds that make a version the recorded one
 
 Place = tuple[int, int, int]  # frequency, latitude, longitude
 Name = str | Place  # what a notice can call an assignment: a serial, or a frequency and site
@@ -28,11 +34,11 @@ class Version(NamedTuple):
 
 class Event(NamedTuple):
     revision: int
-    kind: str
+    kind: EventKind
     version: int
     serial: str | None
     note: str | None
-    part: str | None
+    part: Part | None
     notice: Notice | None
 
 
@@ -79,7 +85,7 @@ class Assignment:
         return self.recorded or self.newest
 
     @property
-    def pending_part(self) -> str:
+    def pending_part(self) -> Part:
         return PART_ARTICLE_12 if self.plan == ARTICLE_12 else PART_A
 
     def is_at(self, place: Place) -> bool:
@@ -99,10 +105,10 @@ class Assignment:
 
     def log(
         self,
-        kind: str,
+        kind: EventKind,
         version: Version,
         notice: Notice | None = None,
-        part: str | None = None,
+        part: Part | None = None,
         note: str | None = None,
     ) -> None:
         self.revision += 1

@@ -20,21 +20,21 @@ from intake.register.assignment import (
     WITHDRAWN,
 )
 from intake.register.timeline import Stage
-from intake.store.tables import Record
+from intake.store.rows import EventKind, Part, StoredEvent
 
 
 class Item(NamedTuple):
-    part: str
-    action: str
-    event: Record  # which is marked as published
-    notified: Record  # the event whose receipt it is listed under
+    part: Part
+    action: EventKind
+    event: StoredEvent  # which is marked as published
+    notified: StoredEvent  # the event whose receipt it is listed under
     version: int
     serial: str | None
 
 
 class _Public(NamedTuple):
     recorded: int | None = None  # the revision of a version
-    proposal: Record | None = None  # the event that notified it
+    proposal: StoredEvent | None = None  # the event that notified it
 
 
 def items(stages: list[Stage], plan: str) -> Iterator[Item]:
@@ -43,7 +43,7 @@ def items(stages: list[Stage], plan: str) -> Iterator[Item]:
     for part, event, version in _differences(stages, public, plan):
         # An operator's decision has no receipt of its own.
         notified = event if event.receipt else stages[event.origin - 1].event
-        action = event.kind if known else "ADD"
+        action = event.kind if known else EventKind.ADD
         yield Item(
             part=part, action=action, event=event, notified=notified, version=version, serial=now.event.serial
         )
@@ -56,7 +56,7 @@ def _public(stages: list[Stage], plan: str) -> _Public:
         if event.kind == IMPORTED or (event.publication and event.part == PART_B):
             public = _Public(recorded=event.version)
         elif event.publication and event.part == PART_SUPPRESSIONS:
-            public = _Public() if event.kind == "SUPPRESS" else public._replace(proposal=None)
+            public = _Public() if event.kind == EventKind.SUPPRESS else public._replace(proposal=None)
         elif event.publication:
             public = public._replace(proposal=event)
         elif plan == ARTICLE_12 and event.kind == RECORDED and stages[event.origin - 1].event.publication:
@@ -64,7 +64,7 @@ def _public(stages: list[Stage], plan: str) -> _Public:
     return public
 
 
-def _differences(stages: list[Stage], public: _Public, plan: str) -> list[tuple[str, Record, int]]:
+def _differences(stages: list[Stage], public: _Public, plan: str) -> list[tuple[Part, StoredEvent, int]]:
     """Each with its part, its event, and the version to show."""
     now, events = stages[-1], [stage.event for stage in stages]
     last_shown = public.recorded or (public.proposal and public.proposal.version)

@@ -16,11 +16,12 @@ from intake.register.assignment import PARTS, show_bureau_number
 from intake.register.timeline import order_of_receipt
 from intake.store import files, marks, queue
 from intake.store.bulk import update_named
+from intake.store.rows import Part, StoredEvent, present
 from intake.store.tables import Record, assignments, events, publications, submissions
 
 
 class Entry(NamedTuple):
-    part: str
+    part: Part
     assgn_id: str
     revision: int
     adm: str
@@ -46,7 +47,7 @@ class Outlook(NamedTuple):
 class Draft(NamedTuple):
     number: int
     entries: list[Entry]
-    superseded: list[Record]  # events that later ones have made no news
+    superseded: list[StoredEvent]  # events that later ones have made no news
     stopped_before: str | None
 
 
@@ -55,7 +56,7 @@ _WAITING = events.c.part.is_not(None) & events.c.publication.is_(None)
 
 class _News(NamedTuple):
     items: list[tuple[news.Item, Record]]  # each with its assignment's row
-    superseded: list[Record]
+    superseded: list[StoredEvent]
     stopped_before: str | None
 
 
@@ -100,8 +101,8 @@ def _news(connection: Connection) -> _News:
     )
 
 
-def _turn(event: Record) -> tuple[date, int]:
-    return order_of_receipt(event.received_at, event.submission_id)
+def _turn(event: StoredEvent) -> tuple[date, int]:
+    return order_of_receipt(present(event.received_at), present(event.submission_id))
 
 
 def _place_in_the_issue(item: news.Item) -> tuple[object, ...]:
@@ -135,7 +136,10 @@ def draft(connection: Connection) -> Draft:
     found = _news(connection)
     contents = loading.load_versions(connection, {(row.number, item.version) for item, row in found.items})
     sources = {(item.notified.submission_id, item.notified.position) for item, _ in found.items}
-    addresses = {source: files.reply_address(connection, *source) for source in sources}
+    addresses = {
+        (submission_id, position): files.reply_address(connection, present(submission_id), present(position))
+        for submission_id, position in sources
+    }
     entries = [
         Entry(
             part=item.part,
@@ -146,8 +150,8 @@ def draft(connection: Connection) -> Draft:
             plan=row.plan,
             serial=item.serial,
             action=item.action,
-            receipt=item.notified.receipt,
-            received=item.notified.received_at.date(),
+            receipt=present(item.notified.receipt),
+            received=present(item.notified.received_at).date(),
             reply_to=addresses[item.notified.submission_id, item.notified.position],
             content=contents[row.number, item.version].content._replace(
                 remarks=()

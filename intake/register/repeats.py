@@ -66,10 +66,10 @@ class Repeats:
     def _untold(self, stages: Iterable[Stage], notice: Notice, entry: Entry) -> Phrase | None:
         """The file must tell the whole story since, in order: each later change stands below the repeat."""
         for event, _, _, taken, given_up in stages:
-            first_applied = self._undone.get((entry.number, event.digest))
+            first_applied = self._undone.get((entry.number, event.digest or ""))
             if entry.returned and first_applied and first_applied < (entry.at, entry.notice):
                 continue  # the files that a return has reopened come again one by one
-            number = self._lowest.get(event.digest, 0)
+            number = self._lowest.get(event.digest or "", 0)
             # One that is applied anew does not land where it did, if it changed what that is called.
             if number <= (0 if entry.returned else notice.number) or (
                 number not in self.resent and taken | given_up

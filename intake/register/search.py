@@ -14,6 +14,7 @@ from intake.notices.writer import as_json, as_values, show
 from intake.register import loading, timeline
 from intake.register.assignment import Assignment, Version, notified_plan
 from intake.register.changes import change, differences
+from intake.store.rows import StoredEvent
 from intake.store.tables import Record, assignments, versions
 from intake.text import visible
 
@@ -143,7 +144,7 @@ def side_by_side(one: Assignment) -> list[tuple[str, str, str]]:
 
 
 class Step(NamedTuple):
-    event: Record
+    event: StoredEvent
     version: Version
     changes: list[Phrase]
 

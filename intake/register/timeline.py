@@ -9,11 +9,12 @@ from sqlalchemy import Connection, and_, select
 
 from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Name, Place
 from intake.store.bulk import among
-from intake.store.tables import Record, events, submissions, versions
+from intake.store.columns import columns_of
+from intake.store.rows import EventKind, StoredEvent
+from intake.store.tables import events, submissions, versions
 
 _EVENTS = (
-    select(events, *versions.c["origin", "frequency", "latitude", "longitude"])
-    .add_columns(submissions.c.receipt, submissions.c.received_at)
+    select(*columns_of(StoredEvent, events, versions, submissions))
     .join_from(
         events, versions, and_(versions.c.number == events.c.number, versions.c.revision == events.c.version)
     )
@@ -23,7 +24,7 @@ _EVENTS = (
 
 
 class Stage(NamedTuple):
-    event: Record
+    event: StoredEvent
     recorded: int | None  # the revisions of the live versions, after the event
     pending: int | None
     taken: frozenset[Name]
@@ -39,20 +40,20 @@ def load(connection: Connection, numbers: Collection[int]) -> dict[int, list[Sta
     """The oldest first."""
     if not numbers:
         return {}
-    found: defaultdict[int, list[Record]] = defaultdict(list)
+    found: defaultdict[int, list[StoredEvent]] = defaultdict(list)
     wanted = among(connection, [events.c.number], [(number,) for number in numbers])
-    for event in connection.execute(_EVENTS.where(wanted)):
+    for event in map(StoredEvent._make, connection.execute(_EVENTS.where(wanted))):
         found[event.number].append(event)
     return {number: list(_replay(listed)) for number, listed in found.items()}
 
 
-def _replay(listed: list[Record]) -> Iterator[Stage]:
+def _replay(listed: list[StoredEvent]) -> Iterator[Stage]:
     recorded = pending = None
     places: dict[int, Place] = {}
     before: frozenset[Name] = frozenset()
     for event in listed:
         places[event.version] = event.frequency, event.latitude, event.longitude
-        if event.kind == "SUPPRESS":
+        if event.kind == EventKind.SUPPRESS:
             recorded = pending = None
         elif event.kind in RECORDING:
             recorded, pending = event.version, None
@@ -61,7 +62,7 @@ def _replay(listed: list[Record]) -> Iterator[Stage]:
         elif event.version == event.revision:  # it made that version
             pending = event.version
         live = [places[revision] for revision in (recorded, pending) if revision]
-        after = frozenset([*live, event.serial] if live and event.serial else live)
+        after = frozenset[Name]([*live, event.serial] if live and event.serial else live)
         yield Stage(
             event=event, recorded=recorded, pending=pending, taken=after - before, given_up=before - after
         )

@@ -18,6 +18,7 @@ from intake.register import identifiers, targets, timeline
 from intake.register.assignment import Assignment, Name, Place, show_bureau_number
 from intake.register.ledger import Ledger
 from intake.register.resends import Entry
+from intake.store.rows import EventKind
 from intake.store.tables import accepted_notices, assignments, submissions
 
 
@@ -57,7 +58,7 @@ class Turns:
             )
         for number, stages in timeline.load(connection, plans).items():
             for stage in (stage for stage in stages if stage.event.receipt in receipts):
-                if stage.event.kind == "PARTB":
+                if stage.event.kind == EventKind.PARTB:
                     self._recorded_later.add(number)
                 for name in stage.taken | stage.given_up:
                     self._overtaken[plans[number], name] = self._overtaken[None, name] = self._overtaken[

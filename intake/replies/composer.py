@@ -13,7 +13,7 @@ from intake.replies import mail
 from intake.replies.rendering import Renderer
 from intake.settings import Settings
 from intake.store.outbox import HELD, REPORT, Letter
-from intake.store.tables import Record
+from intake.store.rows import Submission
 from intake.text import visible
 
 NOTICES_IN_BODY = 100  # rejected ones, and as many accepted
@@ -74,7 +74,7 @@ class Composer:
         self.settings = settings
         self.renderer = Renderer(settings.templates_dir if overrides else None)
 
-    def render_report(self, report: Report, submission: Record, language: str) -> Rendered:
+    def render_report(self, report: Report, submission: Submission, language: str) -> Rendered:
         """The whole report, as it is stored and served by FTP."""
         values = self._report_values(report, submission, _whole(report))
         text = self.renderer.render("mail/report.txt", language, **values)
@@ -86,7 +86,7 @@ class Composer:
         )
 
     def report(
-        self, report: Report, whole: Rendered, submission: Record, language: str, in_reply_to: str | None
+        self, report: Report, whole: Rendered, submission: Submission, language: str, in_reply_to: str | None
     ) -> Letter:
         excerpt = _for_the_body(report)
         values = self._report_values(report, submission, excerpt)
@@ -122,7 +122,7 @@ class Composer:
         self,
         kind: str,
         language: str,
-        submission: Record,
+        submission: Submission,
         in_reply_to: str | None,
         *,
         code: str | None,
@@ -149,7 +149,7 @@ class Composer:
         html = self.renderer.render("mail/note.html", language, subject=subject, paragraphs=paragraphs)
         return self._letter(kind, headers, text, html, {})
 
-    def _report_values(self, report: Report, submission: Record, excerpt: Excerpt) -> dict[str, Any]:
+    def _report_values(self, report: Report, submission: Submission, excerpt: Excerpt) -> dict[str, Any]:
         return {
             "report": report,
             "status": report.status,

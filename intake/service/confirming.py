@@ -14,7 +14,7 @@ from intake.service import opening, sandbox, trust
 from intake.service.caps import under_cap
 from intake.service.installation import Installation
 from intake.store import accounts, audit, outbox, queue, unproven
-from intake.store.tables import Record
+from intake.store.rows import Submission, present
 from intake.unpack.answers import decision_in
 from intake.unpack.headers import Head
 
@@ -42,11 +42,13 @@ def last_moment(held_at: datetime) -> datetime:
 class Answer:
     """A mail from an address of the administration, with the code of one of its held mails."""
 
-    def __init__(self, installation: Installation, submission: Record, head: Head, held: Record) -> None:
+    def __init__(
+        self, installation: Installation, submission: Submission, head: Head, held: Submission
+    ) -> None:
         self.installation, self.submission, self.head, self.held = installation, submission, head, held
 
     @classmethod
-    def find(cls, installation: Installation, submission: Record, head: Head) -> "Answer | None":
+    def find(cls, installation: Installation, submission: Submission, head: Head) -> "Answer | None":
         if not (codes := codes_in(head)):
             return None
         with installation.database.reading() as connection:
@@ -71,14 +73,14 @@ class Answer:
     def _decision(self, data: bytes) -> bool | None:
         allowance = opening.allowance(len(data), self.installation.settings.max_bytes, proven=False)
         try:
-            return sandbox.run(partial(decision_in, data, self.held.code), allowance)
+            return sandbox.run(partial(decision_in, data, present(self.held.code)), allowance)
         except (sandbox.TooCostlyError, sandbox.ChildError):
             return None
 
-    def _outcome(self, held: Record, decision: bool | None) -> str:
+    def _outcome(self, held: Submission, decision: bool | None) -> str:
         if held.state != queue.HELD:
             return SETTLED
-        if self.submission.received_at > last_moment(held.held_at):
+        if self.submission.received_at > last_moment(present(held.held_at)):
             return EXPIRED
         if decision is None or self.submission.dry_run > held.dry_run:  # a dry run changes nothing real
             return UNCLEAR
@@ -92,8 +94,8 @@ class Answer:
             unproven.keep_only_the_start(connection, self.submission.id)
         return ours
 
-    def _act(self, connection: Connection, held: Record, outcome: str) -> None:
-        who, when = self.submission.sender, self.submission.received_at
+    def _act(self, connection: Connection, held: Submission, outcome: str) -> None:
+        who, when = present(self.submission.sender), self.submission.received_at
         if outcome == CONFIRMED:
             queue.requeue(connection, held.id, believed=trust.CONFIRMED, confirmed_by=who, confirmed_at=when)
         else:
@@ -105,8 +107,8 @@ class Answer:
             connection, who, action, held.receipt, f"by the answer of receipt {self.submission.receipt}"
         )
 
-    def _tell(self, connection: Connection, held: Record, outcome: str) -> None:
-        account, recipient = accounts.get(connection, held.adm), self.submission.sender
+    def _tell(self, connection: Connection, held: Submission, outcome: str) -> None:
+        account, recipient = accounts.get(connection, present(held.adm)), present(self.submission.sender)
         if under_cap(connection, ANSWERED, recipient):
             letter = self.installation.composer.about_held(
                 ANSWERED,

@@ -16,7 +16,7 @@ from intake.service.deciding import Decided
 from intake.service.installation import Installation
 from intake.service.opening import opened
 from intake.store import accounts, audit, locks, outbox, queue, unproven
-from intake.store.tables import Record
+from intake.store.rows import State, Submission, SubmissionChanges
 from intake.text import visible
 
 _LONGEST_REASON = 2_000
@@ -59,7 +59,9 @@ class Desk:
         All go into the queue at once, and so in order of receipt. Returns the older receipts of the same
         administrations that stay held, and that will have to yield to these.
         """
-        vouched = {"believed": trust.OPERATOR, "confirmed_by": self.actor, "confirmed_at": clock.now()}
+        vouched = SubmissionChanges(
+            believed=trust.OPERATOR, confirmed_by=self.actor, confirmed_at=clock.now()
+        )
         with self.database.writing() as connection:
             chosen = [
                 self._in_state(connection, one, "release", queue.HELD, queue.FAILED)
@@ -71,7 +73,9 @@ class Desk:
                         f"receipt {submission.receipt} is for the postmaster: read it, then discard it"
                     )
                 queue.requeue(
-                    connection, submission.id, **(vouched if submission.state == queue.HELD else {})
+                    connection,
+                    submission.id,
+                    **(vouched if submission.state == queue.HELD else SubmissionChanges()),
                 )
             return sorted(
                 {older for submission in chosen for older in queue.held_before(connection, submission)}
@@ -110,7 +114,7 @@ class Desk:
             audit.note(connection, self.actor, "skip", "database", f"next: {following}")
         return following
 
-    def _in_state(self, connection: Connection, receipt: str, action: str, *states: str) -> Record:
+    def _in_state(self, connection: Connection, receipt: str, action: str, *states: State) -> Submission:
         submission = queue.get(connection, receipt, lock=True)
         if submission.state not in states:
             raise IntakeError(

@@ -10,7 +10,7 @@ from intake.service.caps import DAILY_CAP, under_cap
 from intake.service.installation import Installation
 from intake.store import accounts, outbox, queue
 from intake.store.database import reason
-from intake.store.tables import Record
+from intake.store.rows import Submission, SubmissionChanges, present
 from intake.text import visible
 from intake.unpack import synopsis
 from intake.unpack.headers import Head
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def hold(
-    installation: Installation, submission: Record, head: Head, data: bytes | None, doubt: Phrase
+    installation: Installation, submission: Submission, head: Head, data: bytes | None, doubt: Phrase
 ) -> None:
     """Only the contact is told: From and t_email_addr may be a forger's choice.
 
@@ -27,7 +27,7 @@ def hold(
     """
     log.warning("held: %s", doubt.say())
     with installation.database.reading() as connection:
-        account = accounts.get(connection, submission.adm)
+        account = accounts.get(connection, present(submission.adm))
         told = under_cap(connection, outbox.HELD, account.contact)
         last_today = outbox.posted_today(connection, outbox.HELD, account.contact) + 1 == DAILY_CAP
     code, now = confirming.new_code(), clock.now()
@@ -44,7 +44,7 @@ def hold(
         last_today=last_today,
     )
     note = doubt.say() if told else f"{doubt.say()} The contact was not asked: it has had enough for one day."
-    held = {"state": queue.HELD, "believed": None, "note": visible(note, 400), "code": code, "held_at": now}
+    held = SubmissionChanges(state=queue.HELD, believed=None, note=visible(note, 400), code=code, held_at=now)
     with installation.database.writing() as connection:
         if queue.advance(connection, submission.id, 0, **held) and letter:
             outbox.post(connection, letter, account.contact, account.symbol, submission.id)

@@ -15,7 +15,7 @@ from intake.service.installation import Installation
 from intake.service.loop import keep_working
 from intake.store import locks, outbox, wakeups
 from intake.store.database import reason
-from intake.store.tables import Record
+from intake.store.rows import OutgoingMail
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ class Mailer:
     def __init__(self, installation: Installation) -> None:
         self.settings, self.database = installation.settings, installation.database
         self.vitals = installation.vitals
-        self._sent: Record | None = None  # taken by the relay, and not yet marked
+        self._sent: OutgoingMail | None = None  # taken by the relay, and not yet marked
         self._stop = threading.Event()
 
     def run(self, stop: threading.Event) -> None:
@@ -60,7 +60,7 @@ class Mailer:
             with self._writing():
                 pass
 
-    def _send_all(self, waiting: Sequence[Record]) -> None:
+    def _send_all(self, waiting: Sequence[OutgoingMail]) -> None:
         at_fault = waiting
         try:
             with relay.connect(self.settings) as send:
@@ -74,7 +74,7 @@ class Mailer:
                 for mail in at_fault:
                     outbox.defer(connection, mail, reason(error))
 
-    def _send(self, send: relay.Send, mail: Record) -> None:
+    def _send(self, send: relay.Send, mail: OutgoingMail) -> None:
         self.vitals.beat("mailer")
         with self._writing() as connection:
             outbox.count_attempt(connection, mail)

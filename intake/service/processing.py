@@ -17,7 +17,7 @@ from intake.service.caps import under_cap
 from intake.service.installation import Installation
 from intake.service.opening import opened
 from intake.store import accounts, files, outbox, queue
-from intake.store.tables import Record
+from intake.store.rows import Submission, SubmissionChanges, present
 from intake.text import is_address
 from intake.unpack import pasted
 from intake.unpack.headers import Head, addresses_in
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 NOTHING_FOUND = "nothing-found"
 
 
-def contents_of(submission: Record, data: bytes, max_bytes: int) -> Contents:
+def contents_of(submission: Submission, data: bytes, max_bytes: int) -> Contents:
     """The same files in the same order every time, which is what lets a retry resume."""
     is_mail, proven = submission.channel in (queue.MAIL, queue.POSTMASTER), submission.believed is not None
     contents = opened(submission.name, data, max_bytes, is_mail=is_mail, proven=proven)
@@ -43,7 +43,7 @@ def contents_of(submission: Record, data: bytes, max_bytes: int) -> Contents:
     return contents
 
 
-def process(installation: Installation, submission: Record) -> None:
+def process(installation: Installation, submission: Submission) -> None:
     with installation.database.reading() as connection:
         data = queue.content(connection, submission.id)
     if submission.channel != queue.MAIL:
@@ -54,7 +54,7 @@ def process(installation: Installation, submission: Record) -> None:
 
 
 class _Processing:
-    def __init__(self, installation: Installation, submission: Record, head: Head | None) -> None:
+    def __init__(self, installation: Installation, submission: Submission, head: Head | None) -> None:
         self.installation, self.submission, self.head = installation, submission, head
         self._is_capped = False
 
@@ -88,7 +88,9 @@ class _Processing:
         report.receipt, report.dry_run = submission.receipt, submission.dry_run
         digest = files.digest_of(report.data) if report.data else None
         digests = [digest, files.twin_digest(report.data)] if digest else []
-        progress = {"files_done": position + 1, "attempts": 1, "state": queue.DONE if last else queue.QUEUED}
+        progress = SubmissionChanges(
+            files_done=position + 1, attempts=1, state=queue.DONE if last else queue.QUEUED
+        )
         with self.installation.database.writing() as connection:
             saving.lock_administration(connection, submission.adm or "")
             if not queue.advance(connection, submission.id, position, note=None, **progress):
@@ -101,7 +103,9 @@ class _Processing:
         return True
 
     def _is_duplicate(self, connection: Connection, report: Report, digests: list[str]) -> bool:
-        found = (files.accepted_in_full(connection, self.submission.adm, digest) for digest in digests)
+        found = (
+            files.accepted_in_full(connection, present(self.submission.adm), digest) for digest in digests
+        )
         if first := next(filter(None, found), None):
             report.duplicate_of, report.notices = first.receipt, []
             report.findings = [Finding(m.DUPLICATE(receipt=first.receipt, date=first.received_at.date()))]

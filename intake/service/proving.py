@@ -8,18 +8,19 @@ from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.service import coverage, doubts, gateway, opening, sandbox, signatures, trust
 from intake.settings import Settings
-from intake.store.tables import Record
+from intake.store import rows
+from intake.store.rows import Submission, present
 from intake.unpack.headers import Head
 from intake.unpack.search import Contents
 
 
 class Proof(NamedTuple):
-    believed: str
+    believed: rows.Proof
     contents: Contents
 
 
 class Prover:
-    def __init__(self, settings: Settings, submission: Record, head: Head, data: bytes) -> None:
+    def __init__(self, settings: Settings, submission: Submission, head: Head, data: bytes) -> None:
         self.settings, self.submission, self.head, self.data = settings, submission, head, data
         self.recipient = settings.recipient(submission.dry_run)
 
@@ -28,7 +29,7 @@ class Prover:
 
     def digests(self) -> signatures.Digests | None:
         """None if they cost too much to read."""
-        work = partial(signatures.digests, self.data, self.submission.sender, self.recipient)
+        work = partial(signatures.digests, self.data, present(self.submission.sender), self.recipient)
         try:
             return sandbox.run(work, self._allowance(proven=False))
         except (sandbox.TooCostlyError, sandbox.ChildError):
@@ -49,7 +50,7 @@ class Prover:
         work = partial(
             signatures.verify,
             self.data,
-            sender=self.submission.sender,
+            sender=present(self.submission.sender),
             recipient=self.recipient,
             passes=gateway.passes(self.head, self.settings.gateway_name or "")
             if from_gateway

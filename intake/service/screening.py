@@ -14,7 +14,7 @@ from intake.service.confirming import Answer
 from intake.service.installation import Installation
 from intake.store import outbox, queue, unproven
 from intake.store.outbox import HELD
-from intake.store.tables import Record
+from intake.store.rows import Proof, Submission
 from intake.unpack import automatic
 from intake.unpack.headers import Head
 from intake.unpack.search import Contents
@@ -26,17 +26,17 @@ log = logging.getLogger(__name__)
 DNS_PATIENCE = timedelta(minutes=30)
 
 
-def screen(installation: Installation, submission: Record, head: Head, data: bytes) -> Contents | None:
+def screen(installation: Installation, submission: Submission, head: Head, data: bytes) -> Contents | None:
     """What is to be applied. None if the submission has been dealt with, held, or put off."""
     return _Screening(installation, submission, head, data).run()
 
 
-def admit(installation: Installation, submission: Record, head: Head, data: bytes) -> bool:
+def admit(installation: Installation, submission: Submission, head: Head, data: bytes) -> bool:
     return screen(installation, submission, head, data) is not None
 
 
 class _Screening:
-    def __init__(self, installation: Installation, submission: Record, head: Head, data: bytes) -> None:
+    def __init__(self, installation: Installation, submission: Submission, head: Head, data: bytes) -> None:
         self.installation, self.submission, self.head, self.data = installation, submission, head, data
         self.settings, self.database = installation.settings, installation.database
         # The gateway's pass is provisional, until we have seen what it covers.
@@ -129,7 +129,7 @@ class _Screening:
                 self._discard(connection, _repeat_of(earlier))
         return earlier is not None
 
-    def _believe(self, believed: str, digests: list[str]) -> bool:
+    def _believe(self, believed: Proof, digests: list[str]) -> bool:
         with self.database.writing() as connection:
             if earlier := queue.first_use(connection, self.submission.id, digests):
                 self._discard(connection, _repeat_of(earlier))

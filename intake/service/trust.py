@@ -3,17 +3,18 @@
 from intake.service import gateway
 from intake.service.domains import is_aligned
 from intake.settings import Settings, within
+from intake.store.rows import Proof
 from intake.unpack.headers import Head, addresses_in
 
 __all__ = ["CONFIRMED", "DKIM", "GATEWAY", "LOGIN", "NETWORK", "OPERATOR", "believed_at_door", "is_aligned"]
 
-LOGIN, NETWORK, GATEWAY, DKIM, OPERATOR = "login", "trusted network", "gateway", "DKIM", "operator"
-CONFIRMED = "confirmed"
+LOGIN, NETWORK, GATEWAY, DKIM = Proof.LOGIN, Proof.NETWORK, Proof.GATEWAY, Proof.DKIM
+OPERATOR, CONFIRMED = Proof.OPERATOR, Proof.CONFIRMED
 
 
 def believed_at_door(
     settings: Settings, head: Head, recipient: str, adm: str, login: str | None, peer: str
-) -> str | None:
+) -> Proof | None:
     """A gateway's pass stands only if the worker finds that the signature behind it covers the mail."""
     if login == adm:
         return LOGIN

@@ -18,7 +18,7 @@ from intake.service.loop import keep_working
 from intake.service.processing import process
 from intake.store import locks, outbox, queue, wakeups
 from intake.store.database import is_blocked, is_outage, reason
-from intake.store.tables import Record
+from intake.store.rows import Submission, SubmissionChanges
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +73,7 @@ class Worker:
                 gc.collect(2 if gc.get_count()[2] >= _FILES_BETWEEN_FULL_COLLECTIONS else 1)
         return served
 
-    def work_through(self, receipt: str) -> Record:
+    def work_through(self, receipt: str) -> Submission:
         """Until this submission has left the queue, by our hand or another worker's, behind any before it."""
         while True:
             with self.database.reading() as connection:
@@ -97,7 +97,7 @@ class Worker:
                     self._attempt(submission)
             return submission is not None
 
-    def _attempt(self, submission: Record) -> None:
+    def _attempt(self, submission: Submission) -> None:
         if submission.attempts > ATTEMPTS:
             self._park(submission.receipt, submission.note or "the worker died while processing it")
             return
@@ -113,12 +113,12 @@ class Worker:
         finally:
             self._in_hand.pop(submission.id, None)
 
-    def _follows(self, submission: Record, error: Exception) -> bool:
+    def _follows(self, submission: Submission, error: Exception) -> bool:
         """A file can be what times out or crashes the database, and must not be tried for ever."""
         self._outages[submission.id] += 1
         return not is_blocked(error) and self._outages[submission.id] > OUTAGES_FORGIVEN
 
-    def _wait_out(self, submission: Record, error: Exception) -> None:
+    def _wait_out(self, submission: Submission, error: Exception) -> None:
         """If the database takes this much, the other administrations may well get through."""
         log.error("the database is unavailable for this submission (%s)", reason(error))
         if is_blocked(error):
@@ -148,7 +148,7 @@ class Worker:
         log.error("failed %d times, and is set aside: %s", ATTEMPTS, error)
         with self.database.writing() as connection:
             current = queue.get(connection, receipt)
-            parked = {"state": queue.FAILED, "note": error, "attempts": ATTEMPTS}
+            parked = SubmissionChanges(state=queue.FAILED, note=error, attempts=ATTEMPTS)
             if queue.advance(connection, current.id, current.files_done, **parked):
                 composer = Composer(settings, overrides=False)  # a broken template may be the very fault
                 letter = composer.note(

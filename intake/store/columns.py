@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from datetime import UTC, date, datetime
+from enum import StrEnum
 from types import NoneType, UnionType
 from typing import Any, get_args
 
-from sqlalchemy import Column, Date, DateTime, Dialect, Double, Integer, String, Text, TypeDecorator
+from sqlalchemy import Column, Date, DateTime, Dialect, Double, Integer, String, Table, Text, TypeDecorator
 
 from intake.notices.values import show_number
 
@@ -37,6 +38,23 @@ class Moment(TypeDecorator[datetime]):
 
     def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
         return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+class Word(TypeDecorator[StrEnum]):
+    """One of an enumeration, stored as its text."""
+
+    impl = Text
+    cache_ok = True
+
+    def __init__(self, words: type[StrEnum]) -> None:
+        super().__init__()
+        self.words = words
+
+    def process_bind_param(self, value: StrEnum | None, dialect: Dialect) -> str | None:
+        return value and str(value)
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> StrEnum | None:
+        return None if value is None else self.words(value)
 
 
 class Figures(TypeDecorator[tuple[float, ...]]):
@@ -84,3 +102,8 @@ def column_for(record: type, name: str) -> Column[Any]:
     (kind,) = kinds - {NoneType}
     stored = String(length) if length else _COLUMN_TYPES[kind]
     return Column(name, stored, nullable=NoneType in kinds or stored is Lines)
+
+
+def columns_of(row_type: Any, *tables: Table) -> list[Column[Any]]:
+    """For each field of a NamedTuple, the column of its name in the first table that has one."""
+    return [next(table.c[name] for table in tables if name in table.c) for name in row_type._fields]

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from intake import clock
 from intake.notices.report import ACCEPTED
+from intake.store.rows import Submission
 from intake.store.tables import Record, files, submissions
 
 FORMS = ("text", "json", "rejected")  # of a report. Only a partly accepted file has the last
@@ -49,7 +50,7 @@ def accepted_in_full(connection: Connection, adm: str, digest: str) -> Record | 
     return connection.execute(_IN_FULL, {"adm": adm, "digest": digest}).first()
 
 
-def namesake(connection: Connection, submission: Record, name: str, digest: str) -> Record | None:
+def namesake(connection: Connection, submission: Submission, name: str, digest: str) -> Record | None:
     """Another file of this name, received on the same day (A3.1.7)."""
     start = clock.midnight(submission.received_at.date())
     wanted = {"adm": submission.adm, "name": name, "digest": digest}
@@ -65,7 +66,7 @@ def of_submissions(connection: Connection, submission_ids: Sequence[int]) -> Seq
     return connection.execute(query.order_by(files.c.submission_id, files.c.position)).all()
 
 
-def verdicts(connection: Connection, listed: Sequence[Record]) -> dict[int, list[str]]:
+def verdicts(connection: Connection, listed: Sequence[Submission]) -> dict[int, list[str]]:
     """The statuses that the files of each submission got, each status once."""
     found: dict[int, list[str]] = {submission.id: [] for submission in listed}
     for file in of_submissions(connection, list(found)):

@@ -1,35 +1,37 @@
 """Mail waiting to go out, and what became of it."""
 
 import uuid
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
 from intake.store import accounts, queue, wakeups
+from intake.store.columns import columns_of
+from intake.store.rows import MailChanges, MailState, OutgoingMail
 from intake.store.tables import Record, outbox, submissions
 from intake.text import domain_of, visible
 
-STATES = QUEUED, SENT, UNDELIVERED = "queued", "sent", "undelivered"
+QUEUED, SENT, UNDELIVERED = MailState.QUEUED, MailState.SENT, MailState.UNDELIVERED
+STATES = tuple(map(str, MailState))
 REPORT, COPY, HELD, FULL = "report", "copy", "held", "full"
 
 LIFETIME = timedelta(days=5)
 FIRST_DELAY, LONGEST_DELAY = timedelta(seconds=3), timedelta(hours=1)
 
-_SUMMARY = select(*(c for c in outbox.columns if c.name != "message"), submissions.c.receipt).outerjoin(
-    submissions
-)
+_SUMMARY = select(*columns_of(OutgoingMail, outbox, submissions)).select_from(outbox.outerjoin(submissions))
 _DUE = (
-    _SUMMARY.add_columns(submissions.c.received_at, submissions.c.released, submissions.c.channel)
-    .where(outbox.c.state == QUEUED, outbox.c.not_before <= bindparam("now"))
+    _SUMMARY.where(outbox.c.state == QUEUED, outbox.c.not_before <= bindparam("now"))
     .order_by(outbox.c.id)
     .limit(100)
 )
 _MESSAGE = select(outbox.c.message).where(outbox.c.id == bindparam("id"))
 _CHANGE = update(outbox).where(outbox.c.id == bindparam("wanted"))
+_CHANGE_IF_QUEUED = _CHANGE.where(outbox.c.state == QUEUED)
+_POST = insert(outbox)
 
 
 class Letter(NamedTuple):
@@ -54,11 +56,11 @@ def post(
         "created_at": now,
         "message": letter.message,
     }
-    connection.execute(insert(outbox), row | _fresh(now))
+    connection.execute(_POST, {**row, **_fresh(now)})
     wakeups.wake(connection, wakeups.OUTBOX)
 
 
-def _fresh(now: datetime) -> dict[str, Any]:
+def _fresh(now: datetime) -> MailChanges:
     return {
         "state": QUEUED,
         "attempts": 0,
@@ -78,46 +80,52 @@ def posted_today(connection: Connection, kind: str, recipient: str, adm: str | N
     return connection.execute(query.where(outbox.c.adm == adm) if adm else query).scalar_one()
 
 
-def due(connection: Connection, since: datetime | None = None) -> Sequence[Record]:
+def due(connection: Connection, since: datetime | None = None) -> Sequence[OutgoingMail]:
     query = _DUE.where(outbox.c.created_at >= since) if since else _DUE
-    return connection.execute(query, {"now": clock.now()}).all()
+    return _mails(connection.execute(query, {"now": clock.now()}))
 
 
-def message(connection: Connection, mail: Record) -> bytes:
+def _mails(rows: Iterable[Record]) -> list[OutgoingMail]:
+    return list(map(OutgoingMail._make, rows))
+
+
+def message(connection: Connection, mail: OutgoingMail) -> bytes:
     """The mail as it goes out. Its Message-ID is the same at every attempt."""
     return f"To: {mail.recipient}\r\nMessage-ID: {mail.message_id}\r\n".encode() + _body(connection, mail)
 
 
-def _body(connection: Connection, mail: Record) -> bytes:
+def _body(connection: Connection, mail: OutgoingMail) -> bytes:
     body: bytes = connection.execute(_MESSAGE, {"id": mail.id}).scalar_one()
     return body
 
 
-def _change(connection: Connection, mail: Record, **changes: Any) -> None:
+def _change(connection: Connection, mail: OutgoingMail, **changes: Unpack[MailChanges]) -> None:
     connection.execute(_CHANGE, {"wanted": mail.id, **changes})
 
 
-def mark_sent(connection: Connection, mail: Record) -> None:
+def mark_sent(connection: Connection, mail: OutgoingMail) -> None:
     now = clock.now()
     # A file that waited for a person, or came by post, says nothing of the service's speed.
     timed = mail.kind == REPORT and not mail.released and mail.channel != queue.DISK
-    seconds = (now - mail.received_at).total_seconds() if timed else None
-    sent = {"state": SENT, "sent_at": now, "seconds_to_reply": seconds, "attempts": mail.attempts + 1}
+    seconds = (now - mail.received_at).total_seconds() if timed and mail.received_at else None
+    sent = MailChanges(
+        state=SENT, sent_at=now, seconds_to_reply=seconds, attempts=mail.attempts + 1, note=None
+    )
     # Its bounce may have been quicker than this note.
-    connection.execute(_CHANGE.where(outbox.c.state == QUEUED), {"wanted": mail.id, "note": None, **sent})
+    connection.execute(_CHANGE_IF_QUEUED, {"wanted": mail.id, **sent})
 
 
-def _delay(mail: Record) -> timedelta:
+def _delay(mail: OutgoingMail) -> timedelta:
     delay: timedelta = min(FIRST_DELAY * 2 ** min(mail.attempts, 20), LONGEST_DELAY)
     return delay
 
 
-def count_attempt(connection: Connection, mail: Record) -> None:
+def count_attempt(connection: Connection, mail: OutgoingMail) -> None:
     """Before it is made. If its outcome can never be written, the next still waits, and longer each time."""
     _change(connection, mail, attempts=mail.attempts + 1, not_before=clock.now() + _delay(mail))
 
 
-def defer(connection: Connection, mail: Record, why: str) -> None:
+def defer(connection: Connection, mail: OutgoingMail, why: str) -> None:
     now = clock.now()
     state = QUEUED if now < mail.expires_at else UNDELIVERED
     _change(
@@ -130,7 +138,7 @@ def defer(connection: Connection, mail: Record, why: str) -> None:
     )
 
 
-def give_up(connection: Connection, mail: Record, why: str) -> None:
+def give_up(connection: Connection, mail: OutgoingMail, why: str) -> None:
     """The recipient refused it for good. The administration's contact gets it instead."""
     account = None if mail.kind == FULL else accounts.find(connection, mail.adm)  # that one is the operator's
     other = account.contact if account and account.contact != mail.recipient.lower() else None
@@ -140,7 +148,7 @@ def give_up(connection: Connection, mail: Record, why: str) -> None:
         send_copy(connection, mail, other)
 
 
-def send_copy(connection: Connection, mail: Record, recipient: str) -> None:
+def send_copy(connection: Connection, mail: OutgoingMail, recipient: str) -> None:
     """Under a new Message-ID, or a mail program that saw the first would hide it."""
     letter = Letter(
         kind=COPY,
@@ -151,23 +159,23 @@ def send_copy(connection: Connection, mail: Record, recipient: str) -> None:
     post(connection, letter, recipient, mail.adm, mail.submission_id)
 
 
-def requeue(connection: Connection, mail: Record) -> None:
+def requeue(connection: Connection, mail: OutgoingMail) -> None:
     _change(connection, mail, **_fresh(clock.now()))
     wakeups.wake(connection, wakeups.OUTBOX)
 
 
-def settle(connection: Connection, mail: Record) -> None:
+def settle(connection: Connection, mail: OutgoingMail) -> None:
     _change(connection, mail, settled=True)
 
 
-def get(connection: Connection, mail_id: int) -> Record:
+def get(connection: Connection, mail_id: int) -> OutgoingMail:
     if 0 < mail_id < 2**31 and (row := connection.execute(_SUMMARY.where(outbox.c.id == mail_id)).first()):
-        return row
+        return OutgoingMail._make(row)
     raise NotFoundError(f"there is no reply {mail_id} in the outbox")
 
 
-def with_message_ids(connection: Connection, message_ids: Collection[str]) -> Sequence[Record]:
-    return connection.execute(_SUMMARY.where(outbox.c.message_id.in_(message_ids))).all()
+def with_message_ids(connection: Connection, message_ids: Collection[str]) -> Sequence[OutgoingMail]:
+    return _mails(connection.execute(_SUMMARY.where(outbox.c.message_id.in_(message_ids))))
 
 
 def search(
@@ -177,11 +185,11 @@ def search(
     unsettled: bool = False,
     limit: int | None = None,
     offset: int = 0,
-) -> Sequence[Record]:
+) -> Sequence[OutgoingMail]:
     """The newest first."""
     query = _SUMMARY.order_by(outbox.c.id.desc()).limit(limit).offset(offset)
     if state:
         query = query.where(outbox.c.state == visible(state))
     if submission_id:
         query = query.where(outbox.c.submission_id == submission_id)
-    return connection.execute(query.where(~outbox.c.settled) if unsettled else query).all()
+    return _mails(connection.execute(query.where(~outbox.c.settled) if unsettled else query))

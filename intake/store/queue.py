@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
-from sqlalchemy import Connection, bindparam, func, select, update
+from sqlalchemy import Connection, Result, bindparam, func, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
 from intake.store import bulk, locks, marks, wakeups
+from intake.store.columns import columns_of
+from intake.store.rows import Channel, Kept, Proof, State, Submission, SubmissionChanges
 from intake.store.tables import Record, contents, signatures, submissions
 from intake.text import visible
 
-STATES = QUEUED, HELD, DONE, FAILED, DISCARDED = "queued", "held", "done", "failed", "discarded"
-CHANNELS = MAIL, FTP, DISK, POSTMASTER = "mail", "ftp", "disk", "postmaster"
-START, NOTHING = "start", "nothing"  # what is kept of a submission, if not all
+QUEUED, HELD, DONE, FAILED, DISCARDED = State.QUEUED, State.HELD, State.DONE, State.FAILED, State.DISCARDED
+MAIL, FTP, DISK, POSTMASTER = Channel.MAIL, Channel.FTP, Channel.DISK, Channel.POSTMASTER
+START, NOTHING = Kept.START, Kept.NOTHING
+STATES, CHANNELS = tuple(map(str, State)), tuple(map(str, Channel))  # as a person chooses among them
 
+_COLUMNS = columns_of(Submission, submissions)
+_ALL = select(*_COLUMNS)
 _UNSET = dict.fromkeys(submissions.columns.keys())
 _LAST = select(submissions.c.id, submissions.c.receipt).order_by(submissions.c.id.desc()).limit(1)
 _DELIVERED = select(submissions.c.delivery, submissions.c.receipt).where(
@@ -33,15 +38,23 @@ _STILL_OURS = update(submissions).where(
     submissions.c.state == QUEUED,
     submissions.c.files_done == bindparam("position"),
 )
+_CLAIM, _CLAIM_NOBODYS = (
+    update(submissions)
+    .where(submissions.c.id == _FIRST_IN_LINE.where(whose).correlate(None).scalar_subquery())
+    .where(submissions.c.state == QUEUED, submissions.c.not_before <= bindparam("now"))
+    .values(attempts=submissions.c.attempts + 1)
+    .returning(*_COLUMNS)
+    for whose in (submissions.c.adm == bindparam("whose"), submissions.c.adm.is_(None))
+)
 _CONTENT = select(contents.c.data).where(contents.c.submission_id == bindparam("id"))
 
 
 class Arrival(NamedTuple):
-    channel: str
+    channel: Channel
     data: bytes
     name: str
     adm: str | None
-    believed: str | None
+    believed: Proof | None
     dry_run: bool = False
     sender: str | None = None
     envelope_sender: str | None = None
@@ -134,20 +147,18 @@ def due_administrations(connection: Connection, *, proven_only: bool = False) ->
     return list(connection.scalars(query, {"now": clock.now()}))
 
 
-def claim(connection: Connection, adm: str | None) -> Record | None:
+def claim(connection: Connection, adm: str | None) -> Submission | None:
     """Counts the attempt before it is made, so that one that kills the worker is counted too."""
-    first = _FIRST_IN_LINE.where(submissions.c.adm == adm).correlate(None).scalar_subquery()
-    return connection.execute(
-        update(submissions)
-        .where(
-            submissions.c.id == first, submissions.c.state == QUEUED, submissions.c.not_before <= clock.now()
-        )
-        .values(attempts=submissions.c.attempts + 1)
-        .returning(submissions)
-    ).first()
+    return _one(connection.execute(_CLAIM if adm else _CLAIM_NOBODYS, {"whose": adm, "now": clock.now()}))
 
 
-def advance(connection: Connection, submission_id: int, position: int, **changes: Any) -> bool:
+def _one(result: Result[Any]) -> Submission | None:
+    return Submission._make(row) if (row := result.first()) else None
+
+
+def advance(
+    connection: Connection, submission_id: int, position: int, **changes: Unpack[SubmissionChanges]
+) -> bool:
     """Changes a submission only if it is still queued, with `position` files done.
 
     This is what makes each file count once: of two workers that both believe it theirs, one gets False.
@@ -156,15 +167,17 @@ def advance(connection: Connection, submission_id: int, position: int, **changes
     return result.rowcount == 1
 
 
-def change(connection: Connection, submission_id: int, **changes: Any) -> None:
+def change(connection: Connection, submission_id: int, **changes: Unpack[SubmissionChanges]) -> None:
     connection.execute(update(submissions).where(submissions.c.id == submission_id).values(changes))
     wakeups.wake(connection, wakeups.QUEUE)
 
 
-def requeue(connection: Connection, submission_id: int, **changes: Any) -> None:
+def requeue(connection: Connection, submission_id: int, **changes: Unpack[SubmissionChanges]) -> None:
     """It keeps its receipt, and so its place before whatever came later."""
-    fresh = {"attempts": 0, "not_before": clock.LONG_AGO, "note": None, "queued_at": clock.now()}
-    change(connection, submission_id, state=QUEUED, released=True, **fresh, **changes)
+    fresh = SubmissionChanges(
+        state=QUEUED, released=True, attempts=0, not_before=clock.LONG_AGO, note=None, queued_at=clock.now()
+    )
+    change(connection, submission_id, **fresh | changes)
 
 
 def refund_attempt(connection: Connection, submission_id: int) -> None:
@@ -179,10 +192,10 @@ def content(connection: Connection, submission_id: int) -> bytes:
     return data
 
 
-def get(connection: Connection, receipt: str, *, lock: bool = False) -> Record:
-    query = select(submissions).where(submissions.c.receipt == visible(receipt))
-    if row := connection.execute(query.with_for_update() if lock else query).first():
-        return row
+def get(connection: Connection, receipt: str, *, lock: bool = False) -> Submission:
+    query = _ALL.where(submissions.c.receipt == visible(receipt))
+    if found := _one(connection.execute(query.with_for_update() if lock else query)):
+        return found
     raise NotFoundError(f"there is no receipt {visible(receipt)}")
 
 
@@ -194,9 +207,9 @@ def search(
     text: str | None = None,
     limit: int | None = None,
     offset: int = 0,
-) -> Sequence[Record]:
+) -> Sequence[Submission]:
     """The newest first."""
-    query = select(submissions).order_by(submissions.c.id.desc()).limit(limit).offset(offset)
+    query = _ALL.order_by(submissions.c.id.desc()).limit(limit).offset(offset)
     for column, wanted in ("state", state), ("adm", adm and adm.upper()), ("channel", channel):
         if wanted:
             query = query.where(submissions.c[column] == visible(wanted))
@@ -206,15 +219,15 @@ def search(
             for column in ("receipt", "name", "sender")
         )
         query = query.where(receipt | name | sender)
-    return connection.execute(query).all()
+    return list(map(Submission._make, connection.execute(query)))
 
 
-def oldest(connection: Connection, state: str, limit: int) -> Sequence[Record]:
-    query = select(submissions).where(submissions.c.state == state)
-    return connection.execute(query.order_by(submissions.c.id).limit(limit)).all()
+def oldest(connection: Connection, state: State, limit: int) -> Sequence[Submission]:
+    query = _ALL.where(submissions.c.state == state)
+    return list(map(Submission._make, connection.execute(query.order_by(submissions.c.id).limit(limit))))
 
 
-def held_before(connection: Connection, submission: Record) -> Sequence[str]:
+def held_before(connection: Connection, submission: Submission) -> Sequence[str]:
     """The receipts of its administration's older real submissions that are held."""
     older = submissions.c.adm == submission.adm, submissions.c.id < submission.id, ~submissions.c.dry_run
     return connection.scalars(select(submissions.c.receipt).where(submissions.c.state == HELD, *older)).all()
@@ -237,12 +250,12 @@ def unlist(connection: Connection, adm: str, name: str, dry_run: bool) -> None:
     connection.execute(update(submissions).where(named, submissions.c.listed).values(listed=False))
 
 
-def with_code(connection: Connection, adm: str | None, codes: Sequence[str]) -> Record | None:
+def with_code(connection: Connection, adm: str | None, codes: Sequence[str]) -> Submission | None:
     """The administration's submission that was held under one of these codes."""
     if not codes or not adm:
         return None
-    query = select(submissions).where(submissions.c.code.in_(codes), submissions.c.adm == adm)
-    return connection.execute(query.limit(1)).first()
+    query = _ALL.where(submissions.c.code.in_(codes), submissions.c.adm == adm)
+    return _one(connection.execute(query.limit(1)))
 
 
 def earlier_use(connection: Connection, submission_id: int, digests: Sequence[str]) -> str | None:

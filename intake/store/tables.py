@@ -1,4 +1,4 @@
-"""The schema. A change here needs a migration; a test compares the two."""
+"""The schema. A change here needs a migration; a test compares the two. rows.py explains three tables."""
 
 from typing import Any
 
@@ -22,9 +22,10 @@ from sqlalchemy import (
 )
 
 from intake.notices.model import Characteristics
-from intake.store.columns import Moment, column_for
+from intake.store.columns import Moment, Word, column_for
+from intake.store.rows import Channel, EventKind, Kept, MailState, Part, Proof, State
 
-Record = Row[*tuple[Any, ...]]
+Record = Row[*tuple[Any, ...]]  # of a query with columns of its own choosing
 
 metadata = MetaData(
     naming_convention={
@@ -115,33 +116,33 @@ refusals = Table(
 submissions = Table(
     "submissions",
     metadata,
-    _key("id", Integer),  # the order of receipt
+    _key("id", Integer),
     _needed("receipt", Text, unique=True),
     _needed("received_at", Moment),
-    _needed("channel", Text),
+    _needed("channel", Word(Channel)),
     Column("adm", String(3)),
-    _needed("name", Text),  # of the upload, or the mail's subject
+    _needed("name", Text),
     _needed("size", Integer),
     _needed("dry_run", Boolean),
     Column("sender", Text),
-    Column("envelope_sender", Text),  # empty for the null sender
+    Column("envelope_sender", Text),
     Column("peer", Text),
-    Column("believed", Text),  # how the sender was proven; null until it is
-    Column("delivery", String(64), unique=True),  # tells a mail that is delivered twice
-    _needed("state", Text),
+    Column("believed", Word(Proof)),
+    Column("delivery", String(64), unique=True),
+    _needed("state", Word(State)),
     _needed("attempts", Integer),
     _needed("files_done", Integer),
     _needed("not_before", Moment),
     _needed("released", Boolean),
-    _needed("listed", Boolean),  # in its administration's FTP folder
+    _needed("listed", Boolean),
     Column("note", Text),
-    Column("kept", Text),  # how much of its bytes; null for all
-    Column("code", String(32)),  # the secret with which held mail is confirmed
+    Column("kept", Word(Kept)),
+    Column("code", String(32)),
     Column("held_at", Moment),
-    Column("confirmed_by", Text),  # the address that answered with that code, or the operator who released it
+    Column("confirmed_by", Text),
     Column("confirmed_at", Moment),
-    Column("queued_at", Moment),  # when it last joined the queue, if not at its receipt
-    Column("modified_at", Moment),  # as its FTP client set it
+    Column("queued_at", Moment),
+    Column("modified_at", Moment),
     Index("submissions_listed", "adm", "name", **_only_where(column("listed", Boolean))),
     Index("submissions_by_code", "code", unique=True, **_only_where(column("code").is_not(None))),
     Index("submissions_by_kept", "kept", "id", **_only_where(column("kept").is_not(None))),
@@ -190,13 +191,13 @@ outbox = Table(
     _needed("subject", Text),
     _needed("message_id", Text, unique=True),
     _needed("created_at", Moment),
-    _needed("state", Text),
+    _needed("state", Word(MailState)),
     _needed("attempts", Integer),
     _needed("not_before", Moment),
     _needed("expires_at", Moment),
     Column("sent_at", Moment),
     Column("seconds_to_reply", Double),
-    _needed("settled", Boolean),  # undelivered, but needing nobody's attention
+    _needed("settled", Boolean),
     Column("note", Text),
     _needed("message", LargeBinary),  # without To and Message-ID, so that it can be sent elsewhere
     Index("outbox_by_state", "state", "not_before"),
@@ -269,13 +270,13 @@ events = Table(
     metadata,
     _key("number", ForeignKey("assignments.number")),
     _key("revision", Integer),
-    _needed("kind", Text),
-    _needed("version", Integer),  # the version that it made, or dealt with
+    _needed("kind", Word(EventKind)),
+    _needed("version", Integer),
     Column("serial", String(20)),
     Column("note", Text),
-    Column("part", Text),  # where it is, or is to be, published
+    Column("part", Word(Part)),
     Column("notice", Integer),
-    Column("digest", String(32)),  # of that notice
+    Column("digest", String(32)),
     _needed("at", Moment),
     Column("submission_id", ForeignKey("submissions.id")),
     Column("position", Integer),
