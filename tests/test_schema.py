@@ -36,7 +36,7 @@ def test_each_stored_key_has_its_row_and_its_field():
         assert key in keys, f"Characteristics.{name} needs a row for {key} in intake/notices/keys.py"
     for key in keys - set(KEY_OF.values()) - NOT_IN_A_VERSION:
         assert key.startswith(("t_old_", "t_plan_")), (
-            f"{key} is read but not stored: add the field {key[2:]} to Characteristics in intake/notices/model.py"
+            f"{key} is read but not stored: add {key[2:]} to Characteristics in intake/notices/model.py"
         )
 
 

@@ -89,11 +89,11 @@ class _Processing:
         digest = files.digest_of(report.data) if report.data else None
         digests = [digest, files.twin_digest(report.data)] if digest else []
         progress = SubmissionChanges(
-            files_done=position + 1, attempts=1, state=queue.DONE if last else queue.QUEUED
+            files_done=position + 1, attempts=1, note=None, state=queue.DONE if last else queue.QUEUED
         )
         with self.installation.database.writing() as connection:
             saving.lock_administration(connection, submission.adm or "")
-            if not queue.advance(connection, submission.id, position, note=None, **progress):
+            if not queue.advance(connection, submission.id, position, **progress):
                 return False
             if digest and submission.adm and not self._is_duplicate(connection, report, digests):
                 self._note_reused_name(connection, report, digest)

@@ -61,7 +61,7 @@ def test_a_notice_is_a_repeat_for_180_days(bureau, days, expected):
 
 def test_report_gives_the_last_day_for_a_resend_and_what_comes_next(lite):
     lite.start("mailer").submit(file(sound(), BAD), received=date(2026, 1, 1))
-    assert "Until 2026-06-30" in lite.reply().body() and "send PARTB" in lite.reply().body()
+    assert "until 2026-06-30" in lite.reply().body() and "send PARTB" in lite.reply().body()
 
 
 @pytest.mark.parametrize(
