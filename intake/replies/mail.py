@@ -3,13 +3,11 @@
 import base64
 import binascii
 import io
+import re
+import secrets
 import zipfile
 from collections.abc import Mapping
 from email.header import Header
-from email.message import Message
-from email.mime.multipart import MIMEMultipart
-from email.mime.nonmultipart import MIMENonMultipart
-from email.policy import compat32
 from email.utils import formatdate
 
 from intake.notices import mending
@@ -17,21 +15,40 @@ from intake.notices import mending
 # Past these sizes an attachment is zipped, so that the mail fits the 10 MB that relays commonly allow.
 _ZIPPED_ABOVE = {"json": 6_000_000, "txt": 500_000}
 _MOST_FOR_MENDING = 1_000_000
-_TYPES = {"json": ("application", "json"), "txt": ("text", "plain"), "zip": ("application", "zip")}
-_POLICY = compat32.clone(linesep="\r\n")
+_TYPES = {"json": "application/json", "txt": 'text/plain; charset="{charset}"', "zip": "application/zip"}
+_LINE = 76
+_WORDS = re.compile(
+    r"(.{1,66}|.[^ ]*)(?: |$)"
+)  # as many as fit on a line; folding takes the place of a blank
 
 
 def build(headers: Mapping[str, str | None], text: str, html: str, attachments: Mapping[str, bytes]) -> bytes:
-    message = MIMEMultipart("alternative", _subparts=[_body("plain", text), _body("html", html)])
+    """By hand, since the email package takes ten times as long over it."""
+    message = _multipart("alternative", [_body("plain", text), _body("html", html)])
     if attachments:
-        message = MIMEMultipart("mixed", _subparts=[message, *map(_attachment, attachments.items())])
-    message["Date"] = formatdate(usegmt=True)
-    for name, value in headers.items():
-        if value:
-            # "=?" in a file's name would be taken for the start of an encoded word.
-            plain = value.isascii() and (name != "Subject" or "=?" not in value)
-            message[name] = value if plain else Header(value, "utf-8", header_name=name).encode()
-    return message.as_bytes(policy=_POLICY)
+        message = _multipart(
+            "mixed", [message, *(_attachment(name, data) for name, data in attachments.items())]
+        )
+    fields = {"MIME-Version": "1.0", "Date": formatdate(usegmt=True), **headers}
+    heading = "".join(_field(name, value) for name, value in fields.items() if value)
+    return (heading + message).replace("\n", "\r\n").encode("ascii")
+
+
+def _field(name: str, value: str) -> str:
+    # "=?" in a file's name would be taken for the start of an encoded word.
+    plain = value.isascii() and value.isprintable() and (name != "Subject" or "=?" not in value)
+    if not plain:
+        value = Header(" ".join(value.splitlines()), "utf-8", header_name=name).encode()
+    elif len(name) + len(value) > _LINE:
+        value = "\n ".join(_WORDS.findall(value))
+    return f"{name}: {value}\n"
+
+
+def _multipart(subtype: str, parts: list[str]) -> str:
+    """Neither quoted-printable nor base64 can hold =_, so no part can hold the boundary."""
+    boundary = f"=_{subtype}_{secrets.token_hex(8)}"
+    body = "".join(f"--{boundary}\n{part}\n" for part in parts)
+    return f'Content-Type: multipart/{subtype};\n boundary="{boundary}"\n\n{body}--{boundary}--\n'
 
 
 def fits(rejected: bytes) -> bool:
@@ -39,25 +56,22 @@ def fits(rejected: bytes) -> bool:
     return len(rejected) <= _MOST_FOR_MENDING or len(_zipped(mending.NAME, rejected)) <= _MOST_FOR_MENDING
 
 
-def _body(subtype: str, text: str) -> Message:
-    part = MIMENonMultipart("text", subtype, charset="utf-8")
-    part["Content-Transfer-Encoding"] = "quoted-printable"
-    part.set_payload(binascii.b2a_qp(text.encode()).decode())
-    return part
+def _body(subtype: str, text: str) -> str:
+    encoded = binascii.b2a_qp(text.replace("\r\n", "\n").replace("\r", "\n").encode()).decode()
+    heading = f'Content-Type: text/{subtype}; charset="utf-8"\nContent-Transfer-Encoding: quoted-printable'
+    return f"{heading}\n\n{encoded}"
 
 
-def _attachment(attachment: tuple[str, bytes]) -> Message:
-    name, data = attachment
+def _attachment(name: str, data: bytes) -> str:
+    """`name` is always of our own making."""
     form = name.rpartition(".")[2]
     if len(data) > (_MOST_FOR_MENDING if name == mending.NAME else _ZIPPED_ABOVE[form]):
         name, data, form = f"{name}.zip", _zipped(name, data), "zip"
-    part = MIMENonMultipart(*_TYPES[form])
-    if form == "txt":
-        part.set_param("charset", mending.encoding_of(data) if name == mending.NAME else "utf-8")
-    part["Content-Transfer-Encoding"] = "base64"
-    part.add_header("Content-Disposition", "attachment", filename=name)
-    part.set_payload(base64.encodebytes(data).decode())
-    return part
+    charset = mending.encoding_of(data) if name == mending.NAME else "utf-8"
+    return (
+        f"Content-Type: {_TYPES[form].format(charset=charset)}\nContent-Transfer-Encoding: base64\n"
+        f'Content-Disposition: attachment; filename="{name}"\n\n{base64.encodebytes(data).decode()}'
+    )
 
 
 def _zipped(name: str, data: bytes) -> bytes:

@@ -32,6 +32,7 @@ class Renderer:
         self.environment = Environment(
             loader=template_loader(overrides),
             autoescape=select_autoescape(["html"]),
+            auto_reload=overrides is not None,
             undefined=StrictUndefined,
             trim_blocks=True,
             lstrip_blocks=True,

@@ -1,0 +1,42 @@
+"""Our own MIME, as the standard library reads it."""
+
+import email
+import email.policy
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from intake.replies import mail
+from intake.text import visible
+
+_PIECES = [
+    "=?utf-8?q?x?=",
+    "\r\nBcc: a@b.example",
+    " ",
+    "  ",
+    "é",
+    "x" * 90,
+    "--=_mixed",
+    "\n.",
+    "word",
+    "\t",
+]
+texts = st.lists(st.sampled_from(_PIECES) | st.text(max_size=4), max_size=12).map("".join)
+
+
+@given(subject=texts, text=texts, data=st.binary(max_size=200))
+def test_any_text_comes_out_as_it_went_in(subject, text, data):
+    subject, text = visible(subject, 300).strip() or "x", text.replace("\r", "")
+    built = mail.build({"Subject": subject, "Reply-To": None}, text, text, {"report.json": data})
+    assert (
+        built.isascii()
+        and b"\n" not in built.replace(b"\r\n", b"")
+        and max(map(len, built.splitlines())) < 998
+    )
+    read = email.message_from_bytes(built, policy=email.policy.default)
+    assert sorted(read) == ["Content-Type", "Date", "MIME-Version", "Subject"]
+    assert str(read["Subject"]).split() == subject.split()
+    assert not any(part.defects for part in read.walk())
+    for kind in "plain", "html":
+        assert read.get_body([kind]).get_content().replace("\r\n", "\n") == text
+    assert [part.get_payload(decode=True) for part in read.iter_attachments()] == [data]
