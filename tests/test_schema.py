@@ -63,3 +63,12 @@ def test_newer_database_is_refused(bureau):
         connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(IntakeError, match="newer than this release"), closing(bureau.database):
         migrate.open_database(bureau.installation.settings)
+
+
+def test_a_hasty_commit_leaves_the_next_one_durable(bureau):
+    setting = "PRAGMA synchronous" if bureau.database.is_sqlite else "SHOW synchronous_commit"
+    with pytest.raises(KeyError), bureau.database.writing(durable=False) as connection:
+        assert connection.exec_driver_sql(setting).scalar() in (1, "off")
+        raise KeyError
+    with bureau.database.writing() as connection:
+        assert connection.exec_driver_sql(setting).scalar() in (2, "on")

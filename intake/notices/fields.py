@@ -15,7 +15,9 @@ from intake.notices import values as v
 from intake.notices.findings import NONSTANDARD, Finding, FindingError, Forms
 from intake.notices.sections import Section
 
-_REMEMBERED_PER_READER = 5_000
+_REMEMBERED_PER_READER = 10_000
+# The figures of patterns are short and recur from file to file, so they are remembered for all files.
+_CLEAN_FIGURES: dict[v.Reader, dict[str, Any]] = {k.SUBSECTIONS[name].read: {} for name in k.PATTERN_PREFIXES}
 _HOMES = {"NOTICE": k.NOTICE_KEYS, "HEAD": k.HEAD_KEYS, "TAIL": k.TAIL_KEYS}
 
 
@@ -25,7 +27,7 @@ class Fields:
     def __init__(self, forms: Forms, symbols: Container[str]) -> None:
         self.forms = forms
         self.symbols = symbols
-        self.clean: defaultdict[v.Reader, dict[str, Any]] = defaultdict(dict)
+        self.clean: defaultdict[v.Reader, dict[str, Any]] = defaultdict(dict, _CLEAN_FIGURES)
 
     def value(self, read: v.Reader, key: str, text: str, line: int, findings: list[Finding]) -> Any:
         """The value, or None if it is bad."""

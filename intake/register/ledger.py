@@ -6,14 +6,23 @@ Every search goes through here and is bound to `adm`: this is where "only the ow
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from intake.register import loading, saving
 from intake.register.assignment import Assignment, Name, Place
-from intake.store.bulk import among
+from intake.store.bulk import Lookup
 from intake.store.tables import assignments, versions
 
 _OrderedSet = dict[Assignment, None]
+
+_LIVE_BY_SERIAL, _ENDED_BY_SERIAL = (
+    Lookup(select(assignments.c.number).where(state), assignments.c["adm", "folded_serial"])
+    for state in (assignments.c.live, ~assignments.c.live)
+)
+_BY_PLACE = Lookup(
+    select(versions.c.number).where(versions.c.adm == bindparam("adm")),
+    versions.c["frequency", "latitude", "longitude"],
+)
 
 
 class Ledger:
@@ -29,25 +38,17 @@ class Ledger:
 
     def prefetch(self, serials: Collection[str], places: Collection[Place]) -> None:
         """Only what was asked for here can be found later."""
-        connection, numbers = self.connection, set[int]()
-        if serials:
-            rows = [(self.adm, serial.lower()) for serial in serials]
-            named = among(connection, assignments.c["adm", "folded_serial"], rows)
-            numbers.update(connection.scalars(select(assignments.c.number).where(named, assignments.c.live)))
+        numbers = self._named(_LIVE_BY_SERIAL, serials)
         if places:
-            there = among(connection, versions.c["frequency", "latitude", "longitude"], places)
-            numbers.update(
-                connection.scalars(select(versions.c.number).where(versions.c.adm == self.adm, there))
-            )
+            numbers += _BY_PLACE(self.connection, places, adm=self.adm).scalars()
         self.fetch(numbers)
 
     def prefetch_ended(self, serials: Collection[str]) -> None:
-        if serials:
-            rows = [(self.adm, serial.lower()) for serial in serials]
-            named = among(self.connection, assignments.c["adm", "folded_serial"], rows)
-            self.fetch(
-                self.connection.scalars(select(assignments.c.number).where(named, ~assignments.c.live)).all()
-            )
+        self.fetch(self._named(_ENDED_BY_SERIAL, serials))
+
+    def _named(self, lookup: Lookup, serials: Collection[str]) -> list[int]:
+        rows = [(self.adm, serial.lower()) for serial in serials]
+        return list(lookup(self.connection, rows).scalars()) if rows else []
 
     def fetch(self, numbers: Iterable[int]) -> None:
         for assignment in loading.load_numbers(self.connection, set(numbers) - self.known.keys()):

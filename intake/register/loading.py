@@ -1,15 +1,15 @@
 """Reads assignments from their rows, any number of them in three statements."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from sqlalchemy import Connection, and_, null, or_, select
 
 from intake.notices.model import Characteristics
 from intake.register.assignment import Assignment, Version
-from intake.store.bulk import among
-from intake.store.tables import assignments, coordination, events, versions
+from intake.store.bulk import Lookup
+from intake.store.tables import Record, assignments, coordination, events, versions
 
 VersionKey = tuple[int, int]  # Bureau number and revision
 
@@ -28,18 +28,21 @@ _VERSIONS = select(*versions.c["number", "revision", "origin"], events.c.publica
 _ASSIGNMENTS = select(
     *assignments.c["number", "adm", "notice_type", "plan", "serial", "revision", "recorded", "pending"]
 )
+_VERSIONS_BY_KEY = Lookup(_VERSIONS, versions.c["number", "revision"])
+_AGREED = Lookup(
+    select(*coordination.c["number", "revision", "symbol"]), coordination.c["number", "revision"]
+)
+_BY_NUMBER = Lookup(_ASSIGNMENTS.order_by(assignments.c.number), [assignments.c.number])
 
 
 def load_versions(connection: Connection, keys: Collection[VersionKey]) -> dict[VersionKey, Version]:
     if not keys:
         return {}
     symbols: defaultdict[VersionKey, list[str]] = defaultdict(list)
-    agreed = select(coordination).where(among(connection, coordination.c["number", "revision"], keys))
-    for number, revision, symbol in connection.execute(agreed).all():
+    for number, revision, symbol in _AGREED(connection, keys).all():
         symbols[number, revision].append(symbol)
     found = {}
-    wanted = _VERSIONS.where(among(connection, versions.c["number", "revision"], keys))
-    for number, revision, origin, publication, *fields in connection.execute(wanted).all():
+    for number, revision, origin, publication, *fields in _VERSIONS_BY_KEY(connection, keys).all():
         fields[_COORDINATION] = tuple(sorted(symbols.get((number, revision), ())))
         found[number, revision] = Version(
             revision=revision, origin=origin, content=Characteristics._make(fields), publication=publication
@@ -50,7 +53,7 @@ def load_versions(connection: Connection, keys: Collection[VersionKey]) -> dict[
 def load_numbers(connection: Connection, numbers: Collection[int]) -> list[Assignment]:
     if not numbers:
         return []
-    return load(connection, among(connection, [assignments.c.number], [(number,) for number in numbers]))
+    return _with_versions(connection, _BY_NUMBER(connection, [(number,) for number in numbers]).all())
 
 
 def load(
@@ -58,7 +61,10 @@ def load(
 ) -> list[Assignment]:
     """By number."""
     query = _ASSIGNMENTS.where(*conditions).order_by(assignments.c.number).limit(limit).offset(offset or None)
-    rows = connection.execute(query).all()
+    return _with_versions(connection, connection.execute(query).all())
+
+
+def _with_versions(connection: Connection, rows: Sequence[Record]) -> list[Assignment]:
     found = load_versions(
         connection,
         [(row.number, revision) for row in rows for revision in (row.recorded, row.pending) if revision],

@@ -6,13 +6,13 @@ from collections.abc import Collection, Sequence
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, select, update
+from sqlalchemy import Connection, bindparam, func, select, update
 
 from intake import clock, limits
 from intake.notices.keys import PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS, Notice
 from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Assignment
-from intake.store.bulk import among, insert_named
+from intake.store.bulk import Lookup, among, insert_named
 from intake.store.tables import accepted_notices as accepted
 from intake.store.tables import events, submissions
 
@@ -34,6 +34,14 @@ class Entry(NamedTuple):
     at: datetime = clock.LONG_AGO
     first_receipt: str | None = None
     last_day: date | None = date.max
+
+
+_REMEMBERED = Lookup(
+    select(*accepted.c[Entry._fields])
+    .where(accepted.c.last_day >= bindparam("day"))
+    .order_by(accepted.c.at, accepted.c.notice),
+    accepted.c["adm", "digest"],
+)
 
 
 def digest(notice: Notice) -> str:
@@ -61,11 +69,8 @@ def earlier(
     connection: Connection, adm: str, notices: Sequence[Notice], received: date | None = None
 ) -> dict[int, Entry]:
     """The latest acceptance of each notice that is a repeat, by its number in the file."""
-    wanted = among(connection, accepted.c["adm", "digest"], {(adm, digest(notice)) for notice in notices})
-    query = select(*accepted.c[Entry._fields]).where(
-        wanted, accepted.c.last_day >= (received or clock.now().date())
-    )
-    rows = connection.execute(query.order_by(accepted.c.at, accepted.c.notice))
+    digests = {(adm, digest(notice)) for notice in notices}
+    rows = _REMEMBERED(connection, digests, day=received or clock.now().date())
     latest = {row.digest: Entry._make(row) for row in rows}
     return {notice.number: latest[digest(notice)] for notice in notices if digest(notice) in latest}
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import count
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from intake import clock
 from intake.errors import IntakeError
@@ -17,6 +17,9 @@ from intake.store.tables import assignments, coordination, events, versions
 
 _PER_YEAR, _CENTURIES = 1_000_000, 10
 _STATE, _SERIALS = ("live", "revision", "recorded", "pending"), ("serial", "folded_serial")
+_HIGHEST = select(func.max(assignments.c.number)).where(
+    assignments.c.number.between(bindparam("first"), bindparam("last"))
+)
 
 
 class Cause(NamedTuple):
@@ -55,9 +58,7 @@ def give_numbers(connection: Connection, new: Sequence[Assignment], above: int =
 
 
 def _last_given(connection: Connection, year: range) -> int:
-    taken = connection.scalar(
-        select(func.max(assignments.c.number)).where(assignments.c.number.between(year[0], year[-1]))
-    )
+    taken = connection.scalar(_HIGHEST, {"first": year[0], "last": year[-1]})
     skipped = int(marks.read(connection).get(marks.LAST_NUMBER, 0))
     is_this_years = skipped // _PER_YEAR % 100 == year[0] // _PER_YEAR % 100
     return max(taken or year[0] - 1, min(skipped, year[-1]) if is_this_years else 0)

@@ -48,8 +48,11 @@ class Mailer:
 
     @contextmanager
     def _writing(self) -> Iterator[Connection]:
-        """One commit marks the last mail as sent, and counts the attempt at the next."""
-        with self.database.writing() as connection:
+        """One commit marks the last mail as sent, and counts the attempt at the next.
+
+        Should a power cut undo it, that mail goes out once more, under the same Message-ID.
+        """
+        with self.database.writing(durable=False) as connection:
             if self._sent:
                 outbox.mark_sent(connection, self._sent)
             yield connection

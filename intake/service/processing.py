@@ -87,7 +87,7 @@ class _Processing:
         submission = self.submission
         report.receipt, report.dry_run = submission.receipt, submission.dry_run
         digest = files.digest_of(report.data) if report.data else None
-        digests = [digest, files.twin_digest(report.data)] if digest else []
+        twin = files.twin_digest(report.data)
         progress = SubmissionChanges(
             files_done=position + 1, attempts=1, note=None, state=queue.DONE if last else queue.QUEUED
         )
@@ -95,18 +95,15 @@ class _Processing:
             saving.lock_administration(connection, submission.adm or "")
             if not queue.advance(connection, submission.id, position, **progress):
                 return False
-            if digest and submission.adm and not self._is_duplicate(connection, report, digests):
+            if digest and submission.adm and not self._is_duplicate(connection, report, digest, twin):
                 self._note_reused_name(connection, report, digest)
                 apply_file(connection, report, submission, position)
             self._answer(connection, report, position, digest)
         log.info("%s: %s%s", report.file, report.status, " (dry run)" if report.dry_run else "")
         return True
 
-    def _is_duplicate(self, connection: Connection, report: Report, digests: list[str]) -> bool:
-        found = (
-            files.accepted_in_full(connection, present(self.submission.adm), digest) for digest in digests
-        )
-        if first := next(filter(None, found), None):
+    def _is_duplicate(self, connection: Connection, report: Report, digest: str, twin: str) -> bool:
+        if first := files.accepted_in_full(connection, present(self.submission.adm), digest, twin):
             report.duplicate_of, report.notices = first.receipt, []
             report.findings = [Finding(m.DUPLICATE(receipt=first.receipt, date=first.received_at.date()))]
         return first is not None

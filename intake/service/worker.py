@@ -90,7 +90,7 @@ class Worker:
                 return False
             self.installation.vitals.beat("worker")
             self._refund()
-            with self.database.writing() as connection:
+            with self.database.writing(durable=False) as connection:  # a power cut is not the file's doing
                 submission = queue.claim(connection, adm)
             if submission:
                 with logs.about(submission.receipt):

@@ -1,7 +1,8 @@
 """Many rows in one statement, so that a file costs the same few round trips whatever its size."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from itertools import chain, islice
 from operator import itemgetter
 from typing import Any
@@ -11,7 +12,12 @@ from sqlalchemy import (
     Column,
     ColumnElement,
     Connection,
+    Dialect,
+    Result,
+    Select,
     Table,
+    Text,
+    Update,
     bindparam,
     cast,
     func,
@@ -22,6 +28,7 @@ from sqlalchemy import (
 )
 
 Rows = Sequence[Sequence[Any]]
+_Parameter = Callable[[str, Any], Any]  # makes one, from its name and type
 
 _ROWS_PER_STATEMENT = 200
 
@@ -43,6 +50,7 @@ def insert_named(connection: Connection, table: Table, rows: Iterable[Mapping[st
     insert_rows(connection, table, list(map(itemgetter(*table.columns.keys()), rows)))
 
 
+@cache
 def _heading(table: Table) -> str:
     names = ", ".join(f'"{column.name}"' for column in table.columns)
     return f"{table.name} ({names})"
@@ -71,9 +79,14 @@ def _as_stored(connection: Connection, columns: list[Column[Any]], rows: Rows) -
     dialect = connection.dialect
     converted: list[Iterable[Any]] = []
     for column, values in zip(columns, zip(*rows, strict=True), strict=True):
-        convert = column.type.dialect_impl(dialect).bind_processor(dialect)
+        convert = _converter(column, dialect)
         converted.append(map(convert, values) if convert else values)
     return zip(*converted, strict=True)
+
+
+@lru_cache(maxsize=1024)
+def _converter(column: Column[Any], dialect: Dialect) -> Callable[[Any], Any] | None:
+    return column.type.dialect_impl(dialect).bind_processor(dialect)
 
 
 def update_rows(connection: Connection, table: Table, names: Sequence[str], rows: Rows) -> None:
@@ -88,12 +101,19 @@ def update_rows(connection: Connection, table: Table, names: Sequence[str], rows
         statement = f"UPDATE {table.name} SET {changes} WHERE {match}"
         connection.exec_driver_sql(statement, list(_as_stored(connection, columns, rows)))
         return
-    given = _unnested(columns, rows)
     connection.execute(
-        update(table)
-        .values({name: given.c[name] for name in names})
-        .where(*(key == given.c[key.name] for key in keys))
+        _update_from_arrays(table, tuple(names)), _parameters("postgresql", len(columns), rows)
     )
+
+
+@cache
+def _update_from_arrays(table: Table, names: tuple[str, ...]) -> Update:
+    keys = list(table.primary_key)
+    given = _unnested(
+        [*(table.c[name] for name in names), *keys], lambda name, kind: bindparam(name, type_=kind)
+    )
+    changes = {name: given.c[name] for name in names}
+    return update(table).values(changes).where(*(key == given.c[key.name] for key in keys))
 
 
 def update_named(
@@ -109,17 +129,48 @@ def among(connection: Connection, columns: Iterable[Column[Any]], rows: Collecti
 
     SQLite uses the index only as far as the columns are of one type, all integers or all text.
     """
-    columns = list(columns)
+    columns, dialect = list(columns), connection.dialect.name
+    values = _parameters(dialect, len(columns), rows)
+    return _among(dialect, columns, lambda name, kind: bindparam(None, values[name], kind))
+
+
+class Lookup:
+    """A query with one `among`, built once: building it takes longer than running it on a few rows."""
+
+    def __init__(self, query: Select[*tuple[Any, ...]], columns: Iterable[Column[Any]]) -> None:
+        self._query, self._columns = query, list(columns)
+        self._built: dict[str, Select[*tuple[Any, ...]]] = {}
+
+    def __call__(
+        self, connection: Connection, rows: Collection[Sequence[Any]], **values: Any
+    ) -> Result[*tuple[Any, ...]]:
+        dialect = connection.dialect.name
+        if dialect not in self._built:
+            condition = _among(dialect, self._columns, lambda name, kind: bindparam(name, type_=kind))
+            self._built[dialect] = self._query.where(condition)
+        return connection.execute(
+            self._built[dialect], _parameters(dialect, len(self._columns), rows) | values
+        )
+
+
+def _parameters(dialect: str, width: int, rows: Collection[Sequence[Any]]) -> dict[str, Any]:
+    """An array for each column on PostgreSQL, and one JSON text on SQLite."""
+    if dialect == "postgresql":
+        return {f"given_{index}": [row[index] for row in rows] for index in range(width)}
+    return {"given": json.dumps(list(rows))}
+
+
+def _among(dialect: str, columns: list[Column[Any]], parameter: _Parameter) -> Any:
     target: ColumnElement[Any] = tuple_(*columns) if len(columns) > 1 else columns[0]
-    if connection.dialect.name == "postgresql":
-        return target.in_(select(_unnested(columns, rows)))
-    given = func.json_each(json.dumps(list(rows))).table_valued("value")
+    if dialect == "postgresql":
+        return target.in_(select(_unnested(columns, parameter)))
+    given = func.json_each(parameter("given", Text())).table_valued("value")
     return target.in_(select(*(func.json_extract(given.c.value, f"$[{n}]") for n in range(len(columns)))))
 
 
-def _unnested(columns: Sequence[Column[Any]], rows: Collection[Sequence[Any]]) -> Any:
+def _unnested(columns: Sequence[Column[Any]], parameter: _Parameter) -> Any:
     arrays = [
-        cast(bindparam(None, [row[index] for row in rows], ARRAY(column.type)), ARRAY(column.type))
+        cast(parameter(f"given_{index}", ARRAY(column.type)), ARRAY(column.type))
         for index, column in enumerate(columns)
     ]
     return func.unnest(*arrays).table_valued(*(column.name for column in columns)).render_derived()

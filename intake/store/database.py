@@ -14,7 +14,7 @@ from intake.errors import IntakeError
 from intake.settings import Storage
 from intake.store.keeper import keeping
 from intake.store.marks import MovedError
-from intake.store.sqlite import sqlite_engine
+from intake.store.sqlite import sqlite_engine, unsynced
 from intake.text import visible
 
 BUSY_SECONDS = limits.LOCK_WAIT_SECONDS
@@ -63,15 +63,22 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        """Commits durably at the end of the block, or changes nothing."""
+    def writing(self, *, durable: bool = True) -> Iterator[Connection]:
+        """Commits at the end of the block, or changes nothing.
+
+        A commit that is not `durable` outlives any process, but a power cut may undo it, as a whole.
+        """
         if self.moved_to:
             raise MovedError(self.moved_to)
         turn = self._turn() if self.is_sqlite else nullcontext()
-        with self.engine.connect() as connection, turn, connection.begin(), keep_alive(connection):
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+        with self.engine.connect() as connection, turn:
+            haste = unsynced(connection) if self.is_sqlite and not durable else nullcontext()
+            with haste, connection.begin(), keep_alive(connection):
+                if self.is_sqlite:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                elif not durable:
+                    connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
+                yield connection
 
     @contextmanager
     def _turn(self) -> Iterator[None]:

@@ -15,6 +15,7 @@ from intake.store.tables import Record, files, submissions
 FORMS = ("text", "json", "rejected")  # of a report. Only a partly accepted file has the last
 
 _SUMMARY = [column for column in files.columns if not column.name.startswith("report_")]
+_ADD = insert(files)
 _EARLIER = (
     select(submissions.c.receipt, submissions.c.received_at)
     .join(files)
@@ -23,13 +24,18 @@ _EARLIER = (
     .limit(1)
 )
 _IN_FULL = _EARLIER.where(
-    files.c.digest == bindparam("digest"), files.c.status == ACCEPTED, ~files.c.reopened
+    files.c.digest.in_([bindparam("digest"), bindparam("twin")]),
+    files.c.status == ACCEPTED,
+    ~files.c.reopened,
 )
 _NAMESAKE = _EARLIER.where(
     files.c.name == bindparam("name"),
     files.c.digest != bindparam("digest"),
     submissions.c.received_at >= bindparam("start"),
     submissions.c.received_at < bindparam("end"),
+)
+_SENT_TO = select(func.count()).where(
+    files.c.submission_id == bindparam("id"), func.lower(files.c.reply_to) == bindparam("address")
 )
 
 
@@ -46,8 +52,8 @@ def twin_digest(data: bytes) -> str:
     return digest_of(data.replace(b"\r\n", b"\n").replace(b"\n", b"\n\n"))
 
 
-def accepted_in_full(connection: Connection, adm: str, digest: str) -> Record | None:
-    return connection.execute(_IN_FULL, {"adm": adm, "digest": digest}).first()
+def accepted_in_full(connection: Connection, adm: str, digest: str, twin: str | None = None) -> Record | None:
+    return connection.execute(_IN_FULL, {"adm": adm, "digest": digest, "twin": twin or digest}).first()
 
 
 def namesake(connection: Connection, submission: Submission, name: str, digest: str) -> Record | None:
@@ -58,7 +64,7 @@ def namesake(connection: Connection, submission: Submission, name: str, digest: 
 
 
 def add(connection: Connection, **columns: Any) -> None:
-    connection.execute(insert(files), {"reopened": False, "answered_at": clock.now(), **columns})
+    connection.execute(_ADD, {"reopened": False, "answered_at": clock.now(), **columns})
 
 
 def of_submissions(connection: Connection, submission_ids: Sequence[int]) -> Sequence[Record]:
@@ -100,10 +106,7 @@ def reply_address(connection: Connection, submission_id: int, position: int) -> 
 
 def sent_to(connection: Connection, submission_id: int, address: str) -> int:
     """How many of a submission's reports have gone there."""
-    there = func.lower(files.c.reply_to) == address.lower()
-    return connection.execute(
-        select(func.count()).where(files.c.submission_id == submission_id, there)
-    ).scalar_one()
+    return connection.execute(_SENT_TO, {"id": submission_id, "address": address.lower()}).scalar_one()
 
 
 def reopen(connection: Connection, submission_id: int, position: int) -> None:

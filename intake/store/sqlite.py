@@ -1,8 +1,11 @@
 """The SQLite engine, set up so that a commit is on disk and a rollback undoes everything."""
 
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
-from sqlalchemy import URL, Engine, create_engine, event
+from sqlalchemy import URL, Connection, Engine, create_engine, event
 
 from intake import limits
 
@@ -25,3 +28,17 @@ def sqlite_engine(url: URL) -> Engine:
             connection.execute(pragma)
 
     return engine
+
+
+@contextmanager
+def unsynced(connection: Connection) -> Iterator[None]:
+    """Around a transaction that need not wait for the disk. The next that does wait takes it along."""
+    driver: Any = connection.connection.driver_connection
+    driver.execute("PRAGMA synchronous = NORMAL")
+    try:
+        yield
+    finally:
+        try:
+            driver.execute("PRAGMA synchronous = FULL")
+        except sqlite3.Error:
+            connection.invalidate()  # it must never serve a durable commit
