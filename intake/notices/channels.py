@@ -5,6 +5,10 @@ _QUARTER = 250_000  # Hz
 _BELOW_CENTRE = {"M": 7 * _QUARTER, "N": 7 * _QUARTER, "B": 9 * _QUARTER}
 _USUALLY_BELOW_CENTRE = 11 * _QUARTER
 _L_IS_INVERTED_BELOW = 100_000_000  # there, its sound is below its vision
+# In Band III, system L has its carriers on whole megahertz, and so its centres on .75: the other way round.
+_L_IN_BAND_III = {
+    megahertz * 4 * _QUARTER + above for megahertz in range(176, 217, 8) for above in (0, 11 * _QUARTER)
+}
 
 
 def is_centre(hertz: int) -> bool:
@@ -13,7 +17,7 @@ def is_centre(hertz: int) -> bool:
 
 def carrier(hertz: int, system: str) -> int | None:
     """None where the figure does not tell."""
-    if hertz % _QUARTER:
+    if hertz % _QUARTER or (system.startswith("L") and hertz in _L_IN_BAND_III):
         return None
     if not is_centre(hertz):
         return hertz

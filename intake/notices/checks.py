@@ -5,13 +5,12 @@ from pathlib import Path
 
 from intake.language import Phrase
 from intake.notices import keys as k
-from intake.notices import later, later_keys, usage
+from intake.notices import later_keys, usage
 from intake.notices import messages as m
 from intake.notices.agreement import check_agreement
 from intake.notices.fields import Fields
 from intake.notices.findings import Finding, by_line
 from intake.notices.model import Notice
-from intake.notices.rewording import Rewording
 from intake.notices.sections import EVERYTHING, Section
 from intake.notices.subsections import read_coordination, read_pattern, read_remarks
 from intake.notices.transmitter import check_transmitter
@@ -22,11 +21,30 @@ def check_notice(
 ) -> Notice:
     notice_type = section.text_of("t_notice_type").upper()
     if notice_type and notice_type not in k.NOTICE_TYPES and notice_type not in later_keys.TYPES:
-        phrase = m.LATER_TYPE if notice_type == later_keys.CONFORM_TYPE else m.UNSUPPORTED_TYPE
-        return _unsupported(number, section, phrase(value=notice_type), "t_notice_type")
-    if later.is_later(section, notice_type):
-        return _check_later(number, section, fields, importing, areas_file)
-    return _check(number, section, fields, importing, areas_file)
+        notice = _unsupported(number, section, _why_not(notice_type), "t_notice_type")
+    elif later_keys.is_later(section.keys, notice_type, has_empty_fragment=section.has_empty_fragment):
+        notice = _check_later(number, section, fields, importing, areas_file)
+    else:
+        notice = _check(number, section, fields, importing, areas_file)
+    if notice.texts and not notice.vocabulary:
+        _note_later_names(notice, section)
+    return notice
+
+
+def _why_not(notice_type: str) -> Phrase:
+    if notice_type == later_keys.CONFORM_TYPE:
+        return m.LATER_TYPE(value=notice_type)
+    phrase = m.UNSUPPORTED_TB if notice_type.startswith(later_keys.ANY_TYPE) else m.UNSUPPORTED_TYPE
+    return phrase(value=notice_type, choices=list(later_keys.TYPES))
+
+
+def _note_later_names(notice: Notice, section: Section) -> None:
+    """A rejected notice holds up whatever it names, even one that we could not translate."""
+    for latitude, longitude in later_keys.SITES.items():
+        if latitude in section.keys:
+            notice.keys, notice.lines = [*notice.keys, "t_geo_coords"], [*notice.lines, notice.line]
+            notice.texts = [*notice.texts, section.text_of(latitude) + section.text_of(longitude)]
+            notice.may_give_centre = True
 
 
 def _check_later(
@@ -37,7 +55,11 @@ def _check_later(
         return _unsupported(number, section, m.DIGITAL_SYSTEM(value=system), "t_tran_sys")
     if section.text_of("t_action").upper() == "CONFORM":
         return _unsupported(number, section, m.LATER_TYPE(value="CONFORM"), "t_action")
-    translation = later.Translation(section, fields)
+    # Here, so that `check` starts no slower for a CR/63 file.
+    from intake.notices.later import Translation
+    from intake.notices.rewording import Rewording
+
+    translation = Translation(section, fields)
     notice = _check(number, translation.section, fields, importing, areas_file)
     words = notice.vocabulary = Rewording(translation)
     notice.findings = [reworded for finding in notice.findings for reworded in words.findings(finding)]

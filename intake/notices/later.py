@@ -26,10 +26,6 @@ _read_fragment = v.choice(later.ARTICLE_12_FRAGMENT, *k.PLANS)
 _read_direction = v.choice("D", "ND")
 
 
-def is_later(section: Section, notice_type: str) -> bool:
-    return notice_type in later.TYPES or "t_fragment" in section.keys
-
-
 def _half_of_site(width: int, example: str) -> v.Reader:
     """`width` is that of the degrees."""
     form = re.compile(rf"[+-][0-9]{{{width + 4}}}")
@@ -65,6 +61,7 @@ class Translation:
         self.notice_type = original.text_of("t_notice_type").upper()
         self.action = original.text_of("t_action").upper()
         self.written: dict[str, str] = {}  # the sender's key, for each of CR/63
+        self._is_part_b = self.action == "PARTB" or self.notice_type == "TB3"
         self._given = self._single_lines()
         self._fragment: str | None = None
         self._translate()
@@ -85,8 +82,7 @@ class Translation:
         return {key: _Line(text, line) for key, text, line in single_entries(once, self.findings)}
 
     def _translate(self) -> None:
-        first = "t_fragment" if "t_fragment" in self._given else "t_notice_type"
-        self.fields.forms.note(m.LATER_VOCABULARY, self._given[first].number, first)
+        self.fields.forms.note(m.LATER_VOCABULARY, self.original.line)
         for key, line in self._given.items():
             self._take(key, line)
         self._plan()
@@ -102,7 +98,7 @@ class Translation:
         """The keys that are not taken one by one are left to the steps that follow."""
         if key in later.WITHOUT_FIELD:
             self.fields.forms.note_among(m.WITHOUT_FIELD, line.number, key)
-        elif key in later.INSTEAD_OF and (key, self.action) != ("t_plan", "PARTB"):
+        elif key in later.INSTEAD_OF and not (key == "t_plan" and self._is_part_b):
             right = later.INSTEAD_OF[key]
             self._refuse(m.DIGITAL_OFFSET if key == "t_offset" else m.CR63_KEY(key=key, right=right), key)
             self.original.excused.add(right)
@@ -156,7 +152,7 @@ class Translation:
             self._put("t_fragment", self._fragment)
         elif self.action == "PARTB":
             self._refuse(m.NO_PART_B(choices=list(k.PLANS)), "t_fragment")
-        plan = self._given.get("t_plan") if self.action == "PARTB" else None
+        plan = self._given.get("t_plan") if self._is_part_b else None
         if plan and self._fragment in k.PLANS and plan.text.upper() != self._fragment:
             self._refuse(m.DISAGREES(key="t_plan", other="t_fragment"), "t_plan")
 

@@ -1,5 +1,6 @@
 """The later vocabulary as data: its keys and notice types, each with what CR/63 has for it."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 ARTICLE_12_FRAGMENT = "NTFD_RR"
@@ -55,3 +56,10 @@ INSTEAD_OF = {
     "t_old_freq_vcarr": "t_trg_freq_assgn",
     "t_old_geo_coords": "t_trg_lat/t_trg_long",
 }
+
+
+def is_later(keys: Collection[str], notice_type: str, *, has_empty_fragment: bool) -> bool:
+    """An empty t_fragment counts beside other later keys alone: an export of CR/63 may have every column."""
+    if notice_type in TYPES or "t_fragment" in keys:
+        return True
+    return has_empty_fragment and any(key in keys for key in ("t_site_name", "t_trg_adm_ref_id", *SITES))

@@ -4,9 +4,11 @@ import hashlib
 import io
 import re
 import textwrap
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from typing import NamedTuple
 
 from intake.language import Phrase
 from intake.notices import decoding, spelling
@@ -18,17 +20,19 @@ from intake.notices.writer import LINE_END
 NAME = "rejected.txt"
 
 _SEAL = "seal="
+# Where a notice stood. Without its neighbours, nothing else could tell that it now comes out of turn.
+_ORIGIN = re.compile(r"was=([0-9]{4}-[0-9]{6,12})/([0-9]{1,4})/([0-9]{1,6})")
 _WIDTH = 100
 _END_TAG = re.compile(r"<\s*/\s*NOTICE\s*>", re.IGNORECASE)
 _BEYOND_LATIN_1 = re.compile(r"[^\x00-\x7f\xa0-\xff]")
 _ERROR, _WARNING, _NOTE = Phrase("Error"), Phrase("Warning"), Phrase("Note")
 _HOW = Phrase(
-    "These are the rejected notices of receipt {receipt}. Correct them and send this file. Lines that do not "
-    "start with t_ or < are ignored, and may stay."
+    "These are the rejected notices of receipt {receipt}. Correct them and send this file. The lines that "
+    "we have added may stay."
 )
 
 
-def rejected_file(report: Report, language: str, sent: date) -> bytes:
+def rejected_file(report: Report, language: str, sent: date, position: int = 0) -> bytes:
     """In ISO-8859-1 if that holds the sender's lines, else in UTF-8."""
     lines = _lines(report.data, report.label)
     ends = [notice.line for notice in report.notices[1:]] + [report.tail_line]
@@ -42,11 +46,30 @@ def rejected_file(report: Report, language: str, sent: date) -> bytes:
     head += [f"t_email_addr={report.reply_to}"] if report.reply_to else []
     written = [*head, *_comment(_NOTE, _HOW(receipt=report.receipt).say(language), language), "</HEAD>"]
     for notice in report.faulty:
-        written += _annotated(notice, own[notice.number], language)
+        origin = f"was={report.receipt}/{position + 1}/{notice.number}"
+        written += _annotated(notice, own[notice.number], origin, language)
     written += ["<TAIL>", f"t_num_notices={len(own)}", "</TAIL>", ""]
     if encoding != "UTF-8":
         written = [spelling.nearest(line) if _BEYOND_LATIN_1.search(line) else line for line in written]
     return LINE_END.join(["<HEAD>", _SEAL + _seal(written), *written]).encode(encoding)
+
+
+class Origin(NamedTuple):
+    receipt: str
+    position: int
+    notice: int
+
+
+def origins(report: Report) -> dict[int, list[Origin]]:
+    """For each notice that comes from a rejected.txt, by its number: where it has stood before."""
+    found = defaultdict(list)
+    if b"was=" in report.data or b"w\0a\0s\0=" in report.data:
+        starts = [notice.line for notice in report.notices]
+        for number, line in enumerate(_lines(report.data, report.label), 1):
+            if match := _ORIGIN.fullmatch(line.strip(decoding.BLANKS + '"')):
+                origin = Origin(receipt=match[1], position=int(match[2]) - 1, notice=int(match[3]))
+                found[bisect(starts, number)].append(origin)
+    return dict(found)
 
 
 def encoding_of(rejected: bytes) -> str:
@@ -85,7 +108,7 @@ def _encoding_for(text: str) -> str:
     return "ISO-8859-1" if fits else "UTF-8"
 
 
-def _annotated(notice: Notice, lines: list[str], language: str) -> Iterator[str]:
+def _annotated(notice: Notice, lines: list[str], origin: str, language: str) -> Iterator[str]:
     above: defaultdict[int, list[str]] = defaultdict(list)
     for finding in notice.findings:
         index = (finding.line or 0) - notice.line
@@ -99,6 +122,8 @@ def _annotated(notice: Notice, lines: list[str], language: str) -> Iterator[str]
         yield from above[index]
         if not line.startswith(ours):  # from the time before
             yield line
+        if index == 0:
+            yield origin
 
 
 def _key(word: Phrase, language: str) -> str:

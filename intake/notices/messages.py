@@ -200,6 +200,9 @@ LATER_TYPE = Phrase(
     "t_op_agcy and t_addr_code.",
     "unsupported-notice-type",
 )
+UNSUPPORTED_TB = Phrase(
+    "Notice type {value} is not handled here. Of the TB types, we take: {choices}.", "unsupported-notice-type"
+)
 IMPORT_NEEDS_ADD = Phrase("Only ADD notices can be imported. Submit this one instead.", "bad-value")
 
 # Values
@@ -369,8 +372,8 @@ BAD_HALF_OF_SITE = Phrase(
     '"{value}" is not in the form {form}. Write the sign and the seconds too, as in {example}.', "bad-value"
 )
 NEITHER_CENTRE_NOR_CARRIER = Phrase(
-    "The vision carrier cannot be told from {value} MHz. Write the carrier itself. If it does not end in .25 "
-    "or .75, send a CR/63 notice.",
+    "The vision carrier cannot be told from {value} MHz. Write the carrier itself, ending in .25 or .75. "
+    "Any other carrier needs a CR/63 notice.",
     "bad-value",
 )
 NOT_FLAT = Phrase(
@@ -509,6 +512,11 @@ OVERTAKEN = Phrase(
 OUT_OF_TURN = Phrase(
     "Notice {number} below was applied to {assignment} under receipt {receipt}, so this one would now come "
     "after it. If you do mean that, send this notice in a file of its own.",
+    "wrong-state",
+)
+MENDED_OUT_OF_TURN = Phrase(
+    "Notice {number} of receipt {receipt} stood below this one, and has been applied to {assignment}. This "
+    "one would now come after it. If you do mean that, remove its was= lines and send it again.",
     "wrong-state",
 )
 SERIAL_TAKEN = Phrase("The serial is taken by {assignment}. Choose another. {instead}", "already-exists")

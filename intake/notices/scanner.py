@@ -163,6 +163,8 @@ class Scanner:
                 self._check_size(section)
             else:
                 self._note(m.EMPTY_VALUE(key=key), key)
+                if key == "t_fragment" and self.outline.top:
+                    self.outline.top.has_empty_fragment = True
             self._note_wrapping(raw, f"{key}={text}", key)
 
     def _own_key(self, key: str) -> None:

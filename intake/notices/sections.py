@@ -29,6 +29,7 @@ class Section:
     findings: list[Finding] = field(default_factory=list)
     # Keys and sub-sections already at fault: not to be reported again, as missing.
     excused: set[str] = field(default_factory=set)
+    has_empty_fragment: bool = False
 
     def add(self, key: str, text: str, line: int) -> None:
         self.keys.append(key)

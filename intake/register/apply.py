@@ -5,6 +5,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from intake import clock
+from intake.notices import mending
 from intake.notices import messages as m
 from intake.notices.findings import FindingError, by_line
 from intake.notices.model import Notice
@@ -37,6 +38,7 @@ def apply_file(connection: Connection, report: Report, submission: Submission, p
     repeats = Repeats(ledger, notices, resends.earlier(connection, adm, notices, received))
     actions = Actions(ledger, received)
     actions.turns.note_resent(notices, repeats.resent)
+    actions.turns.note_origins(ledger, mending.origins(report))
     if submission.released or submission.channel == queue.DISK:  # no other can be late
         actions.turns.note_later_receipts(ledger, submission.id)
     done = []

@@ -6,6 +6,7 @@ now come after one that stands below it.
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import product
 
 from sqlalchemy import select
 
@@ -13,11 +14,13 @@ from intake import clock
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
+from intake.notices.mending import Origin
 from intake.notices.model import Notice
 from intake.register import identifiers, targets, timeline
 from intake.register.assignment import Assignment, Name, Place, show_bureau_number
 from intake.register.ledger import Ledger
 from intake.register.resends import Entry
+from intake.store.bulk import among
 from intake.store.rows import EventKind
 from intake.store.tables import accepted_notices, assignments, submissions
 
@@ -28,6 +31,8 @@ class Turns:
         self._overtaken: dict[int | tuple[str | None, Name | None] | None, Phrase] = {}
         self._recorded_later: set[int] = set()
         self._done_below: defaultdict[int | None, list[tuple[Notice, str]]] = defaultdict(list)
+        self._origins: Mapping[int, list[Origin]] = {}
+        self._done_then: defaultdict[int | None, list[Origin]] = defaultdict(list)
 
     def note_rejected(self, notice: Notice, ledger: Ledger) -> None:
         names = identifiers.named(notice)
@@ -70,6 +75,21 @@ class Turns:
             if (entry := resent.get(notice.number)) and not entry.returned:
                 self._done_below[entry.number].append((notice, entry.first_receipt or entry.receipt))
 
+    def note_origins(self, ledger: Ledger, origins: Mapping[int, list[Origin]]) -> None:
+        """The notices that stood below those of a rejected.txt are not in this file, and still count."""
+        self._origins = origins
+        receipts = {(origin.receipt,) for own in origins.values() for origin in own}
+        if receipts:
+            query = select(*accepted_notices.c["number", "receipt", "position", "notice"]).where(
+                among(ledger.connection, [accepted_notices.c.receipt], receipts),
+                accepted_notices.c.adm == ledger.adm,
+                ~accepted_notices.c.returned,
+            )
+            for row in ledger.connection.execute(query):
+                self._done_then[row.number].append(
+                    Origin(receipt=row.receipt, position=row.position, notice=row.notice)
+                )
+
     def check_names(self, notice: Notice) -> None:
         """Before any search, whose failure would only be a symptom."""
         if self._rejected or self._overtaken:
@@ -96,6 +116,18 @@ class Turns:
             if other.number > notice.number and (overwrites or serial in identifiers.given(other)):
                 raise FindingError(
                     m.OUT_OF_TURN(number=other.number, receipt=receipt, assignment=target.describe())
+                )
+        for done, stood in product(
+            self._done_then.get(target.number, ()), self._origins.get(notice.number, ())
+        ):
+            if (done.receipt, done.position) == (
+                stood.receipt,
+                stood.position,
+            ) and done.notice > stood.notice:
+                raise FindingError(
+                    m.MENDED_OUT_OF_TURN(
+                        number=done.notice, receipt=done.receipt, assignment=target.describe()
+                    )
                 )
 
     def check_vanished(self, plan: str | None, identifier: Name | None) -> None:

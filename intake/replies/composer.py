@@ -74,7 +74,9 @@ class Composer:
         self.settings = settings
         self.renderer = Renderer(settings.templates_dir if overrides else None)
 
-    def render_report(self, report: Report, submission: Submission, language: str) -> Rendered:
+    def render_report(
+        self, report: Report, submission: Submission, language: str, position: int = 0
+    ) -> Rendered:
         """The whole report, as it is stored and served by FTP."""
         values = self._report_values(report, submission, _whole(report))
         text = self.renderer.render("mail/report.txt", language, **values)
@@ -82,7 +84,9 @@ class Composer:
         return Rendered(
             text=text.encode(),
             json=report.to_json(language).encode() + b"\n",
-            rejected=mending.rejected_file(report, language, sent) if _has_rejected_file(report) else None,
+            rejected=mending.rejected_file(report, language, sent, position)
+            if _has_rejected_file(report)
+            else None,
         )
 
     def report(

@@ -16,6 +16,7 @@ from intake.store.bulk import insert_named
 from intake.store.database import Database
 from intake.store.tables import assignments, extract_sizes
 
+_REMARKS_LEFT_OUT = "NOTE=Its remarks are only in register.csv. If you change this notice, write them again."
 _IDENTITY = ("assgn_id", "version", "plan", "notice_type", "adm_ref_id")
 _HEADING = spreadsheet.MARK + spreadsheet.line([*_IDENTITY, *writer.JSON_KEYS])
 _LAYOUT = zlib.crc32(_HEADING) >> 1  # a new key changes it, and so outdates the stored sizes
@@ -40,7 +41,10 @@ def _pending(one: Assignment) -> bytes:
     try:
         return writer.write_notice(values).encode("latin-1")
     except UnicodeEncodeError:  # sent back with question marks, they would replace the true remarks
-        return writer.write_notice(values | {"t_remarks": ()}).encode("latin-1")
+        written = writer.write_notice(values | {"t_remarks": ()})
+        return written.replace("<NOTICE>", f"<NOTICE>{writer.LINE_END}{_REMARKS_LEFT_OUT}", 1).encode(
+            "latin-1"
+        )
 
 
 def _rows(one: Assignment) -> bytes:

@@ -119,7 +119,7 @@ class _Processing:
         account = accounts.find(connection, submission.adm)
         language = account.language if account else "en"
         recipient = self._recipient(connection, report, account)
-        whole, accepted = composer.render_report(report, submission, language), len(report.accepted)
+        whole, accepted = composer.render_report(report, submission, language, position), len(report.accepted)
         files.add(
             connection,
             submission_id=submission.id,

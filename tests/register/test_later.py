@@ -2,6 +2,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -83,6 +84,13 @@ def test_a_rejected_notice_holds_up_the_next_in_either_vocabulary(lite):
     faulty = tb(1, "ADMINID", fragment="ST61", trg_freq_assgn="506", adm_ref_id="X" * 21, **AT_HERE)
     suppress = notice("SUPPRESS", notice_type="T02", plan="ST61", freq_vcarr="503.25", geo_coords=HERE)
     assert errors(lite.send(faulty, suppress)) == ["bad-value", "wrong-state"]
+
+
+@pytest.mark.parametrize("slip", [{"notice_type": "TB05"}, {"notice_type": "T02", "fragment": None}])
+def test_so_does_one_that_could_not_be_translated(lite, slip):
+    lite.record(television())
+    faulty = tb(5, "WITHDRAW", trg_freq_assgn="506", **AT_HERE | slip)
+    assert errors(lite.send(faulty, television(action="MODIFY", erp_h_dbw="35")))[-1] == "wrong-state"
 
 
 def test_resent_withdraw_does_not_end_a_later_proposal(lite):

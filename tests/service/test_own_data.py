@@ -77,6 +77,20 @@ def test_unedited_it_earns_the_same_findings_on_the_same_lines(faulty, encoding,
     assert rejected(once, language).count(b"[") == once.count(b"["), "old findings are not piled up"
 
 
+def test_mended_notice_cannot_undo_one_that_stood_below_it(bureau):
+    bureau.record(sound(adm_ref_id="FM-1"), sound(adm_ref_id="FM-2"))
+    first, second = (modify(old_adm_ref_id=serial, erp_h_dbw="31") for serial in ("FM1", "FM2"))
+    bureau.send(
+        first, modify(adm_ref_id="FM-1", erp_h_dbw="35"), modify(adm_ref_id="FM-2", erp_h_dbw="36"), second
+    )
+    mended = bureau.last_report("rejected").replace("id=FM", "id=FM-")
+    assert codes(bureau.submit(mended.encode("latin-1"))) == ["wrong-state"]
+    assert [one["pending"]["erp_h_dbw"] for one in bureau.register()] == [35, 31]
+    again = bureau.last_report("rejected")
+    assert codes(bureau.submit(again.encode("latin-1"))) == ["wrong-state"]
+    assert bureau.submit(again.replace("was=", "x=").encode("latin-1"))["status"] == "accepted"
+
+
 def test_only_a_real_run_that_is_partly_accepted_has_one(lite):
     lite.start()
     for name, data in ("check/a", file(*PARTLY)), ("b", file(PARTLY[1])), ("c", file(PARTLY[0])):
