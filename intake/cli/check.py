@@ -13,10 +13,10 @@ from intake.notices import messages as m
 from intake.notices.clashes import report_clashes
 from intake.notices.findings import Finding, by_line
 from intake.notices.reader import Policy, read_file
+from intake.notices.recognise import is_plain_file
 from intake.notices.recurring import recurring
 from intake.notices.report import ACCEPTED, PARTLY_ACCEPTED, REJECTED, Report
 from intake.text import visible
-from intake.unpack.search import unpack
 
 _POLICY_VARIABLES = ("STRICT", "ADDRESS", "CHECK_ADDRESS", "SYMBOLS_FILE", "AREAS_FILE", "MAX_BYTES")
 _SEVERITIES = {"error": Phrase("error"), "warning": Phrase("warning")}
@@ -76,15 +76,28 @@ def _reports(path: str, stream: IO[bytes], policy: Policy) -> Iterator[tuple[str
     name, data = Path(path).name, stream.read(policy.max_bytes + 1)
     if len(data) > policy.max_bytes:
         yield path, too_large(name, policy.max_bytes)
-        return
+    elif is_plain_file(data):
+        yield path, _checked(read_file(data, visible(name), policy))
+    else:
+        yield from _reports_within(path, data, policy)
+
+
+def _reports_within(path: str, data: bytes, policy: Policy) -> Iterator[tuple[str, Report]]:
+    from intake.unpack.search import unpack  # here, since it takes longer to import than a notice to check
+
+    name = Path(path).name
     contents = unpack(name, data, policy.max_bytes)
     if not contents.files:
         yield path, Report(visible(name), None, contents.why_nothing())
     for file in contents.files:
-        report = read_file(file.data, file.name, policy, label=contents.labels.get(file.data))
-        report_clashes(report.notices)
+        report = _checked(read_file(file.data, file.name, policy, label=contents.labels.get(file.data)))
         report.passed_over = contents.passed_over
         yield (path if file.data is data else f"{path}({file.name})"), report
+
+
+def _checked(report: Report) -> Report:
+    report_clashes(report.notices)
+    return report
 
 
 def _each_once(report: Report) -> list[Finding]:

@@ -92,3 +92,12 @@ def _kind_of_text(text: str) -> Kind:
 def first_line(text: str) -> str:
     start = text.lstrip(BLANKS + "\r\n")[: _SHOWN_CHARACTERS + 1]
     return visible(re.split(r"[\r\n]", start)[0].rstrip(BLANKS), _SHOWN_CHARACTERS)
+
+
+def is_tar(data: bytes) -> bool:
+    return data[257:262] == b"ustar" and b"\0" in data[:257]
+
+
+def is_plain_file(data: bytes) -> bool:
+    """A notice file as it should be, which no library need open."""
+    return data.startswith((b"<HEAD>\n", b"<HEAD>\r")) and not is_tar(data)

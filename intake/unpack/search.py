@@ -11,7 +11,7 @@ from intake.notices import mending
 from intake.notices import messages as m
 from intake.notices.decoding import Label
 from intake.notices.findings import Finding, FindingError
-from intake.notices.recognise import PGP, TEXT, Kind, recognise
+from intake.notices.recognise import PGP, TEXT, Kind, is_tar, recognise
 from intake.text import visible
 from intake.unpack import archives, bodies, copies, envelopes, mime, pasted
 from intake.unpack.automatic import is_automatic
@@ -82,17 +82,12 @@ def unpack(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False) -> 
     return contents
 
 
-def is_plain_file(data: bytes) -> bool:
-    """A notice file as it should be, which no library need open."""
-    return data.startswith((b"<HEAD>\n", b"<HEAD>\r")) and _opener(data) is None
-
-
 def _opener(data: bytes) -> Opener | None:
     if data.startswith((b"PK\3\4", b"PK\5\6", b"PK\7\x08")):
         return archives.open_zip
     if data.startswith(b"\x1f\x8b"):
         return archives.open_gzip
-    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+    if is_tar(data):
         return archives.open_tar
     if data.startswith(envelopes.TNEF_SIGNATURE):
         return envelopes.open_tnef
