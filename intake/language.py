@@ -26,6 +26,8 @@ class Phrase(NamedTuple):
         wording = _translations(language).get(self.wording, self.wording)
         for ours, theirs in self.terms:
             wording = wording.replace(ours, theirs)
+        if "{" not in wording and "}" not in wording:
+            return wording
         return wording.format_map({name: _say(value, language) for name, value in self.parameters.items()})
 
 

@@ -9,14 +9,14 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from intake.errors import IntakeError
-from intake.service import descriptors
+from intake.service import ROLES, descriptors
 from intake.service.installation import Installation
 from intake.service.vitals import Pulse
 from intake.store.marks import MovedError
 
-log = logging.getLogger(__name__)
+__all__ = ["ROLES", "Role", "Service"]
 
-ROLES = ("smtp", "ftp", "worker", "mailer", "web")
+log = logging.getLogger(__name__)
 
 
 class Role(Protocol):

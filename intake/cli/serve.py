@@ -4,9 +4,7 @@ import logging
 
 import click
 
-from intake.cli import context
-from intake.cli.runner import ROLES, Service
-from intake.settings import unknown_variables
+from intake.service import ROLES, sandbox
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +17,12 @@ def serve(ctx: click.Context, roles: tuple[str, ...]) -> None:
 
     SIGTERM and Ctrl-C finish the file in hand. If a role dies, the process exits with status 1.
     """
+    if "worker" in (roles or ROLES):
+        sandbox.start_one()  # so that it loads while we do
+    from intake.cli import context
+    from intake.cli.runner import Service
+    from intake.settings import unknown_variables
+
     service = Service(context.installation(logging.INFO), roles or ROLES)
     for name in unknown_variables():
         log.warning("%s is not a setting, and has no effect", name)
@@ -32,6 +36,7 @@ def serve(ctx: click.Context, roles: tuple[str, ...]) -> None:
 @click.option("--once", is_flag=True, help="Use free ports, and exit after the first replies.")
 def demo(once: bool) -> None:
     """Run the real service on example data, in a temporary folder."""
+    from intake.cli import context
     from intake.cli.demonstration import run_demo
 
     run_demo(context.settings(logging.ERROR), once)

@@ -33,8 +33,7 @@ class Cause(NamedTuple):
 
 def lock_administration(connection: Connection, adm: str) -> None:
     """To be taken before reading what will be changed. Publication takes "register" for itself alone."""
-    locks.hold(connection, "register", shared=True)
-    locks.hold(connection, f"register {adm}")
+    locks.hold_within(connection, whole="register", part=f"register {adm}")
 
 
 def numbers_of_year(century: int = 0) -> range:

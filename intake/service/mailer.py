@@ -19,6 +19,8 @@ from intake.store.rows import OutgoingMail
 
 log = logging.getLogger(__name__)
 
+_REST_SECONDS = 0.1
+
 
 class Mailer:
     def __init__(self, installation: Installation) -> None:
@@ -29,7 +31,13 @@ class Mailer:
 
     def run(self, stop: threading.Event) -> None:
         self._stop = stop
-        keep_working(self.database, wakeups.OUTBOX, self.step, stop)
+        keep_working(self.database, wakeups.OUTBOX, self._send_and_rest, stop)
+
+    def _send_and_rest(self) -> bool:
+        """While replies come thick and fast, several then share one connection to the relay."""
+        if sent := self.step():
+            self._stop.wait(_REST_SECONDS)
+        return sent
 
     def step(self, since: datetime | None = None) -> bool:
         """One mailer sends at a time, which keeps replies in order. Any others stand by."""

@@ -53,8 +53,3 @@ def checked(file: NoticeFile, policy: Policy, adm: str | None, *, proven: bool) 
 
 def _report_on(file: NoticeFile, policy: Policy, adm: str | None) -> str:
     return read_file(file.data, file.name, policy, adm).to_json()
-
-
-def warm_up() -> None:
-    """Starts a child now, so that the first mail does not wait for one."""
-    opened("", b"", limits.DEFAULT_MAX_BYTES, is_mail=True)

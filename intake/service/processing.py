@@ -43,9 +43,10 @@ def contents_of(submission: Submission, data: bytes, max_bytes: int) -> Contents
     return contents
 
 
-def process(installation: Installation, submission: Submission) -> None:
-    with installation.database.reading() as connection:
-        data = queue.content(connection, submission.id)
+def process(installation: Installation, submission: Submission, data: bytes | None = None) -> None:
+    if data is None:
+        with installation.database.reading() as connection:
+            data = queue.content(connection, submission.id)
     if submission.channel != queue.MAIL:
         contents = contents_of(submission, data, installation.settings.max_bytes)
         _Processing(installation, submission, None).run(contents)

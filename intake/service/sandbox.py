@@ -14,6 +14,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import NamedTuple, TypeVar
 
 Result = TypeVar("Result")
@@ -86,6 +87,13 @@ def run(work: Callable[[], Result], allowance: Allowance) -> Result:
     return result
 
 
+def start_one() -> None:
+    """Without waiting for it, so that the first mail need not either."""
+    with _guard:
+        if not _idle:
+            _idle.append(_Child())
+
+
 def _take() -> _Child:
     with _guard:
         while _idle:
@@ -109,6 +117,7 @@ def _serve() -> None:
     ):  # sent to the whole group, while the parent finishes its file
         signal.signal(number, signal.SIG_IGN)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    import_module("intake.unpack.search")  # most work needs it, and none should be charged for it
     calls, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
     with suppress(EOFError, pickle.UnpicklingError):

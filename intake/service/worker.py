@@ -12,7 +12,7 @@ from functools import partial
 
 from intake import clock, logs
 from intake.replies.composer import Composer
-from intake.service import opening
+from intake.service import sandbox
 from intake.service.installation import Installation
 from intake.service.loop import keep_working
 from intake.service.processing import process
@@ -24,7 +24,9 @@ log = logging.getLogger(__name__)
 
 ATTEMPTS, OUTAGES_FORGIVEN = 3, 2
 _RETRY_DELAY, _LONGEST_RETRY = timedelta(seconds=1), 10
-_FILES_BETWEEN_FULL_COLLECTIONS = 100
+_LOOK_AGAIN_SECONDS = 0.1
+_SMALL_BYTES = 100_000  # such a submission is fetched with its claim
+_SECONDS_BETWEEN_COLLECTIONS, _YOUNG_BETWEEN_FULL_COLLECTIONS = 0.25, 100
 # Threads that join in, one by one, while those at work have each been on one submission for this long.
 SPARE_THREADS, _SLOW_SECONDS = 2, 1.0
 
@@ -35,12 +37,13 @@ class Worker:
         self._owed: set[int] = set()  # submissions whose attempt an outage cut short
         self._outages: Counter[int] = Counter()  # that each submission has met
         self._in_hand: dict[int, float] = {}  # when each was started
+        self._collected = 0.0
         self._stop = threading.Event()
 
     def run(self, stop: threading.Event) -> None:
         self._stop = stop
-        opening.warm_up()
-        steps: list[Callable[[], bool]] = [self.step]
+        sandbox.start_one()
+        steps: list[Callable[[], bool]] = [self._rounds]
         steps += [partial(self._relieve, busy=count + 1) for count in range(SPARE_THREADS)]
         with ThreadPoolExecutor(len(steps), "worker") as pool:
             threads = [pool.submit(keep_working, self.database, wakeups.QUEUE, step, stop) for step in steps]
@@ -62,16 +65,26 @@ class Worker:
 
     def step(self, *, proven_only: bool = False) -> bool:
         """One submission of each administration that has any, so that no long queue starves a short one."""
+        return bool(self._round(self._due(proven_only=proven_only)))
+
+    def _rounds(self) -> bool:
+        """As `step`, but who else is waiting is looked up only every so often."""
+        due, until = self._due(proven_only=False), time.monotonic() + _LOOK_AGAIN_SECONDS
+        if len(due) == 1:
+            return self.serve(due[0], until=until)
+        first = served = self._round(due)
+        while served and time.monotonic() < until:
+            served = self._round(served)
+        return bool(first)
+
+    def _due(self, *, proven_only: bool) -> list[str | None]:
         self.installation.vitals.beat("worker")
         with self.database.reading() as connection:
-            due = queue.due_administrations(connection, proven_only=proven_only)
-        served = False
-        for adm in due:
-            if not self._stop.is_set() and self.serve(adm):
-                served = True
-                # The collector is set to run seldom, and a template's cycles can keep a whole file alive.
-                gc.collect(2 if gc.get_count()[2] >= _FILES_BETWEEN_FULL_COLLECTIONS else 1)
-        return served
+            return queue.due_administrations(connection, proven_only=proven_only)
+
+    def _round(self, due: list[str | None]) -> list[str | None]:
+        """Returns those that were served."""
+        return [adm for adm in due if not self._stop.is_set() and self.serve(adm)]
 
     def work_through(self, receipt: str) -> Submission:
         """Until this submission has left the queue, by our hand or another worker's, behind any before it."""
@@ -83,27 +96,43 @@ class Worker:
             if not self.serve(submission.adm):
                 time.sleep(0.05)
 
-    def serve(self, adm: str | None) -> bool:
-        """Deals with the administration's oldest submission, unless another worker is doing so."""
-        with locks.try_lock(self.database, f"queue-{adm or ''}") as ours:
-            if not ours:
-                return False
-            self.installation.vitals.beat("worker")
-            self._refund()
-            with self.database.writing(durable=False) as connection:  # a power cut is not the file's doing
-                submission = queue.claim(connection, adm)
-            if submission:
-                with logs.about(submission.receipt):
-                    self._attempt(submission)
-            return submission is not None
+    def serve(self, adm: str | None, until: float = 0) -> bool:
+        """Deals with the administration's oldest submission, unless another worker is doing so.
 
-    def _attempt(self, submission: Submission) -> None:
+        It goes on to the next ones while `until`, on the monotonic clock, is still ahead.
+        """
+        with locks.try_lock(self.database, f"queue-{adm or ''}") as ours:
+            served = more = ours and self._take_oldest(adm)
+            while more and time.monotonic() < until and not self._stop.is_set():
+                more = self._take_oldest(adm)
+            return served
+
+    def _take_oldest(self, adm: str | None) -> bool:
+        self.installation.vitals.beat("worker")
+        self._refund()
+        with self.database.writing(durable=False) as connection:  # a power cut is not the file's doing
+            if not (submission := queue.claim(connection, adm)):
+                return False
+            is_small = submission.size < _SMALL_BYTES and not submission.kept
+            data = queue.content(connection, submission.id) if is_small else None
+        with logs.about(submission.receipt):
+            self._attempt(submission, data)
+        self._collect()
+        return True
+
+    def _collect(self) -> None:
+        """The collector is set to run seldom, and a template's cycles can keep a whole file alive."""
+        if time.monotonic() - self._collected >= _SECONDS_BETWEEN_COLLECTIONS:
+            self._collected = time.monotonic()
+            gc.collect(2 if gc.get_count()[2] >= _YOUNG_BETWEEN_FULL_COLLECTIONS else 1)
+
+    def _attempt(self, submission: Submission, data: bytes | None) -> None:
         if submission.attempts > ATTEMPTS:
             self._park(submission.receipt, submission.note or "the worker died while processing it")
             return
         self._in_hand[submission.id] = time.monotonic()
         try:
-            process(self.installation, submission)
+            process(self.installation, submission, data)
         except Exception as error:
             if is_outage(error) and not self._follows(submission, error):
                 self._wait_out(submission, error)

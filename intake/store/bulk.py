@@ -31,13 +31,14 @@ Rows = Sequence[Sequence[Any]]
 _Parameter = Callable[[str, Any], Any]  # makes one, from its name and type
 
 _ROWS_PER_STATEMENT = 200
+_FEW_ROWS = 12  # for so few, COPY's extra round trips cost more than it saves
 
 
 def insert_rows(connection: Connection, table: Table, rows: Rows) -> None:
     """Each row has a value for every column, in the table's order."""
     if not rows:
         return
-    if connection.dialect.name == "sqlite":
+    if connection.dialect.name == "sqlite" or len(rows) <= _FEW_ROWS:
         _insert_values(connection, table, rows)
     elif any(isinstance(value, bytes) for value in rows[0]):  # COPY would spell each byte out in hex
         connection.execute(insert(table), [dict(zip(table.columns.keys(), row, strict=True)) for row in rows])
@@ -58,9 +59,10 @@ def _heading(table: Table) -> str:
 
 def _insert_values(connection: Connection, table: Table, rows: Rows) -> None:
     """Not executemany(), which hands Python's lock to other threads and waits for it at every row."""
+    mark = "?" if connection.dialect.name == "sqlite" else "%s"
     stored, marks = (
         _as_stored(connection, list(table.columns), rows),
-        f"({', '.join('?' * len(table.columns))})",
+        f"({', '.join([mark] * len(table.columns))})",
     )
     while some := list(islice(stored, _ROWS_PER_STATEMENT)):
         statement = f"INSERT INTO {_heading(table)} VALUES {', '.join([marks] * len(some))}"

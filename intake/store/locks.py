@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 _HOLD = text("SELECT pg_advisory_xact_lock(:key)")
 _SHARE = text("SELECT pg_advisory_xact_lock_shared(:key)")
+_SHARE_THEN_HOLD = text("SELECT pg_advisory_xact_lock(:key) FROM pg_advisory_xact_lock_shared(:whole)")
 _OTHERS = text(
     "SELECT count(*) FROM pg_stat_activity "
     "WHERE datname = current_database() AND backend_type = 'client backend' AND pid <> pg_backend_pid() "
@@ -36,6 +37,12 @@ def hold(connection: Connection, name: str, *, shared: bool = False) -> None:
     """Until the transaction ends. On SQLite a writer is alone already."""
     if connection.dialect.name == "postgresql":
         connection.execute(_SHARE if shared else _HOLD, _key(name))
+
+
+def hold_within(connection: Connection, whole: str, part: str) -> None:
+    """Shares `whole`, and then holds `part`, in one round trip."""
+    if connection.dialect.name == "postgresql":
+        connection.execute(_SHARE_THEN_HOLD, {"whole": _key(whole)["key"], **_key(part)})
 
 
 def try_lock(database: Database, name: str) -> AbstractContextManager[bool]:

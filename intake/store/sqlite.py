@@ -20,7 +20,10 @@ _SETUP = (
 def sqlite_engine(url: URL) -> Engine:
     # No isolation level: the driver then leaves BEGIN to us, and a rollback undoes DDL too.
     options = {"isolation_level": None, "timeout": limits.LOCK_WAIT_SECONDS}
-    engine = create_engine(url, connect_args=options, max_overflow=-1, hide_parameters=True)
+    # The connection used last is the one whose cache of pages is still valid.
+    engine = create_engine(
+        url, connect_args=options, max_overflow=-1, pool_use_lifo=True, hide_parameters=True
+    )
 
     @event.listens_for(engine, "connect")
     def prepare(connection: sqlite3.Connection, _: object) -> None:
