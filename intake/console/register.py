@@ -19,7 +19,7 @@ from intake.register import loading, search
 from intake.register.assignment import ARTICLE_12, show_bureau_number
 from intake.store import files
 from intake.store.rows import StoredEvent, present
-from intake.store.tables import Record
+from intake.store.tables import Record, assignments
 
 pages = Blueprint("register", __name__)
 
@@ -34,8 +34,14 @@ def index() -> str:
     try:
         with reading() as connection:
             page = paged(partial(loading.load, connection, *wanted.conditions()))
-            total = search.count(connection, wanted)
-            sites = search.sites(connection, wanted, _MOST_ON_A_MAP + 1)
+            is_all = page.number == 1 and not page.more  # then the search need not be made again
+            total = len(page.rows) if is_all else search.count(connection, wanted)
+            found = (
+                [assignments.c.number.in_([one.number for one in page.rows])]
+                if is_all
+                else wanted.conditions()
+            )
+            sites = search.sites(connection, found, _MOST_ON_A_MAP + 1)
     except IntakeError as error:
         problem = f"{error}."
     plans = [*PLANS, ARTICLE_12]

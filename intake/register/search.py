@@ -90,7 +90,7 @@ def get(connection: Connection, assgn_id: str) -> Assignment:
     raise NotFoundError(f"there is no assignment {visible(assgn_id)}")
 
 
-def sites(connection: Connection, wanted: Filter, limit: int) -> Sequence[Record]:
+def sites(connection: Connection, conditions: list[Any], limit: int) -> Sequence[Record]:
     """Of each live version of what is found, for a map."""
     shown = versions.alias()
     query = (
@@ -99,9 +99,7 @@ def sites(connection: Connection, wanted: Filter, limit: int) -> Sequence[Record
         .join_from(assignments, shown, shown.c.number == assignments.c.number)
         .where((shown.c.revision == assignments.c.recorded) | (shown.c.revision == assignments.c.pending))
     )
-    return connection.execute(
-        query.where(*wanted.conditions()).order_by(assignments.c.number).limit(limit)
-    ).all()
+    return connection.execute(query.where(*conditions).order_by(assignments.c.number).limit(limit)).all()
 
 
 def to_feature(one: Assignment) -> dict[str, Any]:
