@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench drill fuzz reference translations
+.PHONY: demo quick test lint bench drill fuzz reference translations
 
 demo: .venv/.installed
 	$(BIN)/intake demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
+
+quick: .venv/.installed-dev
+	$(BIN)/pytest -n 4 --dist worksteal -m "not slow"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -7,10 +7,12 @@ from types import SimpleNamespace
 
 import pytest
 import trustme
+from argon2 import PasswordHasher
 from hypothesis import settings
 
 from benchmarks.rig.deployment import Deployment
 from benchmarks.rig.postgres import Postgres, binaries
+from intake.store import passwords
 from tests.bureau import Bureau
 
 ROOT = Path(__file__).parent.parent
@@ -18,8 +20,20 @@ ROOT = Path(__file__).parent.parent
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
 
+passwords._hasher = PasswordHasher(time_cost=1, memory_cost=1024)  # the tests hash some thousand passwords
+
 for name in [name for name in os.environ if name.startswith("INTAKE_")]:
     del os.environ[name]  # no test may reach a real database or relay
+
+
+# `make quick` leaves out what needs these, and what is marked slow.
+_SLOW_FIXTURES = {"postgres", "deployment", "lite_deployment", "page"}
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "postgresql" in item.name or _SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 def need(present, what):
@@ -45,16 +59,26 @@ def database_url(request):
     return request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else None
 
 
+@pytest.fixture(scope="session")
+def migrated(tmp_path_factory):
+    """An empty SQLite database. Copying it is quicker than running the migrations again."""
+    with closing(Bureau(tmp_path_factory.mktemp("migrated"), None)) as one:
+        return one.folder / "data"
+
+
 @pytest.fixture
-def bureau(tmp_path, database_url):
+def bureau(tmp_path, database_url, migrated):
     """On each engine."""
+    if not database_url:
+        shutil.copytree(migrated, tmp_path / "data", dirs_exist_ok=True)
     with closing(Bureau(tmp_path, database_url)) as one:
         yield one
 
 
 @pytest.fixture
-def lite(tmp_path):
+def lite(tmp_path, migrated):
     """On SQLite alone, for what has little to do with the database."""
+    shutil.copytree(migrated, tmp_path / "data", dirs_exist_ok=True)
     with closing(Bureau(tmp_path, None)) as one:
         yield one
 

@@ -55,6 +55,7 @@ def test_format_page_lists_every_code_and_shows_a_standard_file():
     assert check(blocks("docs/format.md", "text")[0], strict=True)["status"] == "accepted"
 
 
+@pytest.mark.slow
 def test_commands_for_administrations_work_as_written(lite, tls):
     for name in "curl", "swaks", "lftp", "rclone":
         tool(name)

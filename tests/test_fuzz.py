@@ -2,6 +2,8 @@ import pytest
 
 from benchmarks import fuzz
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("target", fuzz.TARGETS)
 def test_parser_neither_fails_nor_runs_away(target):

@@ -15,6 +15,8 @@ from intake.store.database import parse_url
 from tests.bureau import Bureau
 from tests.samples import GOOD, agreed, diagram, file, modify, sound
 
+pytestmark = pytest.mark.slow
+
 
 def copy(bureau, url):
     return moving.copy_database(bureau.database, parse_url(url, "--to"), "tester", lambda percent: None)

@@ -4,6 +4,8 @@ from intake import limits
 from tests.notices.checking import check
 from tests.samples import codes, file, findings, notice, said, sound
 
+pytestmark = pytest.mark.slow
+
 SUPPRESS = notice("SUPPRESS", adm_ref_id="A")
 PAST = {
     "line": lambda: file(sound(remarks="x" * limits.LINE_LENGTH)),

@@ -1,5 +1,6 @@
+import shutil
 import tempfile
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -103,6 +104,14 @@ def test_resent_withdraw_does_not_end_a_later_proposal(lite):
     assert lite.register()[0]["pending"]["erp_h_dbw"] == 41
 
 
+@contextmanager
+def fresh(migrated):
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(migrated, Path(folder) / "data")
+        with closing(Bureau(Path(folder), None)) as bureau:
+            yield bureau
+
+
 # The carrier, and the centre that goes with it.
 CHANNELS = {"G": ("503.25", "506"), "B": ("175.25", "177.5"), "M": ("211.25", "213")}
 SHORT = {"ADMINID": 1, "PARTB": 3, "COORDINATION": 4, "SUPPRESS": 5}
@@ -155,12 +164,13 @@ def twins(draw):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
-@given(st.lists(st.lists(twins(), min_size=2, max_size=6), min_size=2, max_size=4), st.randoms())
-def test_either_vocabulary_gives_the_same_register(files, random):
+@given(files=st.lists(st.lists(twins(), min_size=2, max_size=6), min_size=2, max_size=4), random=st.randoms())
+def test_either_vocabulary_gives_the_same_register(migrated, files, random):
     outcomes = []
     for choose in (lambda pair: pair[0]), (lambda pair: pair[1]), random.choice:
-        with tempfile.TemporaryDirectory() as folder, closing(Bureau(Path(folder), None)) as bureau:
+        with fresh(migrated) as bureau:
             told = []
             for day, pairs in enumerate(files, 1):
                 dated = [

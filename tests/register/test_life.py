@@ -8,6 +8,7 @@ from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
@@ -17,6 +18,8 @@ from intake.store import queue
 from tests.bureau import Bureau
 from tests.register.model import FREQUENCIES, Notice, Reader, Refused, Register, Station, Version
 from tests.samples import file
+
+pytestmark = pytest.mark.slow
 
 SERIALS = "ABCD"
 ACTIONS = ["ADD", "MODIFY", "SUPPRESS", "CONFORM", "COORDINATION", "ADMINID", "PARTB", "MODIFY", "ADD"]

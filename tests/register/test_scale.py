@@ -1,8 +1,11 @@
 """The work that a file causes is counted here, not timed."""
 
+import pytest
 from sqlalchemy import event
 
 from benchmarks import notices
+
+pytestmark = pytest.mark.slow
 
 
 def changes(edition, count=20):

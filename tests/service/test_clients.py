@@ -11,6 +11,8 @@ from benchmarks.rig.network import HOST, until
 from tests.conftest import tool
 from tests.samples import GOOD
 
+pytestmark = pytest.mark.slow
+
 both_ways = pytest.mark.parametrize("secure", [False, True], ids=["plain", "TLS"])
 both_modes = pytest.mark.parametrize("passive", [True, False], ids=["passive", "active"])
 

@@ -13,6 +13,8 @@ from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD, file, notice, sound
 from tests.unpack.wrappings import mail
 
+pytestmark = pytest.mark.slow
+
 
 def hold(bureau, data=GOOD, name="a.txt", to="notices@localhost", language="en", **settings):
     bureau.start("smtp", "worker", "mailer", trusted_networks="", **settings).edit(language=language)

@@ -13,6 +13,8 @@ from intake.service import sandbox
 from tests.samples import GOOD, codes, file, sound
 from tests.unpack.wrappings import ENDLESS_WINMAIL
 
+pytestmark = pytest.mark.slow
+
 LITTLE = sandbox.Allowance(seconds=0.5, memory_bytes=200_000_000)
 
 

@@ -108,6 +108,8 @@ HOLDER = """
 import sys, time
 from intake.settings import Settings
 from intake.store import locks, migrate
+
+pytestmark = pytest.mark.slow
 with locks.try_lock(migrate.open_database(Settings(database_url=sys.argv[1])), "queue-SUI") as ours:
     print(ours, flush=True)
     time.sleep(99)

@@ -23,6 +23,8 @@ from intake.store import status, tables
 from tests.samples import GOOD, file, sound
 from tests.unpack.wrappings import encoded, mail, multipart, part
 
+pytestmark = pytest.mark.slow
+
 ELSEWHERE = file(sound(), email_addr="desk@agency.example")
 
 

@@ -14,6 +14,8 @@ from intake import clock
 from intake.store import logins, queue
 from tests.samples import GOOD
 
+pytestmark = pytest.mark.slow
+
 FOLDERS = ["check", "publications", "register", "reports"]
 
 

@@ -19,6 +19,8 @@ from tests.conftest import ROOT, need, tool
 from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD
 
+pytestmark = pytest.mark.slow
+
 
 def current(bureau):
     with bureau.database.reading() as connection:

@@ -15,6 +15,8 @@ from intake.replies import extracts
 from tests import later
 from tests.samples import THERE, UNDER_ARTICLE_12, codes, file, modify, notice, said, sound, television, text
 
+pytestmark = pytest.mark.slow
+
 PARTLY = [sound(), sound("own=kept", stn_name="CRÊT", freq_assgn="99", polar="X")]
 
 

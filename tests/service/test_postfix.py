@@ -15,6 +15,8 @@ from tests.samples import GOOD
 from tests.service.signing import RECORDS, name_server, signed
 from tests.unpack.wrappings import mail
 
+pytestmark = pytest.mark.slow
+
 ADDRESS = "notices@bureau.example"
 GATEWAY = {"gateway_networks": HOST, "gateway_name": "mx.bureau.example", "trusted_networks": ""}
 

@@ -11,6 +11,8 @@ from tests.samples import file, notice
 from tests.service.signing import name_server, sign
 from tests.unpack.wrappings import encoded, multipart, part
 
+pytestmark = pytest.mark.slow
+
 US = "notices@localhost"
 
 

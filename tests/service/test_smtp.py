@@ -12,6 +12,8 @@ from intake.store import logins, queue
 from tests.samples import GOOD
 from tests.unpack.wrappings import mail
 
+pytestmark = pytest.mark.slow
+
 
 def stored(bureau):
     with bureau.database.reading() as connection:

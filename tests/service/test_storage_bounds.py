@@ -14,6 +14,8 @@ from tests.samples import GOOD, file, sound
 from tests.service.test_confirming import answer
 from tests.unpack.wrappings import mail
 
+pytestmark = pytest.mark.slow
+
 
 def bulky(adm="SUI"):
     return letter(("a.bin", bytes(30_000)), adm=adm)

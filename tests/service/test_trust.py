@@ -16,6 +16,8 @@ from tests.samples import GOOD, codes, file, modify, notice, sound
 from tests.service.signing import MICROSOFT_365, RSA_KEY, name_server, sign, signed
 from tests.unpack.wrappings import ENDLESS_WINMAIL, mail
 
+pytestmark = pytest.mark.slow
+
 GATEWAY = {"trusted_networks": "", "gateway_networks": HOST, "gateway_name": "mx.bureau.example"}
 DKIM_PASS = b"Authentication-Results: mx.bureau.example; dkim=pass header.d=sui.example\r\n"
 DMARC_PASS = b"Authentication-Results: mx.bureau.example; dmarc=pass header.from=sui.example\r\n"
