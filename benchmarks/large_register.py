@@ -7,6 +7,7 @@ import time
 import urllib.parse
 import urllib.request
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 from benchmarks import notices
@@ -36,6 +37,7 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
         work = f"Peak memory, `{name}` of 100,000 ({many.seconds:.0f} s) against 10,000"
         yield Figure(work, many.megabytes, "MB", few.megabytes, 1.5)
     yield Figure("Slowest console page, 100,000 assignments", _slowest_page(large), "ms", at_most=500)
+    yield from _by_ftp(large)
     most = _import(large, range(100_000, 500_000))
     yield Figure(
         "Peak memory, `import` of 400,000 against 100,000", most.megabytes, "MB", imports[1].megabytes, 1.1
@@ -64,6 +66,26 @@ def _submit(deployment: Deployment, edition: int) -> Cost:
 
     path = notices.save(deployment.folder / "modify.txt", map(modify, range(0, 4_900, 49)))
     return cost(INTAKE, "submit", path, environment=deployment.environment, status=1)
+
+
+def _by_ftp(deployment: Deployment) -> Iterator[Figure]:
+    def peak_megabytes() -> float:
+        status = Path(f"/proc/{server.pid}/status").read_text()
+        return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e6
+
+    deployment.enrol("SUI")
+    server = deployment.start("ftp")
+    with closing(deployment), deployment.ftp() as client:
+        start = time.perf_counter()
+        listed = int(dict(client.mlsd("/register"))["recorded.txt"]["size"])
+        yield Figure("Listing `/register/`, 100,000 assignments", (time.perf_counter() - start) * 1000, "ms")
+        Path(f"/proc/{server.pid}/clear_refs").write_text("5")  # forgets the peak of checking the password
+        before, start, sizes = peak_megabytes(), time.perf_counter(), list[int]()
+        client.retrbinary("RETR /register/recorded.txt", lambda piece: sizes.append(len(piece)), 65_536)
+        if sum(sizes) != listed:
+            raise RuntimeError("the size listed is not the true one")
+        work = f"Peak memory, serving its {listed / 1e6:.0f} MB ({time.perf_counter() - start:.0f} s), against rest"
+        yield Figure(work, peak_megabytes(), "MB", before, 1.5)
 
 
 def _slowest_page(deployment: Deployment) -> float:

@@ -47,7 +47,7 @@ def _rates(folder: Path) -> Iterator[Figure]:
                 rate,
                 "/s",
                 baseline,
-                at_least=0.8,
+                at_least=1,
             )
         if (stored := ours.json("status")["queued"]) != 2 * RUNS * _MAILS:
             raise RuntimeError(f"only {stored} mails were stored")
