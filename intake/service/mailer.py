@@ -27,6 +27,7 @@ class Mailer:
         self.settings, self.database = installation.settings, installation.database
         self.vitals = installation.vitals
         self._sent: OutgoingMail | None = None  # taken by the relay, and not yet marked
+        self._last_batch = 0
         self._stop = threading.Event()
 
     def run(self, stop: threading.Event) -> None:
@@ -35,7 +36,7 @@ class Mailer:
 
     def _send_and_rest(self) -> bool:
         """While replies come thick and fast, several then share one connection to the relay."""
-        if sent := self.step():
+        if (sent := self.step()) and self._last_batch > 1:
             self._stop.wait(_REST_SECONDS)
         return sent
 
@@ -50,6 +51,7 @@ class Mailer:
                 waiting = outbox.due(connection, since)
             if not waiting:
                 return False
+            self._last_batch = len(waiting)
             self._send_all(waiting)
             self._mark_sent()
             return True
