@@ -84,7 +84,8 @@ def _by_ftp(deployment: Deployment) -> Iterator[Figure]:
         client.retrbinary("RETR /register/recorded.txt", lambda piece: sizes.append(len(piece)), 65_536)
         if sum(sizes) != listed:
             raise RuntimeError("the size listed is not the true one")
-        work = f"Peak memory, serving its {listed / 1e6:.0f} MB ({time.perf_counter() - start:.0f} s), against rest"
+        seconds = time.perf_counter() - start
+        work = f"Peak memory, serving its {listed / 1e6:.0f} MB ({seconds:.0f} s), against rest"
         yield Figure(work, peak_megabytes(), "MB", before, 1.5)
 
 

@@ -68,6 +68,7 @@ def test_new_password_ends_every_login(lite):
         ("text=%00&low=nan", ""),
     ],
 )
+@pytest.mark.slow
 def test_register_search(bureau, query, found):
     bureau.record(sound(adm_ref_id="A-1"), sound(adm_ref_id="B-1", plan="ST61", assgn_id="084000002"))
     bureau.accept(modify(adm_ref_id="A-1", stn_name="CRÊT", freq_assgn="100"))

@@ -1,6 +1,7 @@
 import json
 from datetime import date
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -9,6 +10,8 @@ from intake.notices.model import Characteristics
 from intake.notices.reader import Policy, read_file
 from intake.unpack.search import unpack
 from tests.samples import agreed, diagram, file, sound
+
+pytestmark = pytest.mark.slow
 
 SAMPLE = file(sound(agreed("F"), diagram(), remarks="x"), sound(freq_assgn="101"))
 LINES = [

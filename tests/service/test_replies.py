@@ -9,6 +9,8 @@ from intake.replies.composer import NOTICES_IN_BODY
 from tests.samples import GOOD, codes, file, modify, sound, text
 from tests.unpack.wrappings import encoded, sent, zipped
 
+pytestmark = pytest.mark.slow
+
 MIXED = file(
     sound(stn_name="GOOD ONE"),
     sound(stn_name="BAD ONE", freq_assgn="99", polar="X"),
