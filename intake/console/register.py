@@ -23,7 +23,7 @@ from intake.store.tables import Record, assignments
 
 pages = Blueprint("register", __name__)
 
-_MOST_ON_A_MAP = 5_000
+_MOST_ON_A_MAP = 2_500
 
 
 @pages.get("/register")
