@@ -33,15 +33,12 @@ def index() -> str:
     sites: Sequence[Record] = ()
     try:
         with reading() as connection:
-            page = paged(partial(loading.load, connection, *wanted.conditions()))
-            is_all = page.number == 1 and not page.more  # then the search need not be made again
-            total = len(page.rows) if is_all else search.count(connection, wanted)
-            found = (
-                [assignments.c.number.in_([one.number for one in page.rows])]
-                if is_all
-                else wanted.conditions()
-            )
-            sites = search.sites(connection, found, _MOST_ON_A_MAP + 1)
+            # A search may read every row, so it is made just once if it finds no more than a map holds.
+            first = search.numbers(connection, wanted, _MOST_ON_A_MAP + 1)
+            is_all, listed = len(first) <= _MOST_ON_A_MAP, [assignments.c.number.in_(first)]
+            page = paged(partial(loading.load, connection, *(listed if is_all else wanted.conditions())))
+            total = len(first) if is_all else search.count(connection, wanted)
+            sites = search.sites(connection, listed, _MOST_ON_A_MAP + 1)
     except IntakeError as error:
         problem = f"{error}."
     plans = [*PLANS, ARTICLE_12]

@@ -77,6 +77,11 @@ def count(connection: Connection, wanted: Filter) -> int:
     return connection.execute(query).scalar_one()
 
 
+def numbers(connection: Connection, wanted: Filter, limit: int) -> Sequence[int]:
+    query = select(assignments.c.number).where(*wanted.conditions())
+    return connection.scalars(query.order_by(assignments.c.number).limit(limit)).all()
+
+
 def number_of(assgn_id: str) -> int:
     if not _is_number(assgn_id):
         raise NotFoundError(f"there is no assignment {visible(assgn_id)}")
