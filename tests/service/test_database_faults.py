@@ -23,6 +23,8 @@ from tests.bureau import Bureau
 from tests.console.pages import Visitor
 from tests.samples import GOOD, file, sound
 
+pytestmark = pytest.mark.slow
+
 TRIGGER = """
     CREATE FUNCTION trouble() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {does}; RETURN NEW; END $$;
     CREATE TRIGGER trouble BEFORE {event} FOR EACH ROW WHEN ({when}) EXECUTE FUNCTION trouble()
@@ -108,8 +110,6 @@ HOLDER = """
 import sys, time
 from intake.settings import Settings
 from intake.store import locks, migrate
-
-pytestmark = pytest.mark.slow
 with locks.try_lock(migrate.open_database(Settings(database_url=sys.argv[1])), "queue-SUI") as ours:
     print(ours, flush=True)
     time.sleep(99)
