@@ -7,6 +7,7 @@ import socket
 import ssl
 import threading
 from collections import Counter
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -48,6 +49,9 @@ class _Hooks:
     def __init__(self, installation: Installation) -> None:
         self._installation = installation
         self._hashing = ThreadPoolExecutor(2, "smtp-login")
+
+    def __dir__(self) -> Iterable[str]:
+        return vars(_Hooks)  # aiosmtpd inspects every attribute, for each connection
 
     async def handle_RCPT(
         self, server: Connection, session: Session, envelope: Envelope, address: str, options: list[str]

@@ -49,7 +49,7 @@ class Connection(SMTP):
         )
         self.settings, self.peer = settings, ""
         self._store, self._peers, self._answered = store, peers, answered
-        self._last_mail = time.monotonic()
+        self._last_mail = self._deadline = time.monotonic()
         self._incoming: Incoming | None = None
         self._socket: Any = None  # the transport under any TLS
         # aiosmtpd's own table is shared by all connections, and grows with each EHLO.
@@ -89,10 +89,19 @@ class Connection(SMTP):
     def _reset_timeout(self, duration: float | None = None) -> None:
         """Called for each command. A stream of NOOPs must not hold a place for ever."""
         patience = self.settings.idle_seconds * limits.IDLE_PERIODS_WITHOUT_MAIL
-        left = max(self._last_mail + patience - time.monotonic(), 0.001)
-        super()._reset_timeout(duration or min(self.settings.idle_seconds, left))
+        seconds = duration or min(self.settings.idle_seconds, self._last_mail + patience - time.monotonic())
+        self._deadline = self.loop.time() + seconds
+        # A timer that is too early is left to find that out: a new one for each command is costly.
+        if self._timeout_handle is None or self._timeout_handle.when() > self._deadline:
+            super()._reset_timeout(max(seconds, 0.001))
 
-    def _timeout_cb(self, farewell: bytes = _TOO_SLOW) -> None:
+    def _timeout_cb(self) -> None:
+        if (left := self._deadline - self.loop.time()) > 0:
+            super()._reset_timeout(left)
+        else:
+            self._hang_up(_TOO_SLOW)
+
+    def _hang_up(self, farewell: bytes) -> None:
         """asyncio reports no loss during a TLS handshake, so we do not wait to be told."""
         transport: Any = self.transport
         self._answered(self.peer, farewell.decode().strip())
@@ -182,7 +191,7 @@ class Connection(SMTP):
             unread = len(self._reader._buffer) + len(data)  # type: ignore[attr-defined]
             endless = incoming.size > self.settings.max_bytes + _READ_PAST_THE_LIMIT
             if endless or incoming.is_too_slow(unread):
-                self._timeout_cb(f"{self._too_large}\r\n".encode() if endless else _TOO_SLOW)
+                self._hang_up(f"{self._too_large}\r\n".encode() if endless else _TOO_SLOW)
                 return
             self._reset_timeout(self.settings.idle_seconds)
         super().data_received(data)

@@ -3,6 +3,7 @@ import socket
 import struct
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 
 import pytest
 
@@ -218,6 +219,15 @@ def test_idle_client_is_dropped(lite, role):
     lite.start(role, idle_seconds=1)
     with socket.create_connection((HOST, lite.ports[role]), 30) as client:
         assert [line[:3] for line in client.makefile("rb")] == [b"220", b"421"]
+
+
+def test_a_stream_of_commands_does_not_hold_a_place_for_ever(lite):
+    answered = 0
+    with closing(lite.start("smtp", idle_seconds=1).smtp()) as client, suppress(OSError):
+        while answered < 100 and client.noop()[0] == 250:
+            answered += 1
+            time.sleep(0.2)
+    assert 0 < answered < 100
 
 
 def test_steady_sender_may_take_longer_than_the_idle_time_but_a_dripping_one_may_not(lite):
