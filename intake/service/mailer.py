@@ -13,7 +13,7 @@ from intake import logs
 from intake.service import relay
 from intake.service.installation import Installation
 from intake.service.loop import keep_working
-from intake.store import locks, outbox, wakeups
+from intake.store import locks, outbox, queue, wakeups
 from intake.store.database import reason
 from intake.store.rows import OutgoingMail
 
@@ -27,7 +27,7 @@ class Mailer:
         self.settings, self.database = installation.settings, installation.database
         self.vitals = installation.vitals
         self._sent: OutgoingMail | None = None  # taken by the relay, and not yet marked
-        self._last_batch = 0
+        self._more_to_come = False
         self._stop = threading.Event()
 
     def run(self, stop: threading.Event) -> None:
@@ -35,8 +35,8 @@ class Mailer:
         keep_working(self.database, wakeups.OUTBOX, self._send_and_rest, stop)
 
     def _send_and_rest(self) -> bool:
-        """While replies come thick and fast, several then share one connection to the relay."""
-        if (sent := self.step()) and self._last_batch > 1:
+        """While workers have more to answer, several replies then share one connection to the relay."""
+        if (sent := self.step()) and self._more_to_come:
             self._stop.wait(_REST_SECONDS)
         return sent
 
@@ -48,10 +48,9 @@ class Mailer:
                 return False
             self._mark_sent()
             with self.database.reading() as connection:
-                waiting = outbox.due(connection, since)
-            if not waiting:
-                return False
-            self._last_batch = len(waiting)
+                if not (waiting := outbox.due(connection, since)):
+                    return False
+                self._more_to_come = queue.has_work(connection)
             self._send_all(waiting)
             self._mark_sent()
             return True

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple, Unpack
 
-from sqlalchemy import Connection, Result, bindparam, func, select, update
+from sqlalchemy import Connection, Result, bindparam, exists, func, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
@@ -33,6 +33,7 @@ _DUE = (
     .where(submissions.c.not_before <= bindparam("now"))
     .order_by(submissions.c.id)
 )
+_ANY_DUE = select(exists().where(submissions.c.state == QUEUED, submissions.c.not_before <= bindparam("now")))
 _STILL_OURS = update(submissions).where(
     submissions.c.id == bindparam("wanted"),
     submissions.c.state == QUEUED,
@@ -145,6 +146,10 @@ def due_administrations(connection: Connection, *, proven_only: bool = False) ->
     """Those whose oldest queued submission can be worked on, the longest waiting first."""
     query = _DUE.where(submissions.c.believed.is_not(None)) if proven_only else _DUE
     return list(connection.scalars(query, {"now": clock.now()}))
+
+
+def has_work(connection: Connection) -> bool:
+    return bool(connection.scalar(_ANY_DUE, {"now": clock.now()}))
 
 
 def claim(connection: Connection, adm: str | None) -> Submission | None:
