@@ -17,6 +17,7 @@ _MARKUP = re.compile(
 _HUGE_REFERENCE = re.compile(r"&#[0-9]{9,}")  # int() refuses a long one
 _KEEPS_LINES = re.compile(r"white-space\s*:\s*(?:pre|break-spaces)", re.IGNORECASE)
 _INDENT_ONLY = re.compile(r"border\s*:\s*none", re.IGNORECASE)  # Gmail's indent button makes a blockquote
+_QUOTING = re.compile(r"cite|border-left\s*:\s*(?!none)", re.IGNORECASE)
 
 
 class _Text:
@@ -33,7 +34,7 @@ class _Text:
     def open(self, name: str, attributes: str) -> None:
         self._break_at(name)
         if name == "blockquote":
-            self._quotes.append(not _INDENT_ONLY.search(attributes) or "cite" in attributes)
+            self._quotes.append(bool(_QUOTING.search(attributes) or not _INDENT_ONLY.search(attributes)))
             self._quoted += self._quotes[-1]
             self.pieces += [">\n"] * self._quotes[-1]
         if self._keepers:

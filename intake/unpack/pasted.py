@@ -13,7 +13,8 @@ from intake.notices.decoding import BLANKS
 from intake.notices.recognise import Kind
 from intake.unpack.archives import UUENCODED, Member, open_uuencoded
 from intake.unpack.budget import Budget
-from intake.unpack.quoting import FORWARD, Thread
+from intake.unpack.headings import FORWARD
+from intake.unpack.quoting import Thread
 
 NAME = "mail-text"
 QUOTED = Kind(m.KIND_QUOTED, m.SEND_ATTACHED)

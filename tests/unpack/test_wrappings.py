@@ -38,6 +38,14 @@ def answer(heading):
     return sent(part(UTF8, f"Please ignore this.\n\n{heading}\n{TEXT}".encode()), b"AW: Notices")
 
 
+def answer_to_us(heading):
+    return b"To: n@b.example\r\n" + answer(heading)
+
+
+def forward(subject):
+    return b"References: <a@b>\r\n" + sent(part(UTF8, OUTLOOK), subject.encode())
+
+
 WRAPPED = {
     "attached": attached(GOOD),
     "labelled as an image": sent(multipart(b"mixed", encoded(b"image/png; name=logo.png", GOOD))),
@@ -100,8 +108,14 @@ WRAPPED = {
     "forwarded in Chinese": b"In-Reply-To: <a@b>\r\n" + sent(part(UTF8, OUTLOOK), "EXT: 转发: x".encode()),
     "below any heading, in a mail that answers nothing": sent(part(UTF8, OUTLOOK), b"GE84: new station"),
     "in an answer, below a letterhead": answer("Our ref: 26/1\nDate: 2 March 2026\nContact: the office\n"),
-    "in an answer, below a sentence that names us": b"To: n@b.example\r\n"
-    + answer("As n@b.example asked, here it is:"),
+    "in an answer, below a sentence that names us": answer_to_us("As n@b.example asked, here it is:"),
+    "in an answer, below what we wrote": answer("You wrote that line 12 was wrong. Here is the file:"),
+    "in an answer, below marked lines": answer_to_us("On 2 March 10:00, B <n@b.example> wrote:\n> No.\n"),
+    "the same, wrapped": answer_to_us("On Monday, the Bureau <\nn@b.example> wrote:\n\n> No.\n"),
+    **{f"forwarded as {one}": forward(one) for one in ("[Fwd: x]", "**SPAM** FW: x", "Tr.: x", "ΠΡΘ: x")},
+    "forwarded by Apple Mail in German": sent(
+        part(UTF8, b"> Anfang der weitergeleiteten Nachricht:\n>\n" + QUOTED), b"Fwd: x"
+    ),
     "indented by Gmail": sent(
         part(b"text/html; charset=utf-8", b'<blockquote style="border:none">' + AS_HTML)
     ),
@@ -160,6 +174,21 @@ NEVER_READ = {
     ),
     "below a heading that only names us": b"To: n@bureau.example\r\n"
     + answer("Office\n\nTil\nn@bureau.example\n"),
+    "below our address with a name": answer_to_us("Til\nThe Bureau <n@b.example>\n"),
+    "below our address behind a tab": answer_to_us("Til\tn@b.example\n"),
+    "below our address in Thai": answer_to_us("ถึง: n@b.example\n"),
+    "below Notes' heading, to any address": answer("Office\n02/03/2026 10:00\n\nTo\ncheck@b.example\n"),
+    "below a heading with unseen marks": answer("\u200fFrom: a\n\xa0 Sent: Monday\n"),
+    "below a heading far indented": answer(f"{'From: a':>30}\n{'Sent: Monday':>35}\n"),
+    "below a Finnish time": answer("Lähettäjä: a\nLähetetty: 2. maaliskuuta 2026 10.00\nAihe: x\n"),
+    "below an attribution wrapped before its verb": answer("On Monday, Office <a@b.example>\nwrote:"),
+    "below an attribution with no date": answer("The office wrote:"),
+    "below an attribution that starts with a time": answer("Dňa 2.3.2026 o 10:00 Úrad napísal(a):"),
+    "below Zoho's line": answer("---- On Mon, 02 Mar 2026 10:00:00 Office wrote ----"),
+    "below GroupWise's line with no address": answer(">>> Office 03/02/26 10:00 AM >>>"),
+    "quoted by Outlook in HTML": sent(
+        part(b"text/html", b'<blockquote style="border:none;border-left:solid blue">' + AS_HTML)
+    ),
     "below a wrapped attribution": answer("2 mars skrev Kontoret <\na@b.example>:"),
     "in an answer with an unknown prefix": b"In-Reply-To: <a@b>\r\n" + sent(part(UTF8, OUTLOOK), b"Atb: x"),
     "quoted in HTML, though not in its plain twin": sent(
