@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from intake.notices.decoding import Label
-from intake.notices.recognise import Kind, first_line, recognise
+from intake.notices.recognise import Kind, recognise
 from intake.text import visible
 from intake.unpack import mime, pasted
 from intake.unpack.budget import Budget
@@ -16,13 +16,28 @@ from intake.unpack.quoting import Thread
 @dataclass
 class Paste:
     form: Form
-    first_line: str
+    text: str
     files: list[Copy]
     passed_over: list[tuple[str, Kind]]
     quotes: bool  # some notices, which are therefore not among the files
 
 
-def read(head: Head, content: bytes, thread: Thread, budget: Budget) -> Paste:
+def read_all(bodies: dict[int, mime.Leaf], thread: Thread, budget: Budget) -> dict[int, Paste]:
+    """A picture cuts a text into two parts, and an older mail that starts in one goes on in the next."""
+    pastes: dict[int, Paste] = {}
+    last: dict[str, tuple[str, Thread]] = {}  # by type, since the plain and the HTML text each start afresh
+    for number, leaf in bodies.items():
+        assert isinstance(leaf.content, bytes)
+        here = thread
+        if before := last.get(leaf.head.content_type):
+            here = thread._replace(in_older=pasted.ends_in_older(*before))
+        pastes[number] = _read(leaf.head, leaf.content, here, budget)
+        last[leaf.head.content_type] = pastes[number].text + "\n", here
+    _choose_between_alternatives(bodies, pastes, thread)
+    return pastes
+
+
+def _read(head: Head, content: bytes, thread: Thread, budget: Budget) -> Paste:
     text, encoding = mime.body_text(head, content)
     form = Form.PLAIN
     if head.content_type == "text/html" and recognise(content) is not None:
@@ -34,7 +49,7 @@ def read(head: Head, content: bytes, thread: Thread, budget: Budget) -> Paste:
     label = label_of(head, pasted=True)
     return Paste(
         form=form,
-        first_line=first_line(text),
+        text=text,
         files=[
             Copy(name=name, data=found, form=form, label=label)
             for name, found in members
@@ -45,14 +60,19 @@ def read(head: Head, content: bytes, thread: Thread, budget: Budget) -> Paste:
     )
 
 
-def choose_between_alternatives(leaves: list[mime.Leaf], pastes: dict[int, Paste]) -> None:
-    """HTML keeps long lines and bold keys whole. But if either form shows a quotation, the warier wins."""
-    for alternative in {leaf.alternative for leaf in leaves if leaf.alternative}:
-        forms = [paste for number, paste in pastes.items() if leaves[number - 1].alternative == alternative]
+def _choose_between_alternatives(
+    bodies: dict[int, mime.Leaf], pastes: dict[int, Paste], thread: Thread
+) -> None:
+    """HTML keeps long lines and bold keys whole. But if either form shows a quotation, the warier wins.
+
+    In a mail that answers nothing, a blockquote with no ">" in the plain form is only an indent.
+    """
+    for alternative in {leaf.alternative for leaf in bodies.values() if leaf.alternative}:
+        forms = [paste for number, paste in pastes.items() if bodies[number].alternative == alternative]
         telling = [paste for paste in forms if paste.files or paste.quotes]
         if len({paste.form for paste in telling}) < 2:
             continue
-        wary = any(paste.quotes for paste in telling)
+        wary = any(paste.quotes for paste in telling if thread.continues or paste.form == Form.PLAIN)
         winner = min(telling, key=lambda paste: (len(paste.files) * (1 if wary else -1), paste.form)).form
         for paste in telling:
             if paste.form != winner:

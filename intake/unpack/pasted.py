@@ -54,7 +54,8 @@ def count_own(text: str, found: list[tuple[int, int]], thread: Thread) -> int:
     forwards, position, letter = thread.forwards, 0, 0
     for count, (start, end) in enumerate(found):
         letter += start - position
-        if letter > _LONGEST_LETTER:  # too much to search, so it cannot be told from a quotation
+        # What is too much to search cannot be told from a quotation.
+        if thread.in_older or letter > _LONGEST_LETTER:
             return count
         for says_forwarded in thread.headings(text[position:start]):
             if count or not (thread.only_forwards or forwards > 0 or (says_forwarded and not thread.answers)):
@@ -62,6 +63,11 @@ def count_own(text: str, found: list[tuple[int, int]], thread: Thread) -> int:
             forwards -= 1
         position = end
     return len(found)
+
+
+def ends_in_older(text: str, thread: Thread) -> bool:
+    found = [*islice(spans(text), limits.MEMBERS), (len(text), len(text))]
+    return thread.continues and count_own(text, found, thread) < len(found)
 
 
 def files_in(text: str, encoding: str, thread: Thread) -> list[Member]:

@@ -35,6 +35,7 @@ class Thread(NamedTuple):
     forwards: int = 0  # so many of the older mails count as the sender's own
     addresses: tuple[str, ...] = ()  # ours among them: a heading that names one is of a mail sent before
     only_forwards: bool = False  # no mail in it is an answer
+    in_older: bool = False  # an earlier part of the text has left off inside an older mail
 
     @classmethod
     def of(cls, head: Head) -> "Thread":

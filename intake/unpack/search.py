@@ -11,7 +11,7 @@ from intake.notices import mending
 from intake.notices import messages as m
 from intake.notices.decoding import Label
 from intake.notices.findings import Finding, FindingError
-from intake.notices.recognise import PGP, TEXT, Kind, is_tar, recognise
+from intake.notices.recognise import PGP, TEXT, Kind, first_line, is_tar, recognise
 from intake.text import visible
 from intake.unpack import archives, bodies, copies, envelopes, mime, pasted
 from intake.unpack.automatic import is_automatic
@@ -137,16 +137,19 @@ class _Search:
 
     def mail(self, data: bytes, depth: int) -> None:
         _check_depth(depth)
-        thread, leaves = Thread.of(Head(data)), list(mime.leaves(data, self.budget))
-        pastes = {
-            number: bodies.read(leaf.head, leaf.content, thread, self.budget)
+        head, leaves = Head(data), list(mime.leaves(data, self.budget))
+        # What S/MIME signs has no header of its own, but for its type.
+        is_part = depth > 0 and not any(name in head for name in ("from", "subject"))
+        thread = self._thread if is_part else Thread.of(head)
+        texts = {
+            number: leaf
             for number, leaf in enumerate(leaves, 1)
             if leaf.is_body
             and not leaf.is_mail
             and isinstance(leaf.content, bytes)
             and not _opener(leaf.content)
         }
-        bodies.choose_between_alternatives(leaves, pastes)
+        pastes = bodies.read_all(texts, thread, self.budget)
         for number, leaf in enumerate(leaves, 1):
             self._thread = thread
             if number in pastes:
@@ -168,7 +171,7 @@ class _Search:
 
     def _body(self, leaf: mime.Leaf, paste: bodies.Paste, depth: int) -> None:
         self.found += paste.files
-        self.contents.first_line = self.contents.first_line or paste.first_line
+        self.contents.first_line = self.contents.first_line or first_line(paste.text)
         self.contents.others += paste.passed_over
         if isinstance(leaf.content, bytes) and paste.form == Form.PLAIN:
             if archives.UUENCODED.search(leaf.content):

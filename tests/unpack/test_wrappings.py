@@ -42,6 +42,11 @@ def answer_to_us(heading):
     return b"To: n@b.example\r\n" + answer(heading)
 
 
+def in_two_parts(start):
+    picture = encoded(b"image/png", b"\x89PNG")
+    return sent(multipart(b"mixed", part(UTF8, start), picture, part(UTF8, LETTER)), b"Re: x")
+
+
 def forward(subject):
     return b"References: <a@b>\r\n" + sent(part(UTF8, OUTLOOK), subject.encode())
 
@@ -119,6 +124,9 @@ WRAPPED = {
     "indented by Gmail": sent(
         part(b"text/html; charset=utf-8", b'<blockquote style="border:none">' + AS_HTML)
     ),
+    "indented by Thunderbird": sent(
+        multipart(b"alternative", part(UTF8, LETTER), part(b"text/html", b"<blockquote>" + AS_HTML))
+    ),
     "in HTML that keeps its lines": sent(
         part(
             b"text/html; charset=utf-8",
@@ -192,8 +200,9 @@ NEVER_READ = {
     "below a wrapped attribution": answer("2 mars skrev Kontoret <\na@b.example>:"),
     "in an answer with an unknown prefix": b"In-Reply-To: <a@b>\r\n" + sent(part(UTF8, OUTLOOK), b"Atb: x"),
     "quoted in HTML, though not in its plain twin": sent(
-        multipart(b"alternative", part(UTF8, LETTER), part(b"text/html", b"<blockquote>" + AS_HTML))
+        multipart(b"alternative", part(UTF8, LETTER), part(b"text/html", b"<blockquote>" + AS_HTML)), b"Re: x"
     ),
+    "in the older mail, behind a picture": in_two_parts(b"No.\n\nThe office wrote:"),
 }
 
 
@@ -215,6 +224,16 @@ def test_opaque_signature(tls):
     assert_found_once(
         sent(encoded(b"application/pkcs7-mime; name=smime.p7m", signed(tls, encoded(b"a/b", GOOD))))
     )
+
+
+def test_older_mail_under_an_opaque_signature_is_not_read(tls):
+    entity = encoded(b"application/pkcs7-mime", signed(tls, part(UTF8, OUTLOOK)))
+    assert contents(sent(entity, b"RE: x")).files == []
+    assert_found_once(sent(entity, b"FW: x"))
+
+
+def test_new_text_goes_on_behind_a_picture():
+    assert len(contents(in_two_parts(b"Here is the mast:")).files) == 1
 
 
 def test_detached_signature(tls):
