@@ -14,7 +14,7 @@ from intake.notices.checks import check_notice
 from intake.notices.fields import Fields
 from intake.notices.findings import Finding, FindingError, Forms, by_line
 from intake.notices.model import Notice
-from intake.notices.recognise import SNIFFED_BYTES, TEXT, recognise
+from intake.notices.recognise import SNIFFED_BYTES, decoded_start, kind_of_text, recognise
 from intake.notices.report import Report
 from intake.notices.scanner import Scanner
 from intake.notices.sections import Section
@@ -88,7 +88,7 @@ class FileReader:
 
     def notices(self) -> Iterator[Notice]:
         self.stream.seek(0)
-        if kind := recognise(self.stream.read(SNIFFED_BYTES)):
+        if kind := recognise(start := self.stream.read(SNIFFED_BYTES)):
             self.findings.append(Finding(kind.refusal()))
             return
         encoding = decoding.detect_encoding(self.stream, self.label)
@@ -102,7 +102,7 @@ class FileReader:
                 else:
                     self._tail(section)
             if not scanner.outline.started:
-                raise FindingError(TEXT.refusal())
+                raise FindingError(kind_of_text(decoded_start(start)).refusal())
         except FindingError as error:
             self.findings.append(error.finding)
         if scanner.outline.started:
@@ -165,9 +165,10 @@ class FileReader:
             note(m.CHAR_SET_FORM(value=declared), line, key)
 
     def _check_label(self, declared: str | None, encoding: str, line: int) -> None:
-        if not self.label or encoding.startswith("utf-"):  # then the bytes themselves have decided
+        if not self.label:
             return
-        labelled, read_as = decoding.labelled_encoding(self.label), _shown(encoding)
+        is_evident = encoding.startswith("utf-")  # then the bytes themselves have decided
+        labelled, read_as = None if is_evident else decoding.labelled_encoding(self.label), _shown(encoding)
         if not decoding.known_encoding(self.label.name):
             phrase = m.UNKNOWN_LABEL(label=self.label.name, encoding=read_as)
         elif labelled and declared and decoding.reads_otherwise(self.stream, labelled, declared):

@@ -20,6 +20,7 @@ _HTML = re.compile(r"\s*(?:<[?!][^>]*>\s*)*<html\b|\s*<!doctype html", re.IGNORE
 _PGP_PACKET = re.compile(
     rb"(?:\x84.|\x85..|\xc1(?:[\0-\xbf]|[\xc0-\xdf].))[\3\6]|[\x8c\xc3].[\4-\6][\1-\x40]", re.DOTALL
 )
+_STILL_ENCODED = re.compile(r"\nt_adm=3D[A-Z]")
 _SHOWN_CHARACTERS = 60
 _CELLS = re.compile(r'<HEAD>"?[,;]', re.IGNORECASE)
 
@@ -55,7 +56,8 @@ _SIGNATURES = (
     ((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"), Kind(m.KIND_IMAGE)),
     ((b"Rar!",), Kind(m.KIND_RAR, m.SEND_ZIP)),
     ((b"7z\xbc\xaf",), Kind(m.KIND_7Z, m.SEND_ZIP)),
-    ((b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"MSCF\0"), OTHER_ARCHIVE),
+    ((b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"MSCF\0", b"\x1f\x9d"), OTHER_ARCHIVE),
+    (tuple(b"BZh%d1AY" % level for level in range(1, 10)), OTHER_ARCHIVE),
     ((b"PK\3\4", b"\x1f\x8b"), Kind(m.KIND_ARCHIVE)),  # only an import sees these unopened
 )
 
@@ -68,14 +70,19 @@ def recognise(data: bytes) -> Kind | None:
             return kind
     if _PGP_PACKET.match(start):
         return PGP
-    text = start.decode(detect_encoding(io.BytesIO(start)), "replace")
-    tag = _TAG_LINE.search(text)
+    text = decoded_start(start)
     if _HTML.match(text):
         return Kind(m.KIND_HTML)
-    return None if tag else _kind_of_text(text)
+    if _STILL_ENCODED.search(text, 0, 2000):
+        return Kind(m.KIND_STILL_ENCODED, m.SEND_AGAIN)
+    return None if _TAG_LINE.search(text) else kind_of_text(text)
 
 
-def _kind_of_text(text: str) -> Kind:
+def decoded_start(start: bytes) -> str:
+    return start.decode(detect_encoding(io.BytesIO(start)), "replace")
+
+
+def kind_of_text(text: str) -> Kind:
     if not text.strip(BLANKS + "\r\n\x1a"):
         return Kind(m.KIND_EMPTY)
     if "-----BEGIN PGP MESSAGE-----" in text:

@@ -37,13 +37,18 @@ def read_all(bodies: dict[int, mime.Leaf], thread: Thread, budget: Budget) -> di
     return pastes
 
 
-def _read(head: Head, content: bytes, thread: Thread, budget: Budget) -> Paste:
-    text, encoding = mime.body_text(head, content)
-    form = Form.PLAIN
+def text_of(head: Head, content: bytes) -> tuple[str, str, Form]:
+    """As its reader sees it, with an encoding in which to hand on a file pasted there."""
     if head.content_type == "text/html" and recognise(content) is not None:
-        text, encoding, form = readable_text(text), "utf-8", Form.HTML
-    elif head.parameter("content-type", "format").lower() == "flowed":
+        return readable_text(mime.html_source(content, head.charset)), "utf-8", Form.HTML
+    text, encoding = mime.body_text(head, content)
+    if head.parameter("content-type", "format").lower() == "flowed":
         text = pasted.unflow(text, head.parameter("content-type", "delsp").lower() == "yes")
+    return text, encoding, Form.PLAIN
+
+
+def _read(head: Head, content: bytes, thread: Thread, budget: Budget) -> Paste:
+    text, encoding, form = text_of(head, content)
     members = pasted.files_in(text, encoding, thread)
     budget.count_members(len(members))
     label = label_of(head, pasted=True)
@@ -80,5 +85,4 @@ def _choose_between_alternatives(
 
 
 def label_of(head: Head, *, pasted: bool) -> Label | None:
-    name = head.parameter("content-type", "charset").strip()
-    return Label(name=visible(name, 40), pasted=pasted) if name else None
+    return Label(name=visible(name, 40), pasted=pasted) if (name := head.charset) else None

@@ -79,7 +79,11 @@ class Head:
 
     @property
     def content_type(self) -> str:
-        return self.get("content-type").partition(";")[0].strip().lower() or "text/plain"
+        return re.split("[;(]", self.get("content-type"))[0].strip().lower() or "text/plain"
+
+    @property
+    def charset(self) -> str:
+        return self.parameter("content-type", "charset").partition("(")[0].strip('" \t')
 
     def parameter(self, field: str, name: str) -> str:
         value = self.get(field)

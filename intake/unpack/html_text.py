@@ -65,7 +65,7 @@ class _Text:
 
 
 def text_of_html(html: str) -> str:
-    """Nothing at all, if no tag of ours can be written in it."""
+    """Nothing at all, if no tag of ours can be written in it. A promised name."""
     return readable_text(html) if re.search(r"&(?:lt|#0*60|#x0*3c);", html, re.IGNORECASE) else ""
 
 

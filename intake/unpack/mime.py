@@ -21,6 +21,8 @@ from intake.unpack.headers import Head
 
 # Some programs encode a file in pieces, each with its own padding.
 _BASE64_RESTART = re.compile(rb"=\r?\n(?=[A-Za-z0-9+/]{2,}=*\r?$)", re.MULTILINE)
+_PADDED_SOFT_BREAK = re.compile(rb"=[ \t]++(?=\r?\n)")  # RFC 2045 §6.7: a relay may add the blanks
+_META_CHARSET = re.compile(rb"""<meta[^<>]{1,99}?charset=["']?([\w-]{1,40})""", re.IGNORECASE)
 _WESTERN = (None, "ascii", "iso8859-1", "cp1252", "utf-8")
 
 
@@ -100,7 +102,7 @@ def _decoded(head: Head, body: bytes, budget: Budget) -> bytes | Kind:
         except binascii.Error:
             return CORRUPT
     if encoding.startswith("quotedprintable"):
-        return binascii.a2b_qp(body)
+        return binascii.a2b_qp(_PADDED_SOFT_BREAK.sub(b"=", body))
     if "uue" in encoding and (members := open_uuencoded("", body, budget)):
         return members[0][1]
     return body
@@ -111,7 +113,18 @@ def body_text(head: Head, content: bytes) -> tuple[str, str]:
 
     Western labels are often wrong, so those bytes go on as they are, for the notice reader to judge.
     """
-    labelled = known_encoding(head.parameter("content-type", "charset"))
+    return _text(content, head.charset)
+
+
+def html_source(content: bytes, charset: str = "") -> str:
+    """As a browser decodes it, for which ISO-8859-1 is Windows-1252."""
+    meta = _META_CHARSET.search(content, 0, 4096)
+    text, encoding = _text(content, charset or (meta[1].decode() if meta else ""))
+    return content.decode("cp1252", "replace") if encoding == "latin-1" else text
+
+
+def _text(content: bytes, charset: str) -> tuple[str, str]:
+    labelled = known_encoding(charset)
     if certain := evident_encoding(content) or (labelled not in _WESTERN and labelled):
         try:
             return content.decode(certain, "replace"), "utf-8"

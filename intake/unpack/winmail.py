@@ -12,11 +12,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from intake.notices import messages as m
+from intake.notices.decoding import known_encoding
 from intake.notices.recognise import CORRUPT, Kind
 from intake.unpack import pasted
 from intake.unpack.archives import Member
 from intake.unpack.budget import Budget, UnopenableError
-from intake.unpack.html_text import text_of_html
+from intake.unpack.html_text import readable_text
+from intake.unpack.mime import html_source
 from intake.unpack.quoting import Thread
 
 TNEF_SIGNATURE = b"\x78\x9f\x3e\x22"
@@ -49,6 +51,20 @@ class _Attachment:
 
 def open_tnef(name: str, data: bytes, budget: Budget, thread: Thread | None = None) -> list[Member]:
     """`thread` is that of the mail which carries it."""
+    letter, attachments = _split(data, budget)
+    text = _text_of(letter)
+    in_letter = (
+        [(name, text)] if isinstance(text, Kind) else pasted.files_in(text, "utf-8", thread or Thread())
+    )
+    return [*in_letter, *((one.name, one.data) for one in attachments)]
+
+
+def cover_letter(data: bytes, budget: Budget) -> str:
+    text = _text_of(_split(data, budget)[0])
+    return text if isinstance(text, str) else ""
+
+
+def _split(data: bytes, budget: Budget) -> tuple[bytes, list[_Attachment]]:
     attachments: list[_Attachment] = []
     letter = [data[:_START]]
     for attribute in _attributes(data, budget):
@@ -58,10 +74,7 @@ def open_tnef(name: str, data: bytes, budget: Budget, thread: Thread | None = No
             letter.append(attribute.whole)
         elif attachments:
             _complete(attachments[-1], attribute)
-    return [
-        *_pasted_in(name, b"".join(letter), thread or Thread()),
-        *((one.name, one.data) for one in attachments),
-    ]
+    return b"".join(letter), attachments
 
 
 def _attributes(data: bytes, budget: Budget) -> Iterator[_Attribute]:
@@ -110,7 +123,7 @@ def _data_in(properties: bytes) -> bytes:
     return b""
 
 
-def _pasted_in(name: str, letter: bytes, thread: Thread) -> list[Member]:
+def _text_of(letter: bytes) -> str | Kind:
     from tnefparse import TNEF
 
     try:
@@ -118,14 +131,13 @@ def _pasted_in(name: str, letter: bytes, thread: Thread) -> list[Member]:
     except MemoryError:
         raise
     except Exception:  # the library has no error of its own
-        return [(name, Kind(m.KIND_UNREAD_LETTER, m.SEND_ATTACHED))]
-    plain = _text(message.body)
-    body = plain if pasted.mentions_notices(plain) else text_of_html(_text(message.htmlbody))
-    if message._rtfbody and not (plain or message.htmlbody):
-        return [(name, Kind(m.KIND_RTF_LETTER))]
-    return pasted.files_in(body, "utf-8", thread)
+        return Kind(m.KIND_UNREAD_LETTER, m.SEND_ATTACHED)
+    plain, html = _text(message.body, known_encoding(message.codepage or "")), message.htmlbody
+    if pasted.mentions_notices(plain) or not html:
+        return Kind(m.KIND_RTF_LETTER) if message._rtfbody and not plain else plain
+    return readable_text(_text(html_source(html) if isinstance(html, bytes) else html))
 
 
-def _text(value: object) -> str:
-    text = value.decode("cp1252", "replace") if isinstance(value, bytes) else value
+def _text(value: object, encoding: str | None = None) -> str:
+    text = value.decode(encoding or "cp1252", "replace") if isinstance(value, bytes) else value
     return text.rstrip("\0") if isinstance(text, str) else ""

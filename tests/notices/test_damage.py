@@ -130,3 +130,7 @@ def test_check_sees_what_the_register_would_of_two_adds(lite, notices, clashes):
     report_clashes(report.notices)
     assert codes(json.loads(report.to_json())) == ["already-exists"] * clashes
     assert ("already-exists" in codes(lite.send(*notices))) == clashes
+
+
+def test_file_whose_head_is_spoilt_is_shown_its_first_line():
+    assert 'it starts "ï»¿<HEAD>"' in said(check("ï»¿".encode() + text(sound()).encode()))

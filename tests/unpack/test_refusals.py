@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import quopri
 import zipfile
 from functools import reduce
 
@@ -43,6 +45,8 @@ UNOPENABLE = {
         "RTF",
         "plain text",
     ),
+    "bzip2": (bz2.compress(GOOD, 1), "do not open", "zip or gzip"),
+    "quoted-printable": (quopri.encodestring(GOOD), "never decoded", "again"),
     "other text": (b"\n  Station;MHz\nA;98", 'it starts "Station;MHz"', "<HEAD>"),
     "cut zip": (ZIP[:-30], "corrupt", "again"),
     "zip with one bad member": (STORED.replace(b"second", b"SECOND"), "corrupt", "again"),
