@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from intake.unpack.search import unpack
 from tests.notices.checking import check, values
-from tests.samples import GOOD, codes, file, sound
+from tests.samples import GOOD, codes, file, sound, text
 from tests.unpack.wrappings import (
     attached,
     encoded,
@@ -280,6 +280,36 @@ def test_attachment_wins_over_a_damaged_paste_which_is_named():
     paste = whole.replace(b"https://", b"https://filter.example/?to=\n")
     found = contents(sent(multipart(b"mixed", part(b"text/plain", paste), encoded(b"a/b; name=a", whole))))
     assert found.files == [("a", whole)] and "another copy" in found.passed_over[0][1].say()
+
+
+@pytest.mark.parametrize(
+    ("whole", "damaged"),
+    [
+        ("t_stn_name=CRÊT", "t_stn_name=CRET"),
+        ("t_stn_name=CRÊT", "t_stn_name=CR?T"),
+        ("t_stn_name=L'ILE - NORD", "t_stn_name=L’ILE – NORD"),
+        ("t_stn_name=RADIO.CH", "t_stn_name=RADIO.CH [radio.ch]"),
+        ("t_stn_name=MONT", "/t_stn_name=MONT/"),
+    ],
+)
+def test_attachment_wins_whatever_the_mail_program_did_to_the_paste(whole, damaged):
+    paste, attachment = (text(sound(line, stn_name=None)).encode() for line in (damaged, whole))
+    found = contents(sent(multipart(b"mixed", part(UTF8, paste), encoded(b"a/b; name=a", attachment))))
+    assert found.files == [("a", attachment)] and "another copy" in found.passed_over[0][1].say()
+
+
+def test_notice_that_the_letter_cites_from_its_attachment_is_no_second_file():
+    letter = part(UTF8, f"The new one is:\n{sound(stn_name='CRÊT DU MIDI')}".encode())
+    assert_found_once(sent(multipart(b"mixed", letter, encoded(b"a/b; name=a", GOOD))))
+
+
+@pytest.mark.parametrize("beside", [[], [encoded(b"a/b; name=a", file(sound(adm_ref_id="E12")))]])
+@pytest.mark.parametrize("twins", [False, True])
+def test_two_pasted_files_are_two_however_little_they_differ(beside, twins):
+    both = "and\n".join(text(sound(adm_ref_id=serial)) for serial in ("É1", "È1"))
+    forms = [part(UTF8, both.encode()), part(b"text/html", f"<pre>{html.escape(both)}".encode())]
+    letter = multipart(b"alternative", *forms[: 1 + twins], boundary=b"inner")
+    assert len(contents(sent(multipart(b"mixed", letter, *beside))).files) == 2 + len(beside)
 
 
 def test_zip_name_in_utf8_without_the_flag():
