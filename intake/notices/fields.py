@@ -1,5 +1,6 @@
 """Reads the keys of one section against a table: unknown, repeated, and badly written ones."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Container, Mapping
 from contextlib import suppress
@@ -18,6 +19,7 @@ from intake.notices.sections import Section
 _REMEMBERED_PER_READER = 10_000
 # The figures of patterns are short and recur from file to file, so they are remembered for all files.
 _CLEAN_FIGURES: dict[v.Reader, dict[str, Any]] = {k.SUBSECTIONS[name].read: {} for name in k.PATTERN_PREFIXES}
+_MARKS = re.compile(r"~~|\A\*.+\*\Z|<https?:")  # struck out, bold, or made a link
 _HOMES = {"NOTICE": k.NOTICE_KEYS, "HEAD": k.HEAD_KEYS, "TAIL": k.TAIL_KEYS}
 
 
@@ -38,7 +40,7 @@ class Fields:
             findings.append(Finding(_true_cause(read, text, error.finding.phrase), line, key))
             return None
         if isinstance(value, str):
-            warnings += _traces_of_mail(value)
+            warnings += _traces_of_mail(value, is_remark=read is v.remark)
         if read is v.symbol and value not in self.symbols:
             warnings.append(m.UNUSUAL_SYMBOL(value=value))
         for phrase in warnings:
@@ -69,7 +71,7 @@ class Fields:
 
 def _true_cause(read: v.Reader, text: str, symptom: Phrase) -> Phrase:
     """Word turns a minus into a dash, and Outlook joins lines."""
-    if (joined := _joined_key(text)) and symptom.wording != m.BAD_CHARACTER.wording:
+    if (joined := k.joined_key(text)) and symptom.wording != m.BAD_CHARACTER.wording:
         return m.JOINED_AND_BAD(key=joined)
     if character := v.foreign_character(text):
         with suppress(FindingError):
@@ -78,14 +80,13 @@ def _true_cause(read: v.Reader, text: str, symptom: Phrase) -> Phrase:
     return symptom
 
 
-def _joined_key(text: str) -> str | None:
-    keys = k.ANY_KEY.finditer(text) if "=" in text else ()
-    return next((key[0] for key in keys if text[key.end() : key.end() + 9].lstrip().startswith("=")), None)
-
-
-def _traces_of_mail(text: str) -> list[Phrase]:
-    if joined := _joined_key(text):
+def _traces_of_mail(text: str, *, is_remark: bool) -> list[Phrase]:
+    if joined := k.joined_key(text):
         return [m.JOINED(key=joined)]
+    if _MARKS.search(text) and (not is_remark or "~~" in text):
+        return [m.MAIL_MARKS]
+    if "\xad" in text:
+        return [m.SOFT_HYPHEN]
     return [m.NO_BREAK_SPACE] if "\xa0" in text and not spelling.is_garbled_utf8(text) else []
 
 

@@ -168,6 +168,12 @@ _NAMES = "|".join(sorted([*HEAD_KEYS, *TAIL_KEYS, *NOTICE_KEYS, *LATER_KEYS], ke
 ANY_KEY = re.compile(rf"(?<![a-z]{{2}})(?:{_NAMES}|t_(?:eff_hgt|attn)@azm[0-9]+)(?![a-z0-9])", re.IGNORECASE)
 
 
+def joined_key(text: str) -> str | None:
+    """The first of our keys that stands in a value, with its "="."""
+    keys = ANY_KEY.finditer(text) if "=" in text else ()
+    return next((key[0] for key in keys if text[key.end() : key.end() + 9].lstrip().startswith("=")), None)
+
+
 def belongs(key: str, subsection: str) -> bool:
     prefix = KEY_PREFIXES[subsection]
     return key.startswith(prefix) if subsection in PATTERN_PREFIXES else key == prefix

@@ -288,6 +288,15 @@ JOINED = Phrase(
     "meant, put it on a line of its own.",
     "unusual-value",
 )
+MAIL_MARKS = Phrase(
+    "The value seems to hold a mail program's marks: * for bold, ~~ for text struck out, or a link. They are "
+    "kept as part of it. If that is wrong, send the file as an attachment.",
+    "unusual-value",
+)
+SOFT_HYPHEN = Phrase(
+    "The value holds a soft hyphen (U+00AD), which cannot be seen but is part of it. Please check it.",
+    "unusual-value",
+)
 NO_BREAK_SPACE = Phrase(
     "The value holds a no-break space (U+00A0), which looks like a blank but does not match one. Please "
     "check it.",
@@ -332,6 +341,11 @@ TEXT_AFTER = Phrase("Text after </TAIL> is passed over. The standard file ends t
 CONTROL_Z = Phrase("The file ends with Ctrl-Z. The standard file ends at </TAIL>.", "nonstandard-form")
 EMPTY_VALUE = Phrase("{key} is empty, and is read as absent. Leave such lines out.", "nonstandard-form")
 NO_CHAR_SET = Phrase("t_char_set is missing. Add t_char_set=ISO-8859-1.", "nonstandard-form")
+LAST_BYTE_DROPPED = Phrase(
+    "The name ends in a no-break space, which is dropped. If that byte was the á of a DOS code page, save "
+    "the file as UTF-8.",
+    "nonstandard-form",
+)
 OTHER_ENCODING = Phrase("The file is read as {encoding}. The standard is ISO-8859-1.", "nonstandard-form")
 CHAR_SET_FORM = Phrase('The standard value of t_char_set is ISO-8859-1, not "{value}".', "nonstandard-form")
 FOREIGN_REMARK = Phrase(

@@ -10,9 +10,10 @@ from collections.abc import Iterable, Iterator
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
+from intake.notices import spelling
 from intake.notices.decoding import BLANKS
 from intake.notices.findings import Finding, FindingError, Forms
-from intake.notices.keys import ANY_KEY, KEY_ALIASES, LATER_TYPES, NOTICE_TYPES, PATTERN_PREFIXES
+from intake.notices.keys import ANY_KEY, KEY_ALIASES, LATER_TYPES, NOTICE_TYPES, PATTERN_PREFIXES, joined_key
 from intake.notices.model import AZIMUTHS
 from intake.notices.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
 
@@ -35,6 +36,7 @@ _OUR_KEY = re.compile(r"\bt_[\w@]+", re.IGNORECASE)
 _DISGUISED = re.compile(rf'<|[>"\x00-\x1f\x7f-\x9f]+[{BLANKS}]*t_')
 _PLAIN_NAME = re.compile(r"\w[\w.@-]*+")
 _TAGS = re.compile(r"<(/?)(\w+)>[ \t]*")
+_NAMES = ("t_stn_name", "t_site_name")
 _PADDED_AZIMUTH = re.compile(r"(?<=@azm)0+(?=[0-9])")
 
 
@@ -134,7 +136,9 @@ class Scanner:
         return line
 
     def _note_wrapping(self, raw: str, standard: str, key: str | None = None) -> None:
-        if len(raw.rstrip("\x1a")) != len(standard):
+        if key in _NAMES and raw.endswith(f"{standard[-1]}\xa0") and m.BLANKS.wording not in self.forms.found:
+            self._note(m.LAST_BYTE_DROPPED, key)
+        elif len(raw.rstrip("\x1a")) != len(standard):
             self._note(m.QUOTED_LINE if raw.lstrip(BLANKS)[0] == '"' else m.BLANKS, key)
 
     def _outside(self, opened: str, raw: str) -> None:
@@ -155,7 +159,7 @@ class Scanner:
         if not equals or not key or _DISGUISED.match(key):
             self._unreadable(line)
         elif not key.startswith("t_"):
-            self._own_key(key)
+            self._own_key(key, text)
         else:
             if text:
                 section = self.outline.current or self.outline.open_orphan(self.line)
@@ -167,15 +171,17 @@ class Scanner:
                     self.outline.top.has_empty_fragment = True
             self._note_wrapping(raw, f"{key}={text}", key)
 
-    def _own_key(self, key: str) -> None:
+    def _own_key(self, key: str, text: str) -> None:
         """The sender's own keys pass in silence (A3.3.3), but only those that plainly are."""
-        if ours := ANY_KEY.search(key):
-            phrase = m.DISGUISED_KEY(key=key, right=ours[0])
+        in_latin = (
+            key if key.isascii() else spelling.nearest(key[:99])
+        )  # a Cyrillic letter may look like ours
+        if ours := ANY_KEY.search(key) or ANY_KEY.search(in_latin.replace("-", "_")):
+            self.outline.report(m.DISGUISED_KEY(key=key, right=ours[0]), self.line, ours[0])
         elif not _PLAIN_NAME.fullmatch(key):
-            phrase = m.NOT_A_NAME(key=key)
-        else:
-            return
-        self.outline.report(phrase, self.line, ours[0] if ours else None)
+            self.outline.report(m.NOT_A_NAME(key=key), self.line)
+        elif joined := joined_key(text):
+            self.outline.report(m.JOINED(key=joined), self.line, joined)
 
     def _note(self, phrase: Phrase, key: str | None) -> None:
         """Nothing is said about a notice of another service, but that it is one."""

@@ -16,8 +16,10 @@ _MISREAD = re.compile(
         [
             rf"(?!m[²³](?!{_LETTER})|.[®™](?!{_LETTER})){_LETTER}{_SIGN}(?![0-9])",  # G³ogów, but not m²
             rf"(?<![0-9])(?![µ©]){_SIGN}{_LETTER}",  # £ód¼
+            rf"^©[a-z{_LOWER}]|^µ{_LETTER}{{3}}|[A-Za-z][a-z][ªº][a-z]",  # ©iauliai, µVILA, Iaºi
             rf"{_LETTER}[¡¿‚„‹›]{_LETTER}|{_LETTER}[¡¿]",  # £om¿a
             rf"[A-Z][{_LOWER}][A-Z]|[A-Z]{{2}}[{_LOWER}]|[a-z][{_UPPER}](?![a-z])",  # SêTIO
+            rf"^[{_LOWER}][A-Z]{{2}}",  # éBEDA
             rf"[{_UPPER}{_LOWER}]{{4}}|\b[{_UPPER}{_LOWER}]{{3}}\b",  # Îñòàíêèíî
             r"(?i:ñ(?![aeiouyáéíóúü.]))",  # Gdañsk
             r"(?i:ê(?=[bk]|dz|cz)|ê\w*?(?:[rsc]z|ó)|(?:[rsc]z|w)ê(?!l))",  # Dêbica

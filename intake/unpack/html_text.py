@@ -1,4 +1,4 @@
-"""The text of an HTML body, with ">" before what it quotes.
+"""The text of an HTML body, with ">" before what it quotes, and ~~ round what it strikes out or hides.
 
 html.parser takes quadratic time over tags that never close, and all that we need is where they are.
 """
@@ -7,10 +7,11 @@ import html as entities
 import re
 
 _LINE_TAGS = frozenset({"br", "p", "div", "tr", "li", "pre", "blockquote", "hr", "h1", "h2", "h3", "table"})
+_EMPTY_TAGS = frozenset({"br", "img", "hr", "input", "meta", "link"})
 # Each alternative runs to its end or to the end of the text, so nothing is scanned twice.
 _MARKUP = re.compile(
     r"<!--.*?(?:-->|\Z)|<[!?][^>]*+>?"
-    r"|<(?P<hidden>style|script)\b.*?(?:</(?P=hidden)\s*>|\Z)"
+    r"|<(?P<hidden>style|script|title)\b.*?(?:</(?P=hidden)\s*>|\Z)"
     r"""|<(?P<slash>/?)(?P<name>[a-z][^\s/>]*+)(?P<attributes>(?:="[^"]*+"|='[^']*+'|[^>])*+)>?""",
     re.IGNORECASE | re.DOTALL,
 )
@@ -18,6 +19,23 @@ _HUGE_REFERENCE = re.compile(r"&#[0-9]{9,}")  # int() refuses a long one
 _KEEPS_LINES = re.compile(r"white-space\s*:\s*(?:pre|break-spaces)", re.IGNORECASE)
 _INDENT_ONLY = re.compile(r"border\s*:\s*none", re.IGNORECASE)  # Gmail's indent button makes a blockquote
 _QUOTING = re.compile(r"cite|border-left\s*:\s*(?!none)", re.IGNORECASE)
+_STRUCK = re.compile(r"line-through|display\s*:\s*none", re.IGNORECASE)
+
+
+class _Span:
+    """An element that changes how all the text inside it is read."""
+
+    def __init__(self) -> None:
+        self._name, self.depth = "", 0
+
+    def open(self, name: str, *, starts: bool) -> None:
+        if self.depth:
+            self.depth += name == self._name
+        elif starts and name not in _EMPTY_TAGS:
+            self._name, self.depth = name, 1
+
+    def close(self, name: str) -> None:
+        self.depth -= self.depth > 0 and name == self._name
 
 
 class _Text:
@@ -25,7 +43,7 @@ class _Text:
         self.pieces: list[str] = []
         self._quotes: list[bool] = []  # for each open blockquote, whether it is a quotation
         self._quoted = 0
-        self._keeper, self._keepers = "", 0  # the element that keeps line ends, and how deep it is open
+        self._keeps_lines, self._struck = _Span(), _Span()
 
     @property
     def _starts_a_line(self) -> bool:
@@ -37,27 +55,27 @@ class _Text:
             self._quotes.append(bool(_QUOTING.search(attributes) or not _INDENT_ONLY.search(attributes)))
             self._quoted += self._quotes[-1]
             self.pieces += [">\n"] * self._quotes[-1]
-        if self._keepers:
-            self._keepers += name == self._keeper
-        elif name == "pre" or (name not in ("br", "img") and _KEEPS_LINES.search(attributes)):
-            self._keeper, self._keepers = name, 1
+        self._keeps_lines.open(name, starts=name == "pre" or bool(_KEEPS_LINES.search(attributes)))
+        self._struck.open(name, starts=name in ("s", "strike", "del") or bool(_STRUCK.search(attributes)))
 
     def close(self, name: str) -> None:
         self._break_at(name)
         if name == "blockquote" and self._quotes:
             self._quoted -= self._quotes.pop()
-        if self._keepers:
-            self._keepers -= name == self._keeper
+        self._keeps_lines.close(name)
+        self._struck.close(name)
 
     def _break_at(self, name: str) -> None:
         if name in _LINE_TAGS and not self._starts_a_line:
             self.pieces.append("\n")
 
     def text(self, written: str) -> None:
-        if not self._keepers:
+        if not self._keeps_lines.depth:
             written = re.sub(r"[ \t\r\n]+", " ", written)
             written = written.lstrip(" ") if self._starts_a_line else written
         text = entities.unescape(_HUGE_REFERENCE.sub("\ufffd", written))
+        if self._struck.depth:
+            text = re.sub(r"\S.*", r"~~\g<0>~~", text)
         for line in (
             text.replace("\r", "").splitlines(keepends=True) if self._quoted else filter(None, [text])
         ):

@@ -14,11 +14,12 @@ WESTERN = [
     *("Saint-Véran", "CRÊT-BÉNI", "L'Haÿ-les-Roses", "Évêché", "Côte d´Or", "Torreón", "A Coruña", "ÑUÑOA"),
     *("Sª Nevada N°2", "Pol·lença", "São João", "SÍTIO", "Mercês", "Gießen", "GROßER FELDBERG", "Tromsø"),
     *("Ærøskøbing", "Hämeenkyrö", "Päätalo", "Þórshöfn", "Égilsstaðir", "Forlì", "«La Dôle»", "¿Dónde?", "Å"),
-    *("20 m² hall", "Mast 1½ km", "McÉoin", "dÉcines"),
+    *("20 m² hall", "Mast 1½ km", "McÉoin", "dÉcines", "60 µV/m", "©RTS", "Nºs 2 y 3"),
 ]
 MISREAD = [
     *(("Głogów", "iso8859-2"), ("Łódź", "iso8859-2"), ("Gdańsk", "iso8859-2"), ("Dębica", "cp1250")),
     *(("Torreón", "cp850"), ("SÍTIO", "mac-roman"), ("Останкино", "cp1251"), ("Αθήνα", "iso8859-7")),
+    *(("ÁVILA", "cp850"), ("ÚBEDA", "cp850"), ("Šiauliai", "iso8859-2"), ("Iaşi", "cp1250")),
 ]
 
 
@@ -43,6 +44,11 @@ def test_plain_own_key_passes_in_silence(line):
     [
         ("*t_call_sign=HBX*", "ignored", "If you mean t_call_sign"),
         ("1. t_call_sign=HBX", "ignored", "If you mean t_call_sign"),
+        ("\u0442_call_sign=HBX", "ignored", "If you mean t_call_sign"),
+        ("t-call-sign=HBX", "ignored", "If you mean t_call_sign"),
+        ("note=see t_call_sign=HBX", "unusual-value", "t_call_sign has not been read"),
+        ("t_call_sign=*HBX*", "unusual-value", "* for bold"),
+        ("t_adm_ref_id=A.CH <http://A.CH>", "unusual-value", "or a link"),
         ("agreed at ERP=30", "ignored", "end of the value above"),
         ("https://sui.example/?a=1", "ignored", "end of the value above"),
         ("t_remarks=Moved t_call_sign = HBX", "unusual-value", "t_call_sign has not been read"),
@@ -134,3 +140,16 @@ def test_check_sees_what_the_register_would_of_two_adds(lite, notices, clashes):
 
 def test_file_whose_head_is_spoilt_is_shown_its_first_line():
     assert 'it starts "ï»¿<HEAD>"' in said(check("ï»¿".encode() + text(sound()).encode()))
+
+
+def test_soft_hyphen_inside_a_value_is_pointed_out():
+    assert "soft hyphen" in said(check(file(sound(adm_ref_id="FM\xad42"))))
+
+
+def test_link_in_a_remark_is_no_damage():
+    assert codes(check(file(sound(remarks="See <https://sui.example/a>")))) == []
+
+
+def test_last_letter_that_reads_as_a_blank_is_pointed_out_unless_every_line_has_one():
+    assert "DOS code page" in said(check(text(sound(stn_name="Bogotá")).encode("cp850")))
+    assert codes(check(GOOD.replace(b"\n", b"\xa0\n"))) == ["nonstandard-form"]

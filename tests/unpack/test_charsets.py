@@ -58,3 +58,15 @@ def test_soft_line_break_that_a_relay_has_padded():
     remark = "agreed with the neighbours " * 4 + "at ERP=30"
     body = quopri.encodestring(text(sound(remarks=remark)).encode()).replace(b"=\n", b"= \t\r\n")
     assert remark_in(part(b"text/plain", body, b"Content-Transfer-Encoding: quoted-printable")) == remark
+
+
+@pytest.mark.parametrize(
+    "struck", ["<s>2</s>", "<del><b>2</b></del>", '<span style="text-decoration:line-through">2</span>']
+)
+def test_text_struck_out_is_not_read_as_if_it_stood(struck):
+    source = as_html(text(sound(erp_h_dbw="@3", call_sign="HB@1"))).replace("=@", f"={struck}")
+    (notice,) = read(part(b"text/html", source.replace("HB@", f"HB{struck}").encode())).notices
+    assert {one.key: one.code for one in notice.findings} == {
+        "t_erp_h_dbw": "bad-value",
+        "t_call_sign": "unusual-value",
+    }
