@@ -1,19 +1,23 @@
 """Finds the word with which a contact answers a held notice."""
 
-from intake.unpack import mime, pasted
-from intake.unpack.budget import Budget
-from intake.unpack.html_text import readable_text
+import re
+from contextlib import suppress
+
+from intake.notices.decoding import BLANKS
+from intake.unpack import bodies, envelopes, mime, winmail
+from intake.unpack.budget import Budget, UnopenableError
 from intake.unpack.quoting import Thread
 from intake.words import ANSWERS
 
 _LONGEST_ANSWER = 20_000
-_LONGEST_GREETING = 30
-_EMPHASIS = " \t\xa0\u200b\ufeff*_.!"
+_SHORTEST_WRAPPED_LINE = 55
+_EMPHASIS = BLANKS + "*_.!"
+_ENDS_IN_A_DENIAL = re.compile(r"(?:not|n['’]t|\b(?:never|no|ne|pas|nunca))(?: \w+)?\Z", re.IGNORECASE)
 
 
 def decision_in(data: bytes, code: str) -> bool | None:
     """True to confirm, False to discard. None if the answer says neither, or both."""
-    lines = _own_lines(_text(data)[:_LONGEST_ANSWER], code)
+    lines = _own_lines(_text(data, Budget(len(data)))[:_LONGEST_ANSWER], code)
     words = [line.strip(_EMPHASIS) for line in lines]
     said = {ANSWERS[word.upper()] for word in words if word.upper() in ANSWERS}
     befores = ["", *map(str.strip, lines)]
@@ -26,21 +30,30 @@ def decision_in(data: bytes, code: str) -> bool | None:
 
 def _stands_alone(word: str, before: str) -> bool:
     """It must not be the end of a wrapped "we cannot confirm"."""
-    if not before or before[-1] in ".!?" or (before[-1] in ",:" and len(before) <= _LONGEST_GREETING):
+    if not before or before[-1] in ".!?":
         return True
-    return not word.islower() and not before.isupper()
+    if _ENDS_IN_A_DENIAL.search(before[-40:]):
+        return False
+    return len(before) < _SHORTEST_WRAPPED_LINE or not (word.islower() or before.isupper())
 
 
-def _text(data: bytes) -> str:
-    for leaf in mime.leaves(data, Budget(len(data))):
-        if leaf.is_body and isinstance(leaf.content, bytes):
-            text = mime.body_text(leaf.head, leaf.content)[0]
-            if leaf.head.content_type == "text/html":
-                text = readable_text(text)
-            elif leaf.head.parameter("content-type", "format").lower() == "flowed":
-                text = pasted.unflow(text, delete_space=False)
-            if text.strip():
-                return text
+def _text(data: bytes, budget: Budget) -> str:
+    texts = (_text_of(leaf, budget) for leaf in mime.leaves(data, budget))
+    return next(filter(str.strip, texts), "")
+
+
+def _text_of(leaf: mime.Leaf, budget: Budget) -> str:
+    content = leaf.content
+    if not isinstance(content, bytes):
+        return ""
+    if leaf.is_body:
+        return bodies.text_of(leaf.head, content)[0]
+    with suppress(UnopenableError):
+        if content.startswith(winmail.TNEF_SIGNATURE):
+            return winmail.cover_letter(content, budget)
+        if leaf.head.content_type.endswith("pkcs7-mime"):
+            signed = envelopes.open_cms("", content, budget)
+            return "".join(_text(entity, budget) for _, entity in signed if isinstance(entity, bytes))
     return ""
 
 

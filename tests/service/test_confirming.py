@@ -11,7 +11,7 @@ from intake.store import queue
 from intake.unpack.answers import decision_in
 from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD, file, notice, sound
-from tests.unpack.wrappings import mail
+from tests.unpack.wrappings import attribute, encoded, mail, part, sent, signed, tnef
 
 pytestmark = pytest.mark.slow
 
@@ -129,8 +129,18 @@ def test_operators_own_template_still_gets_the_code(lite, tmp_path):
         ("plain", "This is not ours. We cannot\nconfirm.\n", None),
         ("plain", "No lo hemos enviado, por lo que no podemos, en modo alguno,\nconfirmar.\n", None),
         ("plain", "Dear colleagues, yes this file was indeed sent by our office\nCONFIRM\n", True),
+        ("plain", "We did not send this mail, and for that reason we certainly cannot\nCONFIRM\nit.\n", None),
+        ("plain", "Hello\nconfirm\nThanks\n", True),
+        ("plain", "CAUTION: EXTERNAL EMAIL\n\u200eANNULER\n", False),
+        ("html", "<title>Re: Held - code thecode</title><body>CONFIRM", True),
         ("plain; format=flowed", "We cannot \nconfirm\n", None),
     ],
 )
 def test_the_word_counts_alone_and_unquoted(kind, text, decision):
     assert decision_in(mail(f"Content-Type: text/{kind}".encode(), body=text.encode()), "thecode") is decision
+
+
+def test_the_word_is_found_in_winmail_dat_and_under_a_signature(tls):
+    in_winmail = encoded(b"application/ms-tnef", tnef(attribute(1, 0x2800C, b"CONFIRM\r\n\0")))
+    opaque = encoded(b"application/pkcs7-mime", signed(tls, part(b"text/plain", b"DISCARD\r\n")))
+    assert [decision_in(sent(entity), "thecode") for entity in (in_winmail, opaque)] == [True, False]
