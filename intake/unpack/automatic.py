@@ -20,6 +20,7 @@ _ABSENCE_SUBJECT = re.compile(
     re.IGNORECASE,
 )
 _ROBOT_FIELDS = ("x-autoreply", "x-autorespond", "x-apple-action")
+_LIST_FIELDS = ("list-id", "list-post", "mailing-list", "x-mailing-list", "x-beenthere")
 _ACTION = re.compile(rb"^Action:[ \t]*(\w+)", re.IGNORECASE | re.MULTILINE)
 _DIAGNOSTIC = re.compile(rb"^(?:Diagnostic-Code|Status):[ \t]*([ -~]+)", re.IGNORECASE | re.MULTILINE)
 _OUR_MESSAGE_ID = re.compile(rb"<intake\.[0-9a-f]{32}@[a-z0-9.-]{1,253}>")
@@ -39,7 +40,7 @@ def is_automatic(head: Head) -> bool:
     return (
         head.get("auto-submitted").lower().partition(";")[0].strip() not in ("", "no")
         or precedence in ("junk", "auto_reply")
-        or (precedence == "bulk" and "list-id" not in head)
+        or (precedence == "bulk" and not any(name in head for name in _LIST_FIELDS))
         or head.get("return-path") == "<>"
         or any(name in head for name in _ROBOT_FIELDS)
         or _ABSENCE_SUBJECT.match(head.subject) is not None

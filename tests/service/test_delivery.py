@@ -179,10 +179,12 @@ def test_automatic_mail_is_answered_only_if_it_holds_a_notice_file(lite, field):
     assert [row.state for row in lite.settled()] == ["discarded", "done"] and len(lite.outbox()) == 1
 
 
-@pytest.mark.parametrize("precedence", [b"list", b"bulk"])
-def test_mail_through_a_list_is_a_persons(lite, precedence):
+@pytest.mark.parametrize(
+    ("field", "precedence"), [(b"List-Id", b"list"), (b"List-Id", b"bulk"), (b"Mailing-List", b"bulk")]
+)
+def test_mail_through_a_list_is_a_persons(lite, field, precedence):
     lite.start("smtp", "worker", "mailer").mail(
-        mail(b"List-Id: <fm.sui.example>", b"Precedence: " + precedence)
+        mail(field + b": <fm.sui.example>", b"Precedence: " + precedence)
     )
     assert lite.reply().status == "rejected"
 
