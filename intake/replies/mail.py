@@ -36,7 +36,8 @@ def build(headers: Mapping[str, str | None], text: str, html: str, attachments: 
 
 def _field(name: str, value: str) -> str:
     # "=?" in a file's name would be taken for the start of an encoded word.
-    plain = value.isascii() and value.isprintable() and (name != "Subject" or "=?" not in value)
+    # Folding a long run of blanks would leave a line with nothing else.
+    plain = value.isascii() and value.isprintable() and (name != "Subject" or not re.search(r"=\?|  ", value))
     if not plain:
         value = Header(" ".join(value.splitlines()), "utf-8", header_name=name).encode()
     elif len(name) + len(value) > _LINE:

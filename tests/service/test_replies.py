@@ -105,6 +105,12 @@ def test_text_of_the_sender_stays_text(lite):
     assert "<img" not in reply.body("html") and "<i>" not in reply.body("html")
 
 
+def test_blanks_in_a_name_leave_no_empty_line_in_the_header(lite):
+    lite.start("mailer").submit(file(sound()), name := f"a{' ' * 150}b")
+    assert name in lite.reply().message["Subject"]
+    assert all(map(bytes.strip, lite.reply().data.partition(b"\r\n\r\n")[0].splitlines()))
+
+
 def test_long_report_is_cut_in_the_body_and_whole_in_the_attachments(lite):
     count = NOTICES_IN_BODY + 1
     lite.start("mailer").send(*(sound(adm_ref_id=n, stn_name=f"SITE {n}.") for n in range(1, count + 1)))
