@@ -104,7 +104,8 @@ class _Processing:
         return True
 
     def _is_duplicate(self, connection: Connection, report: Report, digest: str, twin: str) -> bool:
-        if first := files.accepted_in_full(connection, present(self.submission.adm), digest, twin):
+        adm, received = present(self.submission.adm), self.submission.received_at.date()
+        if first := files.accepted_in_full(connection, adm, digest, twin, received):
             report.duplicate_of, report.notices = first.receipt, []
             report.findings = [Finding(m.DUPLICATE(receipt=first.receipt, date=first.received_at.date()))]
         return first is not None

@@ -2,15 +2,15 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import Connection, bindparam, exists, func, insert, select, update
 
 from intake import clock
 from intake.notices.report import ACCEPTED
 from intake.store.rows import Submission
-from intake.store.tables import Record, files, submissions
+from intake.store.tables import Record, accepted_notices, files, submissions
 
 FORMS = ("text", "json", "rejected")  # of a report. Only a partly accepted file has the last
 
@@ -23,10 +23,15 @@ _EARLIER = (
     .order_by(files.c.submission_id)
     .limit(1)
 )
+_STILL_OPEN = exists().where(
+    accepted_notices.c.receipt == submissions.c.receipt,
+    accepted_notices.c.position == files.c.position,
+    accepted_notices.c.last_day >= bindparam("day"),
+)
 _IN_FULL = _EARLIER.where(
     files.c.digest.in_([bindparam("digest"), bindparam("twin")]),
     files.c.status == ACCEPTED,
-    ~files.c.reopened,
+    ~(files.c.reopened & _STILL_OPEN),
 )
 _NAMESAKE = _EARLIER.where(
     files.c.name == bindparam("name"),
@@ -52,8 +57,10 @@ def twin_digest(data: bytes) -> str:
     return digest_of(data.replace(b"\r\n", b"\n").replace(b"\n", b"\n\n"))
 
 
-def accepted_in_full(connection: Connection, adm: str, digest: str, twin: str | None = None) -> Record | None:
-    return connection.execute(_IN_FULL, {"adm": adm, "digest": digest, "twin": twin or digest}).first()
+def accepted_in_full(connection: Connection, adm: str, digest: str, twin: str | None = None, received: date | None = None) -> Record | None:
+    """One that a return has reopened counts again, once its notices are no longer known as repeats."""
+    wanted = {"adm": adm, "digest": digest, "twin": twin or digest, "day": received or clock.now().date()}
+    return connection.execute(_IN_FULL, wanted).first()
 
 
 def namesake(connection: Connection, submission: Submission, name: str, digest: str) -> Record | None:

@@ -1,12 +1,14 @@
 from datetime import date, timedelta
 
 import pytest
+from sqlalchemy import update
 
 from intake import clock
 from intake.errors import IntakeError
 from intake.notices.reader import read_file
 from intake.register import resends
-from tests.samples import GOOD, agreed, codes, file, modify, notice, said, sound
+from intake.store.tables import accepted_notices
+from tests.samples import GOOD, HERE, IN_SERVICE, UNDER_ARTICLE_12, agreed, codes, file, modify, notice, said, sound
 
 BAD, MENDED = sound(freq_assgn="101", polar="X"), sound(freq_assgn="101")
 REPLACE = notice("SUPPRESS", plan="GE84", adm_ref_id="A"), sound(adm_ref_id="A", erp_h_dbw="33")
@@ -250,6 +252,14 @@ def test_a_return_lets_the_file_be_sent_again_safely(bureau):
     kept = bureau.only()
     assert codes(bureau.submit(data)) == ["no-change"] * 2
     assert bureau.register()[0] == kept and len(bureau.register()) == 2
+    assert bureau.submit(data)["status"] == "duplicate"
+
+
+def test_a_returned_file_is_a_duplicate_again_after_its_last_day(bureau):
+    data = file(sound(), MENDED)
+    bureau.desk.decide(bureau.submit(data)["notices"][1]["assgn_id"], "No", record=False)
+    with bureau.database.writing() as connection:
+        connection.execute(update(accepted_notices).values(last_day=clock.now().date() - timedelta(1)))
     assert bureau.submit(data)["status"] == "duplicate"
 
 
