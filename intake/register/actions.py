@@ -7,7 +7,7 @@ from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_TYPES
 from intake.notices.model import Characteristics, Notice
-from intake.register import identifiers, timeline
+from intake.register import identifiers, targets, timeline
 from intake.register.assignment import (
     ARTICLE_12,
     IMPORTED,
@@ -113,6 +113,8 @@ class Actions:
 
     def coordinate(self, notice: Notice) -> Assignment:
         target = self._target(notice)
+        for rival in targets.rivals(notice, self.ledger):
+            self.turns.check_overtaken(rival)
         pending, symbols = _pending(notice, target), notice.values["COORDINATION"]
         if symbols != pending.content.coordination:
             target.pending = _with_coordination(notice, target, pending)

@@ -27,9 +27,24 @@ class Repeats:
         for stage in chain.from_iterable(self._past.values()):
             for name in stage.taken | stage.given_up:
                 self._naming[name].append(stage)
+        self._first_new = self._first_new_notices(notices) if resent else {}
         self._undone = resends.undone(
             ledger.connection, {one.number for one in resent.values() if one.returned}
         )
+
+    def _first_new_notices(self, notices: list[Notice]) -> dict[int | None, int]:
+        """For each assignment, the number of the first notice about it that has never been applied."""
+        applied = {stage.event.digest for stage in chain.from_iterable(self._past.values())}
+        return {
+            one.number: notice.number
+            for notice in reversed(notices)
+            if notice.number not in self.resent and resends.digest(notice) not in applied
+            for one in self._called_by(notice)
+        }
+
+    def _called_by(self, notice: Notice) -> Iterator[Assignment]:
+        for sought, plans in targets.searches(notice):
+            yield from (one for one in self.ledger.called(sought.name) if one.plan in plans)
 
     def check(self, notice: Notice, entry: Entry) -> None:
         source = self._source(notice, entry)
@@ -50,8 +65,10 @@ class Repeats:
         for stage in self._past[entry.number]:
             if stage.event.revision > entry.revision and stage.event.kind != RECORDED:
                 yield stage
-        # Recording the source does count: it changes what a CONFORM would copy.
-        others = [stage for one in source for stage in self._past.get(one.number or 0, ())]
+        others = [stage for one in source for stage in self._changes_to_source(one)]
+        for rival in targets.rivals(notice, self.ledger):
+            if rival.pending and rival.number != entry.number:
+                others += [stage for stage in self._past.get(rival.number or 0, ()) if stage.event.receipt]
         for sought, plans in targets.searches(notice):
             for stage in self._naming[sought.name]:
                 number = stage.event.number
@@ -63,6 +80,14 @@ class Repeats:
                     others += self._past[number] if entry.returned else [stage]
         yield from (stage for stage in others if _is_after(stage, entry))
 
+    def _changes_to_source(self, source: Assignment) -> list[Stage]:
+        """Recording changes what a CONFORM would copy, so it counts, unless this file has the proposal too."""
+        stages = self._past.get(source.number or 0, [])
+        repeated = {
+            one.event.revision for one in stages if self._lowest.get(one.event.digest or "") in self.resent
+        }
+        return [one for one in stages if one.event.kind != RECORDED or one.event.version not in repeated]
+
     def _untold(self, stages: Iterable[Stage], notice: Notice, entry: Entry) -> Phrase | None:
         """The file must tell the whole story since, in order: each later change stands below the repeat."""
         for event, _, _, taken, given_up in stages:
@@ -70,16 +95,15 @@ class Repeats:
             if entry.returned and first_applied and first_applied < (entry.at, entry.notice):
                 continue  # the files that a return has reopened come again one by one
             number = self._lowest.get(event.digest or "", 0)
-            # One that is applied anew does not land where it did, if it changed what that is called.
-            if number <= (0 if entry.returned else notice.number) or (
-                number not in self.resent and taken | given_up
-            ):
+            # One that is applied anew does not land where it did, if it changed what that is called. And it
+            # comes too late for a new notice above it.
+            too_late = taken | given_up or self._first_new.get(event.number, number) < number
+            if number <= (0 if entry.returned else notice.number) or (number not in self.resent and too_late):
                 return m.BY_RECEIPT(receipt=event.receipt) if event.receipt else m.BY_THE_BUREAU
         return None
 
     def _new_above(self, notice: Notice, concerned: list[Assignment]) -> Phrase | None:
-        for sought, plans in targets.searches(notice):
-            concerned += [one for one in self.ledger.called(sought.name) if one.plan in plans]
+        concerned += self._called_by(notice)
         above = [event.notice.number for one in concerned for event in one.new_events if event.notice]
         return next((m.BY_NOTICE_ABOVE(number=number) for number in above if number not in self.resent), None)
 

@@ -51,6 +51,13 @@ def searches(notice: Notice) -> list[tuple[Identifiers, tuple[str, ...]]]:
     return [source] if notice.adds else [source, (identifiers.of_target(notice), (ARTICLE_12,))]
 
 
+def rivals(notice: Notice, ledger: Ledger) -> list[Assignment]:
+    """The matches among which a pending version decides, so that a change to any may redirect the notice."""
+    if notice.action != "COORDINATION" or _scope(notice) is not _EVERYWHERE:
+        return []
+    return [one for sought, _ in searches(notice) for one in ledger.called(sought.name)]
+
+
 def _described(assignments: list[Assignment]) -> list[Phrase]:
     rest = [m.AND_MORE(count=len(assignments) - _LISTED)] if len(assignments) > _LISTED else []
     return [one.describe() for one in assignments[:_LISTED]] + rest

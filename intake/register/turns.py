@@ -5,7 +5,7 @@ now come after one that stands below it.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import product
 
 from sqlalchemy import select
@@ -17,12 +17,14 @@ from intake.notices.findings import FindingError
 from intake.notices.mending import Origin
 from intake.notices.model import Notice
 from intake.register import identifiers, targets, timeline
-from intake.register.assignment import Assignment, Name, Place, show_bureau_number
+from intake.register.assignment import RECORDED, RECORDING, Assignment, Name, Place, show_bureau_number
 from intake.register.ledger import Ledger
 from intake.register.resends import Entry
 from intake.store.bulk import among
-from intake.store.rows import EventKind
 from intake.store.tables import accepted_notices, assignments, submissions
+
+_RENAMING = ("ADMINID", "CONFORM")
+_OVERWRITING = ("MODIFY", "CONFORM", "PARTB", "WITHDRAW")
 
 
 class Turns:
@@ -30,13 +32,14 @@ class Turns:
         self._rejected: dict[Name | Assignment | None, int] = {}  # what each names or may mean, to its number
         self._overtaken: dict[int | tuple[str | None, Name | None] | None, Phrase] = {}
         self._recorded_later: set[int] = set()
-        self._done_below: defaultdict[int | None, list[tuple[Notice, str]]] = defaultdict(list)
+        self._done_below: defaultdict[int | None, list[tuple[Notice, Entry]]] = defaultdict(list)
         self._origins: Mapping[int, list[Origin]] = {}
         self._done_then: defaultdict[int | None, list[Origin]] = defaultdict(list)
 
     def note_rejected(self, notice: Notice, ledger: Ledger) -> None:
         names = identifiers.named(notice)
-        serials = [name for name in names if isinstance(name, str)]
+        # A serial outranks a place, unless it may be the new one.
+        serials = [name for name in names if isinstance(name, str) and notice.action not in _RENAMING]
         # The same station may go by its serial in one notice, and by its place in the next.
         meant = [one for name in serials or names for one in ledger.called(name) if notice.action != "ADD"]
         for named in (*names, *meant):
@@ -62,18 +65,17 @@ class Turns:
                 receipt=row.receipt, assignment=show_bureau_number(row.number)
             )
         for number, stages in timeline.load(connection, plans).items():
-            for stage in (stage for stage in stages if stage.event.receipt in receipts):
-                if stage.event.kind == EventKind.PARTB:
+            overtaken = self._overtaken[number]
+            for stage in _caused_by(receipts, stages):
+                if stage.event.kind in RECORDING:
                     self._recorded_later.add(number)
                 for name in stage.taken | stage.given_up:
-                    self._overtaken[plans[number], name] = self._overtaken[None, name] = self._overtaken[
-                        number
-                    ]
+                    self._overtaken[plans[number], name] = self._overtaken[None, name] = overtaken
 
     def note_resent(self, notices: list[Notice], resent: Mapping[int, Entry]) -> None:
         for notice in notices:
             if (entry := resent.get(notice.number)) and not entry.returned:
-                self._done_below[entry.number].append((notice, entry.first_receipt or entry.receipt))
+                self._done_below[entry.number].append((notice, entry))
 
     def note_origins(self, ledger: Ledger, origins: Mapping[int, list[Origin]]) -> None:
         """The notices that stood below those of a rejected.txt are not in this file, and still count."""
@@ -101,29 +103,41 @@ class Turns:
 
     def check_target(self, notice: Notice, target: Assignment, serial: Name | None) -> None:
         """`serial`, or a place, is the name by which the target was found."""
-        if overtaken := self._overtaken.get(target.number):
-            raise FindingError(overtaken)
-        self.check_source(notice, target, serial)
+        self.check_overtaken(target)
+        self._check_use(notice, target, serial)
+        for other, entry in self._below(notice, target):
+            if other.action in _OVERWRITING or serial in identifiers.given(other):
+                raise _out_of_turn(other, entry, target)
 
     def check_source(self, notice: Notice, target: Assignment, serial: Name | None) -> None:
         """A CONFORM copies what is recorded, which a later proposal does not touch."""
-        self._wait_for(target)
-        self._wait_for(serial)
+        self._check_use(notice, target, serial)
         if target.number in self._recorded_later:
             raise FindingError(self._overtaken[target.number])
-        for other, receipt in self._done_below.get(target.number, ()):
-            overwrites = other.action in ("MODIFY", "CONFORM", "PARTB", "WITHDRAW")
-            if other.number > notice.number and (overwrites or serial in identifiers.given(other)):
-                raise FindingError(
-                    m.OUT_OF_TURN(number=other.number, receipt=receipt, assignment=target.describe())
-                )
-        for done, stood in product(
-            self._done_then.get(target.number, ()), self._origins.get(notice.number, ())
-        ):
-            if (done.receipt, done.position) == (
-                stood.receipt,
-                stood.position,
-            ) and done.notice > stood.notice:
+        for other, entry in self._below(notice, target):
+            recorded = other.action == "PARTB" or target.oldest.revision >= entry.revision
+            renamed = other.action != "MODIFY" or other.values.get("t_old_adm_ref_id", serial) != serial
+            if (recorded and other.action in _OVERWRITING) or (
+                renamed and serial in identifiers.given(other)
+            ):
+                raise _out_of_turn(other, entry, target)
+
+    def check_overtaken(self, one: Assignment) -> None:
+        if overtaken := self._overtaken.get(one.number):
+            raise FindingError(overtaken)
+
+    def _below(self, notice: Notice, target: Assignment) -> Iterator[tuple[Notice, Entry]]:
+        """The repeats that stand below this notice, and were applied to the same assignment."""
+        done = self._done_below.get(target.number, ())
+        return ((other, entry) for other, entry in done if other.number > notice.number)
+
+    def _check_use(self, notice: Notice, target: Assignment, serial: Name | None) -> None:
+        self._wait_for(target)
+        self._wait_for(serial)
+        pairs = product(self._done_then.get(target.number, ()), self._origins.get(notice.number, ()))
+        for done, stood in pairs:
+            in_one_file = (done.receipt, done.position) == (stood.receipt, stood.position)
+            if in_one_file and done.notice > stood.notice:
                 raise FindingError(
                     m.MENDED_OUT_OF_TURN(
                         number=done.notice, receipt=done.receipt, assignment=target.describe()
@@ -142,3 +156,16 @@ class Turns:
     def _wait_for(self, named: Name | Assignment | None) -> None:
         if number := self._rejected.get(named):
             raise FindingError(m.WAITS(number=number))
+
+
+def _caused_by(receipts: set[str], stages: list[timeline.Stage]) -> Iterator[timeline.Stage]:
+    """With an operator's recording of what they proposed."""
+    theirs = {stage.event.revision for stage in stages if stage.event.receipt in receipts}
+    for stage in stages:
+        if stage.event.revision in theirs or (stage.event.kind == RECORDED and stage.event.version in theirs):
+            yield stage
+
+
+def _out_of_turn(other: Notice, entry: Entry, target: Assignment) -> FindingError:
+    receipt = entry.first_receipt or entry.receipt
+    return FindingError(m.OUT_OF_TURN(number=other.number, receipt=receipt, assignment=target.describe()))

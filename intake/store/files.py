@@ -57,7 +57,9 @@ def twin_digest(data: bytes) -> str:
     return digest_of(data.replace(b"\r\n", b"\n").replace(b"\n", b"\n\n"))
 
 
-def accepted_in_full(connection: Connection, adm: str, digest: str, twin: str | None = None, received: date | None = None) -> Record | None:
+def accepted_in_full(
+    connection: Connection, adm: str, digest: str, twin: str | None = None, received: date | None = None
+) -> Record | None:
     """One that a return has reopened counts again, once its notices are no longer known as repeats."""
     wanted = {"adm": adm, "digest": digest, "twin": twin or digest, "day": received or clock.now().date()}
     return connection.execute(_IN_FULL, wanted).first()

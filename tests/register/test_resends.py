@@ -8,7 +8,19 @@ from intake.errors import IntakeError
 from intake.notices.reader import read_file
 from intake.register import resends
 from intake.store.tables import accepted_notices
-from tests.samples import GOOD, HERE, IN_SERVICE, UNDER_ARTICLE_12, agreed, codes, file, modify, notice, said, sound
+from tests.samples import (
+    GOOD,
+    HERE,
+    IN_SERVICE,
+    UNDER_ARTICLE_12,
+    agreed,
+    codes,
+    file,
+    modify,
+    notice,
+    said,
+    sound,
+)
 
 BAD, MENDED = sound(freq_assgn="101", polar="X"), sound(freq_assgn="101")
 REPLACE = notice("SUPPRESS", plan="GE84", adm_ref_id="A"), sound(adm_ref_id="A", erp_h_dbw="33")
@@ -284,3 +296,83 @@ def test_recording_and_returning(bureau):
 def test_the_stored_digest_of_a_notice_never_changes():
     data = file(sound(agreed("F"), remarks="Mât", d_inuse="2026-09-01"))
     assert resends.digest(read_file(data, "a.txt").notices[0]) == "e93fb136c6b0423ea186bc1bc4e59a41"
+
+
+LISTING = notice("COORDINATION", agreed("D"), adm_ref_id="A")  # in any Plan, or under Article 12
+
+
+def power(dbw, **values):
+    return modify(adm_ref_id="A", erp_h_dbw=dbw, **values)
+
+
+def conform(**values):
+    return notice("CONFORM", plan="GE84", adm_ref_id="U", **IN_SERVICE | values)
+
+
+def days_ago(days):
+    return clock.now().date() - timedelta(days)
+
+
+def record_first(bureau):
+    bureau.desk.decide(bureau.register()[0]["assgn_id"], None, record=True)
+
+
+def test_repeat_that_a_new_pending_version_would_redirect_is_not_swallowed(bureau):
+    bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="A", **UNDER_ARTICLE_12))
+    bureau.send(power("33"), LISTING, BAD)
+    assert codes(bureau.send(LISTING, BAD))[0] == "no-change"
+    bureau.accept(power("33", **UNDER_ARTICLE_12))
+    assert codes(bureau.send(LISTING)) == ["wrong-state"]
+
+
+def test_late_notice_is_not_redirected_by_a_later_withdrawal(bureau):
+    bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="A", **UNDER_ARTICLE_12))
+    bureau.submit(file(power("33"), power("33", **UNDER_ARTICLE_12)), received=days_ago(20))
+    bureau.accept(power("30", **UNDER_ARTICLE_12))
+    assert codes(bureau.submit(file(LISTING), received=days_ago(10))) == ["wrong-state"]
+
+
+@pytest.mark.parametrize(
+    "late", [conform(plan_adm_ref_id="A"), sound(adm_ref_id="B")], ids=["source", "place"]
+)
+def test_late_file_yields_to_a_later_proposal_that_an_operator_has_recorded(bureau, late):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.accept(power("45", freq_assgn="102"))
+    record_first(bureau)
+    assert codes(bureau.submit(file(late), received=days_ago(10))) == ["wrong-state"]
+
+
+def test_station_waits_for_a_rejected_notice_that_gives_its_place_and_a_new_serial(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    source = {"plan_freq_assgn": "98.2", "plan_geo_coords": HERE}
+    assert codes(bureau.send(conform(op_agcy="0001", **source), REPLACE[0])) == ["bad-value", "wrong-state"]
+    bureau.accept(conform(**source), REPLACE[0])
+    assert serials(bureau) == [("U", 30)]
+
+
+def test_repeat_is_not_passed_over_when_a_new_notice_needs_its_effect(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.send(power("33"), BAD)
+    bureau.accept(power("36"))
+    bureau.desk.publish()
+    assert bureau.send(power("33"), notice("PARTB", adm_ref_id="A"), power("36"))["status"] == "rejected"
+    assert bureau.only()["recorded"]["erp_h_dbw"] == 30
+
+
+@pytest.mark.parametrize(("recorded", "expected"), [(False, []), (True, ["wrong-state"])])
+def test_returned_conform_can_come_again_above_a_proposal_for_its_source(bureau, recorded, expected):
+    bureau.record(sound(adm_ref_id="A"))
+    notices = conform(plan_adm_ref_id="A"), power("45")
+    bureau.desk.decide(bureau.accept(*notices)["notices"][0]["assgn_id"], "No", record=False)
+    if recorded:
+        record_first(bureau)
+    assert codes(bureau.send(*notices)) == [*expected, "no-change"]
+
+
+def test_recording_a_source_matters_only_to_a_conform_that_comes_without_the_proposal(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    notices = power("33"), conform(plan_adm_ref_id="A")
+    bureau.send(*notices, BAD)
+    record_first(bureau)
+    assert codes(bureau.send(notices[1])) == ["wrong-state"]
+    assert codes(bureau.accept(*notices, MENDED)) == ["no-change"] * 2
