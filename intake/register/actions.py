@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 
+from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_TYPES
@@ -35,6 +36,8 @@ class Actions:
     def perform(self, notice: Notice) -> Assignment:
         self.turns.check_names(notice)
         assignment = _BY_NAME[notice.action](self, notice)
+        if not notice.effect and notice.action in _WITHOUT_VERSION and (note := _remarks(notice)):
+            _log_remarks(notice, assignment, note)
         if notice.effect:
             self.ledger.touch(assignment)
             notice.changes = notice.in_its_own_words(notice.changes)
@@ -198,6 +201,7 @@ class Actions:
             target.serial = serial
         if same:  # only the serial is new, which is no reason for a new Part A
             notice.effect = m.RENAMED
+            notice.changes += _replace_remarks(target, content)
             target.log(EventKind.ADMINID, target.newest, notice, note=_remarks(notice))
         elif target.recorded and target.recorded.content.says_the_same(content):
             notice.effect, target.pending = m.WITHDRAWN, None
@@ -238,20 +242,31 @@ _BY_NAME: dict[str, Callable[[Actions, Notice], Assignment]] = {
     "ADMINID": Actions.rename,
     "PARTB": Actions.part_b,
 }
+_WITHOUT_VERSION = ("COORDINATION", "ADMINID", "PARTB")
 _INSTEAD = {"ADD": m.OR_MODIFY, "CONFORM": m.OR_NAME_THE_TARGET}
 
 
 def _take_remarks(notice: Notice, target: Assignment, content: Characteristics) -> Assignment:
     """The notice says what the newest version says. New remarks are kept, and cost no new Part A."""
-    before = target.newest.content
-    if content.remarks and content.remarks != before.remarks:
-        if target.pending:
-            target.pending = target.draft(content, copy_of=target.pending)
-            notice.changes = differences(before, content, target.notice_type)
-        target.log(REMARKED, target.newest, notice, note=None if target.pending else _remarks(notice))
-        notice.effect = m.REMARKS_KEPT
-        notice.report(m.ONLY_REMARKS, "t_remarks")
+    if content.remarks not in ((), target.newest.content.remarks):
+        notice.changes = _replace_remarks(target, content)
+        _log_remarks(notice, target, note=None if target.pending else _remarks(notice))
     return target
+
+
+def _replace_remarks(target: Assignment, content: Characteristics) -> tuple[Phrase, ...]:
+    """Those of the pending version. Returns the change, if there is one."""
+    pending = target.pending
+    if not pending or content.remarks in ((), pending.content.remarks):
+        return ()
+    target.pending = target.draft(content, copy_of=pending)
+    return differences(pending.content, content, target.notice_type)
+
+
+def _log_remarks(notice: Notice, target: Assignment, note: str | None) -> None:
+    target.log(REMARKED, target.newest, notice, note=note)
+    notice.effect = m.REMARKS_KEPT
+    notice.report(m.ONLY_REMARKS, "t_remarks")
 
 
 def _pending(notice: Notice, target: Assignment) -> Version:
