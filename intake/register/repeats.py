@@ -81,7 +81,7 @@ class Repeats:
         yield from (stage for stage in others if _is_after(stage, entry))
 
     def _changes_to_source(self, source: Assignment) -> list[Stage]:
-        """Recording changes what a CONFORM would copy, so it counts, unless this file has the proposal too."""
+        """Recording changes what a CONFORM would copy, and counts unless this file has the proposal too."""
         stages = self._past.get(source.number or 0, [])
         repeated = {
             one.event.revision for one in stages if self._lowest.get(one.event.digest or "") in self.resent
