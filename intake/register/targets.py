@@ -118,7 +118,7 @@ class Finder:
         return found
 
     def _advice(self, notice: Notice, sought: Identifiers, scope: Scope) -> Phrase:
-        if notice.action in ("SUPPRESS", "PARTB") and (
+        if notice.action in ("SUPPRESS", "PARTB", WITHDRAW) and (
             done := self.near_misses.suppression(sought, scope.plans)
         ):
             return done

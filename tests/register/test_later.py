@@ -181,3 +181,9 @@ def test_either_vocabulary_gives_the_same_register(migrated, files, random):
                 bureau.desk.publish()
             outcomes.append((told, bureau.register()))
     assert outcomes[0] == outcomes[1] == outcomes[2]
+
+
+def test_second_withdrawal_is_told_of_the_first(bureau):
+    bureau.accept(sound(adm_ref_id="A"))
+    first = bureau.accept(withdraw := tb(5, "WITHDRAW", trg_adm_ref_id="A"))
+    assert first["receipt"] in said(bureau.send(withdraw, d_sent="2026-04-01"))
