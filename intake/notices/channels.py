@@ -15,9 +15,13 @@ def is_centre(hertz: int) -> bool:
     return hertz % (2 * _QUARTER) == 0
 
 
+def is_l_in_band_3(hertz: int, system: str) -> bool:
+    return system.startswith("L") and hertz in _L_IN_BAND_III
+
+
 def carrier(hertz: int, system: str) -> int | None:
     """None where the figure does not tell."""
-    if hertz % _QUARTER or (system.startswith("L") and hertz in _L_IN_BAND_III):
+    if hertz % _QUARTER or is_l_in_band_3(hertz, system):
         return None
     if not is_centre(hertz):
         return hertz

@@ -88,7 +88,8 @@ class Translation:
         self._plan()
         self._offset()
         for latitude, longitude in later.SITES.items():
-            self._site(latitude, longitude)
+            if self.action != "ADD" or not latitude.startswith("t_trg_"):
+                self._site(latitude, longitude)
         if self.notice_type in later.TYPES and "t_action" not in (*self._given, *self.original.excused):
             self._refuse(m.MISSING_ACTION(choices=list(later.TYPES[self.notice_type])), "t_action")
         for names in self.original.excused:
@@ -104,6 +105,8 @@ class Translation:
             self.original.excused.add(right)
         elif key not in _KNOWN and key != "t_plan":
             report_unknown(self.original, key, line.number, _KNOWN, self.findings)
+        elif self.action == "ADD" and key.startswith("t_trg_"):  # ignored, and so unchecked
+            self._put(key, None if self.cr63_name(key) in self.written else line.text)
         elif key.endswith("freq_assgn") and key in later.KEYS:
             self._frequency(key)
         elif key == "t_color":
@@ -164,7 +167,12 @@ class Translation:
         if key == "t_freq_assgn" and self.notice_type == "T02" and self.action in ("ADD", "MODIFY"):
             carrier = channels.carrier(hertz, system)
             if carrier is None:
-                self._refuse(m.NEITHER_CENTRE_NOR_CARRIER(value=v.show_frequency(hertz)), key)
+                unsure = (
+                    m.L_IN_BAND_III
+                    if channels.is_l_in_band_3(hertz, system)
+                    else m.NEITHER_CENTRE_NOR_CARRIER
+                )
+                self._refuse(unsure(value=v.show_frequency(hertz)), key)
                 return
             if carrier != hertz and system:
                 said = m.CENTRE_READ(value=v.show_frequency(hertz), carrier=v.show_frequency(carrier))

@@ -386,6 +386,11 @@ DISAGREES = Phrase("{key} disagrees with {other}. Correct one, or give only one.
 BAD_HALF_OF_SITE = Phrase(
     '"{value}" is not in the form {form}. Write the sign and the seconds too, as in {example}.', "bad-value"
 )
+L_IN_BAND_III = Phrase(
+    "For system L in Band III, {value} MHz can be the vision carrier or the centre of the channel. Send a "
+    "CR/63 notice, which always gives the carrier.",
+    "bad-value",
+)
 NEITHER_CENTRE_NOR_CARRIER = Phrase(
     "The vision carrier cannot be told from {value} MHz. Write the carrier itself, ending in .25 or .75. "
     "Any other carrier needs a CR/63 notice.",

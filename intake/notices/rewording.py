@@ -38,6 +38,8 @@ class Rewording:
         keys = self._names.get(finding.key or "", finding.key or "").split("/")
         if len(keys) > 1 and finding.phrase.parameters.get("key") != finding.key:
             keys = [keys[_only_longitude_differs(finding.phrase)]]
+        if finding.code == "ignored":
+            keys = [key for key in keys if key in self._lines] or keys
         return [
             Finding(
                 self._phrase(finding.phrase, self._names | {finding.key or "": key}),

@@ -140,3 +140,11 @@ def test_withdraw_is_never_told_to_suppress():
     ]
     report = check(file(*faulty))
     assert {"missing-key", "ignored", "bad-value"} <= set(codes(report)) and "SUPPRESS" not in said(report)
+
+
+@pytest.mark.parametrize("target", [{"trg_lat": "0"}, {"trg_long": "0", "trg_freq_assgn": "x"}])
+def test_target_keys_on_an_add_are_ignored_unchecked(target):
+    (notice,) = check(samples.file(sound(**target)))["notices"]
+    assert [(one["code"], one["key"]) for one in notice["findings"]] == [
+        ("ignored", f"t_{key}") for key in target
+    ]
