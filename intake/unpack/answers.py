@@ -10,9 +10,10 @@ from intake.unpack.quoting import Thread
 from intake.words import ANSWERS
 
 _LONGEST_ANSWER = 20_000
-_SHORTEST_WRAPPED_LINE = 55
 _EMPHASIS = BLANKS + "*_.!"
-_ENDS_IN_A_DENIAL = re.compile(r"(?:not|n['’]t|\b(?:never|no|ne|pas|nunca))(?: \w+)?\Z", re.IGNORECASE)
+_GREETING = re.compile(r"\S+(?: \S+){0,2}|.{0,45}[,:]")
+_DENIAL = r"(?:\b(?:not|cannot|never|unable|no|ne|pas|nunca)|n['’]t)\b"
+_UNFINISHED = re.compile(rf"(?:{_DENIAL}|\b(?:to|de|podemos))\Z", re.IGNORECASE)
 
 
 def decision_in(data: bytes, code: str) -> bool | None:
@@ -32,9 +33,9 @@ def _stands_alone(word: str, before: str) -> bool:
     """It must not be the end of a wrapped "we cannot confirm"."""
     if not before or before[-1] in ".!?":
         return True
-    if _ENDS_IN_A_DENIAL.search(before[-40:]):
-        return False
-    return len(before) < _SHORTEST_WRAPPED_LINE or not (word.islower() or before.isupper())
+    if word.islower():
+        return bool(_GREETING.fullmatch(before)) and not re.search(_DENIAL, before, re.IGNORECASE)
+    return not _UNFINISHED.search(before[-20:])
 
 
 def _text(data: bytes, budget: Budget) -> str:
