@@ -36,10 +36,18 @@ _THEN_FIELDS = rf"(?:\r?{_GAP}(?:{_BLOCK}|{_SENT}))?"
 _BETWEEN_MARKS = rf"(?P<marks>>>>|----) (?=.{{0,300}}(?:@|{_TIME})).{{0,300}} (?P=marks)"  # GroupWise, Zoho
 
 # One line that says who wrote, and ends in a colon. "You wrote that line 12 was wrong:" is none.
-_VERB = r"(?:wrote|writes|a .crit|escribi.|schrieb|scritto|escreveu|schreef|skrev|napisa.|napsal|пишет|писал)"
-_WROTE = rf"(?=.{{0,300}}{_VERB}\S{{0,4}}{_COLON})|(?=.{{0,300}}{_VERB})(?=.{{0,300}}(?:@|{_TIME}|{_DATE}))"
+_VERB = r"\b(?:wrote|a .crit|escribi.|schrieb|scritto|escreveu|schreef|skrev|napisa.|napsal|writes|пишет)"
+_YEAR = r"\b(?:19|20)[0-9]{2}\b(?!-[0-9]{6})"  # but not that of a receipt
+_NAME = r"(?-i:[^\Wa-z])[\w./'-]{0,40}+"
+_WROTE = "|".join(
+    [
+        rf"(?=(?:{_NAME} ){{0,4}}{_VERB}{_COLON})",
+        rf"(?=.{{0,300}}{_VERB}{_COLON})(?=.{{0,300}}[0-9])",
+        rf"(?=.{{0,300}}{_VERB})(?=.{{0,300}}(?:@|{_TIME}|{_DATE}|{_YEAR}))",
+    ]
+)
 _SOMEBODY = rf"(?=.{{0,300}}@[\w.-]{{1,99}}+>)|(?=.{{0,300}}@)(?=.{{0,300}}{_TIME})"
-_WHEN = rf"(?=.{{0,9}}{_DATE}.{{1,9}}{_TIME})"
+_WHEN = rf"(?=.{{0,9}}{_DATE}.{{1,9}}{_TIME},? {_NAME})"
 # If ">" lines follow it, they are the quotation, and what comes after them is new.
 _ENDS_IN_A_COLON = rf".{{0,300}}{_COLON}[ \r]{{0,9}}{_GAP}"
 _ATTRIBUTION = rf"(?={_ENDS_IN_A_COLON}(?!>))(?:{_WROTE}|{_SOMEBODY}|{_WHEN}).+"
@@ -61,6 +69,7 @@ def find(text: str, addresses: Sequence[str]) -> Iterator[re.Match[str]]:
 
 def _naming(addresses: Sequence[str]) -> str:
     """An address alone on its line, or behind a label or name. A sentence that mentions it heads nothing."""
-    before = rf"(?:{_LABEL}.{{0,300}}?|\w{{1,20}}+\t.{{0,300}}?|.{{0,80}}<|['\"]?)"
+    before = rf"(?:{_LABEL}.{{0,300}}?|\w{{1,20}}+\t.{{0,300}}?|[<'\"]?)"
     named = "|".join(map(re.escape, addresses))
-    return rf"(?!{_ENDS_IN_A_COLON}>){before}(?:{named})(?:[>'\"; \r]*+$|[>,;<\[].*)"
+    listed = rf"{before}(?:{named})(?:[>'\"; \r]*+$|[>,;<\[].*)"
+    return rf"(?!{_ENDS_IN_A_COLON}>)(?:{listed}|.{{0,80}}<(?:{named})>[; \r]*+$)"

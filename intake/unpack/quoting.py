@@ -14,7 +14,7 @@ from intake.unpack.headers import Head, addresses_in
 
 # A prefix, or what a filter has put before the subject. Netscape wrote [Fwd: the subject].
 _PREFIX = re.compile(
-    r"\s*(?:\[(?=fwd?:)|\[[^\]]*\]|\*+\w+\*+|(\w{1,12}(?: \w{1,12})??)\.?(?:\[[0-9]+\])?\s?[:：])",
+    r"\s*(?:\[(?=fwd?:[^\]]*\]$)|\[[^\]]*\]|\*+\w+\*+|(\w{1,12}(?: \w{1,12})??)\.?(?:\[[0-9]+\])?\s?[:：])",
     re.IGNORECASE,
 )
 _FORWARD_PREFIX = re.compile(

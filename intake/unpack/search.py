@@ -101,7 +101,7 @@ class _Search:
         self.budget = budget
         self.contents = Contents()
         self.found: list[Copy] = []
-        self._thread = Thread()  # of the mail in hand
+        self._thread: Thread | None = None  # of the mail in hand
 
     def item(self, name: str, content: bytes | Kind, depth: int, label: Label | None = None) -> None:
         name = visible(name)
@@ -139,8 +139,8 @@ class _Search:
         _check_depth(depth)
         head, leaves = Head(data), list(mime.leaves(data, self.budget))
         # What S/MIME signs has no header of its own, but for its type.
-        is_part = depth > 0 and not any(name in head for name in ("from", "subject"))
-        thread = self._thread if is_part else Thread.of(head)
+        is_part = not any(name in head for name in ("from", "subject"))
+        thread = self._thread if is_part and self._thread else Thread.of(head)
         texts = {
             number: leaf
             for number, leaf in enumerate(leaves, 1)
@@ -153,7 +153,7 @@ class _Search:
         for number, leaf in enumerate(leaves, 1):
             self._thread = thread
             if number in pastes:
-                self._body(leaf, pastes[number], depth)
+                self._body(leaf, pastes[number], thread, depth)
             else:
                 self._attachment(leaf, leaf.head.file_name or f"part-{number}", depth)
 
@@ -169,13 +169,13 @@ class _Search:
                 content = Kind(m.KIND_DAMAGED_MIME, m.SEND_AGAIN)
         self.item(name, content, depth, bodies.label_of(leaf.head, pasted=False))
 
-    def _body(self, leaf: mime.Leaf, paste: bodies.Paste, depth: int) -> None:
+    def _body(self, leaf: mime.Leaf, paste: bodies.Paste, thread: Thread, depth: int) -> None:
         self.found += paste.files
         self.contents.first_line = self.contents.first_line or first_line(paste.text)
         self.contents.others += paste.passed_over
         if isinstance(leaf.content, bytes) and paste.form == Form.PLAIN:
             if archives.UUENCODED.search(leaf.content):
-                self._open(partial(pasted.uuencoded_in, self._thread), pasted.NAME, leaf.content, depth)
+                self._open(partial(pasted.uuencoded_in, thread), pasted.NAME, leaf.content, depth)
             elif recognise(leaf.content) == PGP:
                 self.item(pasted.NAME, PGP, depth)
 

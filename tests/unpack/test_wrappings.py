@@ -115,6 +115,9 @@ WRAPPED = {
     "in an answer, below a letterhead": answer("Our ref: 26/1\nDate: 2 March 2026\nContact: the office\n"),
     "in an answer, below a sentence that names us": answer_to_us("As n@b.example asked, here it is:"),
     "in an answer, below what we wrote": answer("You wrote that line 12 was wrong. Here is the file:"),
+    "in an answer, below what software writes": answer("Below is what our software writes:"),
+    "in an answer, below a time": answer("On 18/12/2026 at 10:30 we corrected the notices below:"),
+    "in an answer, below a greeting": answer_to_us("Dear Bureau <n@b.example>,"),
     "in an answer, below marked lines": answer_to_us("On 2 March 10:00, B <n@b.example> wrote:\n> No.\n"),
     "the same, wrapped": answer_to_us("On Monday, the Bureau <\nn@b.example> wrote:\n\n> No.\n"),
     **{f"forwarded as {one}": forward(one) for one in ("[Fwd: x]", "**SPAM** FW: x", "Tr.: x", "ΠΡΘ: x")},
@@ -190,8 +193,10 @@ NEVER_READ = {
     "below a heading far indented": answer(f"{'From: a':>30}\n{'Sent: Monday':>35}\n"),
     "below a Finnish time": answer("Lähettäjä: a\nLähetetty: 2. maaliskuuta 2026 10.00\nAihe: x\n"),
     "below an attribution wrapped before its verb": answer("On Monday, Office <a@b.example>\nwrote:"),
-    "below an attribution with no date": answer("The office wrote:"),
+    "below an attribution with no date": answer("Frequency Office wrote:"),
     "below an attribution that starts with a time": answer("Dňa 2.3.2026 o 10:00 Úrad napísal(a):"),
+    "below an attribution with its month in words": answer("Am 2. März 2026 schrieb das Amt:"),
+    "in an answer behind a filter's tag": sent(part(UTF8, OUTLOOK), b"[FW: EXT] Re: x"),
     "below Zoho's line": answer("---- On Mon, 02 Mar 2026 10:00:00 Office wrote ----"),
     "below GroupWise's line with no address": answer(">>> Office 03/02/26 10:00 AM >>>"),
     "quoted by Outlook in HTML": sent(
@@ -202,7 +207,7 @@ NEVER_READ = {
     "quoted in HTML, though not in its plain twin": sent(
         multipart(b"alternative", part(UTF8, LETTER), part(b"text/html", b"<blockquote>" + AS_HTML)), b"Re: x"
     ),
-    "in the older mail, behind a picture": in_two_parts(b"No.\n\nThe office wrote:"),
+    "in the older mail, behind a picture": in_two_parts(b"No.\n\nOffice wrote:"),
 }
 
 
@@ -230,6 +235,7 @@ def test_older_mail_under_an_opaque_signature_is_not_read(tls):
     entity = encoded(b"application/pkcs7-mime", signed(tls, part(UTF8, OUTLOOK)))
     assert contents(sent(entity, b"RE: x")).files == []
     assert_found_once(sent(entity, b"FW: x"))
+    assert unpack("a.p7m", signed(tls, part(UTF8, OUTLOOK)), 10**6).files
 
 
 def test_new_text_goes_on_behind_a_picture():
