@@ -6,20 +6,24 @@ html.parser takes quadratic time over tags that never close, and all that we nee
 import html as entities
 import re
 
+from intake.notices.decoding import BLANKS
+
 _LINE_TAGS = frozenset({"br", "p", "div", "tr", "li", "pre", "blockquote", "hr", "h1", "h2", "h3", "table"})
-_EMPTY_TAGS = frozenset({"br", "img", "hr", "input", "meta", "link"})
+_EMPTY_TAGS = frozenset({"br", "img", "hr", "input", "meta", "link", "col", "wbr"})
 # Each alternative runs to its end or to the end of the text, so nothing is scanned twice.
 _MARKUP = re.compile(
     r"<!--.*?(?:-->|\Z)|<[!?][^>]*+>?"
-    r"|<(?P<hidden>style|script|title)\b.*?(?:</(?P=hidden)\s*>|\Z)"
+    r"|<(?P<hidden>style|script|title(?!/))\b.*?(?:</(?P=hidden)\s*>|\Z)"
     r"""|<(?P<slash>/?)(?P<name>[a-z][^\s/>]*+)(?P<attributes>(?:="[^"]*+"|='[^']*+'|[^>])*+)>?""",
     re.IGNORECASE | re.DOTALL,
 )
 _HUGE_REFERENCE = re.compile(r"&#[0-9]{9,}")  # int() refuses a long one
 _KEEPS_LINES = re.compile(r"white-space\s*:\s*(?:pre|break-spaces)", re.IGNORECASE)
 _INDENT_ONLY = re.compile(r"border\s*:\s*none", re.IGNORECASE)  # Gmail's indent button makes a blockquote
-_QUOTING = re.compile(r"cite|border-left\s*:\s*(?!none)", re.IGNORECASE)
-_STRUCK = re.compile(r"line-through|display\s*:\s*none", re.IGNORECASE)
+_QUOTING = re.compile(r"cite|border-left\s*:\s*+(?!none)", re.IGNORECASE)
+_STRUCK = re.compile(r"[:\s]line-through", re.IGNORECASE)
+_HIDDEN = re.compile(r"display\s*:\s*none", re.IGNORECASE)
+_VISIBLE_TEXT = re.compile(rf"[^\s{BLANKS}].*")
 
 
 class _Span:
@@ -56,7 +60,8 @@ class _Text:
             self._quoted += self._quotes[-1]
             self.pieces += [">\n"] * self._quotes[-1]
         self._keeps_lines.open(name, starts=name == "pre" or bool(_KEEPS_LINES.search(attributes)))
-        self._struck.open(name, starts=name in ("s", "strike", "del") or bool(_STRUCK.search(attributes)))
+        struck = _STRUCK.search(attributes) or (name == "span" and _HIDDEN.search(attributes))
+        self._struck.open(name, starts=name in ("s", "strike", "del") or bool(struck))
 
     def close(self, name: str) -> None:
         self._break_at(name)
@@ -75,7 +80,7 @@ class _Text:
             written = written.lstrip(" ") if self._starts_a_line else written
         text = entities.unescape(_HUGE_REFERENCE.sub("\ufffd", written))
         if self._struck.depth:
-            text = re.sub(r"\S.*", r"~~\g<0>~~", text)
+            text = _VISIBLE_TEXT.sub(r"~~\g<0>~~", text)
         for line in (
             text.replace("\r", "").splitlines(keepends=True) if self._quoted else filter(None, [text])
         ):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from intake import limits
 from intake.notices import messages as m
-from intake.notices.decoding import evident_encoding, known_encoding
+from intake.notices.decoding import Label, evident_encoding, known_encoding, labelled_encoding
 from intake.notices.findings import FindingError
 from intake.notices.recognise import CORRUPT, Kind
 from intake.text import decode_unlabelled
@@ -119,7 +119,8 @@ def body_text(head: Head, content: bytes) -> tuple[str, str]:
 def html_source(content: bytes, charset: str = "") -> str:
     """As a browser decodes it, for which ISO-8859-1 is Windows-1252."""
     meta = _META_CHARSET.search(content, 0, 4096)
-    text, encoding = _text(content, charset or (meta[1].decode() if meta else ""))
+    named = labelled_encoding(Label(meta[1].decode())) if meta else None
+    text, encoding = _text(content, charset or named or "")
     return content.decode("cp1252", "replace") if encoding == "latin-1" else text
 
 

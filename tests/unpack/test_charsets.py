@@ -34,6 +34,9 @@ def remark_in(entity):
         (b"; charset=iso-8859-1", "", "cp1252", "l’antenne – nord"),
         (b"; charset=iso-8859-2 (Latin 2)", "", "iso8859-2", "Győr"),
         (b"", '<meta charset="windows-1250">', "cp1250", "Győr"),
+        (b"", '<meta charset="utf-16">', "cp1252", "Mât"),
+        (b"", '<title/><col style="display:none"><p style="text-line-through:none">', "utf-8", "Mât"),
+        (b"", '<blockquote style="border: none; border-left: none">', "utf-8", "Mât"),
         (b"; charset=utf-8", '<meta charset="windows-1250">', "utf-8", "Győr"),
     ],
 )
