@@ -6,12 +6,16 @@ People paste a file and attach it too, and their program sends the paste twice, 
 import io
 import re
 from enum import IntEnum
+from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 from intake.notices.decoding import BLANKS, Label, detect_encoding
 from intake.unpack import pasted
 
-_PASTING_NOISE = dict.fromkeys(map(ord, BLANKS + "\r\n\x1a"))
+_PASTING_NOISE = re.compile(rf"[{BLANKS}\r\n\x1a]+")
+_NOT_ASCII = re.compile(r"[^\0-\x7f]+")
+_MOST_GROWTH = 4  # a file that is this much longer than a paste is another, and need not be taken apart
 _ENTRY = re.compile(r"(?<![a-z0-9])(t_[\w@]{1,40})[ \t]*=", re.IGNORECASE)
 # What wrapping, bold, italics, links and a lost code page can do to a value.
 _DAMAGE = re.compile(
@@ -35,20 +39,39 @@ class Copy(NamedTuple):
     data: bytes
     form: Form = Form.ATTACHED
     label: Label | None = None
+    part: int | None = None  # the same for all that were pasted into one text
 
 
-class _Reading(NamedTuple):
-    place: int
-    form: Form
-    lines: int
-    essence: str  # its text without blanks and line ends
-    skeletons: set[_Skeleton]
+class _Reading:
+    def __init__(self, place: int, copy: Copy) -> None:
+        text = copy.data.decode(detect_encoding(io.BytesIO(copy.data), copy.label), "replace")
+        self.text = "\n".join(text[start:end] for start, end in pasted.spans(text)) or text
+        self.place, self.copy = place, copy
 
-    def stands_for(self, other: "_Reading") -> bool:
-        """Two pastes in one form are two files, however little they differ."""
-        if self.form == other.form:
-            return self.essence == other.essence
-        return other.essence in self.essence or not self.skeletons.isdisjoint(other.skeletons)
+    @property
+    def damage(self) -> tuple[int, ...]:
+        """Within one form: letters that were lost, lines that were wrapped, links that were added."""
+        return self.copy.form, self.text.count("?"), self.text.count("\n"), len(self.text)
+
+    @cached_property
+    def essence(self) -> str:
+        return _PASTING_NOISE.sub("", self.text)
+
+    @cached_property
+    def skeletons(self) -> set[_Skeleton]:
+        """An accented letter may have been lost, or only its accent. A quotation mark may have curled."""
+        from anyascii import anyascii
+
+        spelt = _NOT_ASCII.sub(lambda run: str(anyascii(run[0])), self.text)
+        return {_skeleton(text) for text in {self.text, spelt}}
+
+    def stands_for(self, paste: "_Reading") -> bool:
+        if self.copy.part is not None and self.copy.part == paste.copy.part:
+            return self.essence == paste.essence  # two pastes in one text, however little they differ
+        if not paste.essence.upper().startswith("<HEAD>"):  # the letter cites a notice from its attachment
+            return paste.essence in self.essence
+        comparable = len(self.text) < _MOST_GROWTH * len(paste.text)
+        return comparable and not self.skeletons.isdisjoint(paste.skeletons)
 
 
 def best(copies: list[Copy]) -> tuple[list[Copy], list[Copy]]:
@@ -57,31 +80,13 @@ def best(copies: list[Copy]) -> tuple[list[Copy], list[Copy]]:
         return copies, []
     kept: list[_Reading] = []
     differing = []
-    readings = [_reading(place, copy) for place, copy in enumerate(copies)]
-    for one in sorted(readings, key=lambda one: (one.form, one.lines)):  # the fewest lines: the least wrapped
-        better = [other for other in kept if one.form != Form.ATTACHED and other.stands_for(one)]
+    for one in sorted(starmap(_Reading, enumerate(copies)), key=lambda one: one.damage):
+        better = [other for other in kept if one.copy.form != Form.ATTACHED and other.stands_for(one)]
         if not better:
             kept.append(one)
-        elif all(other.form == Form.ATTACHED and one.essence not in other.essence for other in better):
-            differing.append(copies[one.place])
+        elif not any(one.essence in other.essence for other in better):
+            differing.append(one.copy)
     return [copies[place] for place in sorted(one.place for one in kept)], differing
-
-
-def _reading(place: int, copy: Copy) -> _Reading:
-    text = copy.data.decode(detect_encoding(io.BytesIO(copy.data), copy.label), "replace")
-    text = "\n".join(text[start:end] for start, end in pasted.spans(text)) or text
-    skeletons = {_skeleton(text)}
-    if not text.isascii():  # an accent may have been lost, or only its mark; a quotation mark may have curled
-        from anyascii import anyascii
-
-        skeletons.add(_skeleton(anyascii(text)))
-    return _Reading(
-        place=place,
-        form=copy.form,
-        lines=len(text.splitlines()),
-        essence=text.translate(_PASTING_NOISE),
-        skeletons=skeletons,
-    )
 
 
 def _skeleton(text: str) -> _Skeleton:

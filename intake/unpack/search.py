@@ -102,6 +102,7 @@ class _Search:
         self.contents = Contents()
         self.found: list[Copy] = []
         self._thread: Thread | None = None  # of the mail in hand
+        self._part = 0  # counts the texts and wrappings, in which files may be pasted
 
     def item(self, name: str, content: bytes | Kind, depth: int, label: Label | None = None) -> None:
         name = visible(name)
@@ -119,6 +120,7 @@ class _Search:
                     data=content,
                     form=Form.PLAIN if name == pasted.NAME else Form.ATTACHED,
                     label=label,
+                    part=self._part if name == pasted.NAME else None,
                 )
             )
         elif kind.cure == TEXT.cure and archives.UUENCODED.search(content):
@@ -128,6 +130,7 @@ class _Search:
 
     def _open(self, opener: Opener, name: str, data: bytes, depth: int) -> None:
         _check_depth(depth + 1)
+        self._part += 1
         try:
             members = opener(name, data, self.budget)
         except UnopenableError as error:
@@ -170,7 +173,8 @@ class _Search:
         self.item(name, content, depth, bodies.label_of(leaf.head, pasted=False))
 
     def _body(self, leaf: mime.Leaf, paste: bodies.Paste, thread: Thread, depth: int) -> None:
-        self.found += paste.files
+        self._part += 1
+        self.found += [copy._replace(part=self._part) for copy in paste.files]
         self.contents.first_line = self.contents.first_line or first_line(paste.text)
         self.contents.others += paste.passed_over
         if isinstance(leaf.content, bytes) and paste.form == Form.PLAIN:

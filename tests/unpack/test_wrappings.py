@@ -13,12 +13,14 @@ from tests.notices.checking import check, values
 from tests.samples import GOOD, codes, file, sound, text
 from tests.unpack.wrappings import (
     attached,
+    attribute,
     encoded,
     multipart,
     part,
     sent,
     signed,
     tarred,
+    tnef,
     uuencoded,
     winmail,
     zipped,
@@ -302,6 +304,12 @@ def test_attachment_wins_whatever_the_mail_program_did_to_the_paste(whole, damag
     paste, attachment = (text(sound(line, stn_name=None)).encode() for line in (damaged, whole))
     found = contents(sent(multipart(b"mixed", part(UTF8, paste), encoded(b"a/b; name=a", attachment))))
     assert found.files == [("a", attachment)] and "another copy" in found.passed_over[0][1].say()
+
+
+def test_of_a_text_and_its_copy_in_winmail_dat_the_less_damaged_is_read():
+    whole = encoded(b"application/ms-tnef", tnef(attribute(1, 0x2800C, GOOD)))
+    found = contents(sent(multipart(b"mixed", part(b"text/plain", GOOD.replace(b"\xca", b"?")), whole)))
+    assert [values(one.data) for one in found.files] == [values(GOOD)]
 
 
 def test_notice_that_the_letter_cites_from_its_attachment_is_no_second_file():
