@@ -13,7 +13,7 @@ from intake.notices import messages as m
 from intake.notices import spelling
 from intake.notices.decoding import BLANKS
 from intake.notices.findings import Finding, FindingError, Forms
-from intake.notices.keys import ANY_KEY, KEY_ALIASES, LATER_TYPES, NOTICE_TYPES, PATTERN_PREFIXES, joined_key
+from intake.notices.keys import ANY_KEY, KEY_ALIASES, LATER_TYPES, NOTICE_TYPES, PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS
 from intake.notices.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
 
@@ -159,7 +159,7 @@ class Scanner:
         if not equals or not key or _DISGUISED.match(key):
             self._unreadable(line)
         elif not key.startswith("t_"):
-            self._own_key(key, text)
+            self._own_key(key)
         else:
             if text:
                 section = self.outline.current or self.outline.open_orphan(self.line)
@@ -171,7 +171,7 @@ class Scanner:
                     self.outline.top.has_empty_fragment = True
             self._note_wrapping(raw, f"{key}={text}", key)
 
-    def _own_key(self, key: str, text: str) -> None:
+    def _own_key(self, key: str) -> None:
         """The sender's own keys pass in silence (A3.3.3), but only those that plainly are."""
         in_latin = (
             key if key.isascii() else spelling.nearest(key[:99])
@@ -180,8 +180,6 @@ class Scanner:
             self.outline.report(m.DISGUISED_KEY(key=key, right=ours[0]), self.line, ours[0])
         elif not _PLAIN_NAME.fullmatch(key):
             self.outline.report(m.NOT_A_NAME(key=key), self.line)
-        elif joined := joined_key(text):
-            self.outline.report(m.JOINED(key=joined), self.line, joined)
 
     def _note(self, phrase: Phrase, key: str | None) -> None:
         """Nothing is said about a notice of another service, but that it is one."""

@@ -34,7 +34,9 @@ def test_any_unseen_character_round_a_tag_key_or_value_is_a_blank(mark, encoding
     assert values(marked.encode(encoding)) == values(clean.encode(encoding))
 
 
-@pytest.mark.parametrize("line", ["comment=x", "print_remarks=1", "our.ref-2=a b", "réf=1"])
+@pytest.mark.parametrize(
+    "line", ["comment=x", "print_remarks=1", "our.ref-2=a b", "réf=1", "ERROR=write t_polar=H"]
+)
 def test_plain_own_key_passes_in_silence(line):
     assert codes(check(file(sound(line)))) == []
 
@@ -46,7 +48,6 @@ def test_plain_own_key_passes_in_silence(line):
         ("1. t_call_sign=HBX", "ignored", "If you mean t_call_sign"),
         ("\u0442_call_sign=HBX", "ignored", "If you mean t_call_sign"),
         ("t-call-sign=HBX", "ignored", "If you mean t_call_sign"),
-        ("note=see t_call_sign=HBX", "unusual-value", "t_call_sign has not been read"),
         ("t_call_sign=*HBX*", "unusual-value", "* for bold"),
         ("t_adm_ref_id=A.CH <http://A.CH>", "unusual-value", "or a link"),
         ("agreed at ERP=30", "ignored", "end of the value above"),
