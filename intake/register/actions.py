@@ -36,8 +36,6 @@ class Actions:
     def perform(self, notice: Notice) -> Assignment:
         self.turns.check_names(notice)
         assignment = _BY_NAME[notice.action](self, notice)
-        if not notice.effect and notice.action in _WITHOUT_VERSION and (note := _remarks(notice)):
-            _log_remarks(notice, assignment, note)
         if notice.effect:
             self.ledger.touch(assignment)
             notice.changes = notice.in_its_own_words(notice.changes)
@@ -242,7 +240,6 @@ _BY_NAME: dict[str, Callable[[Actions, Notice], Assignment]] = {
     "ADMINID": Actions.rename,
     "PARTB": Actions.part_b,
 }
-_WITHOUT_VERSION = ("COORDINATION", "ADMINID", "PARTB")
 _INSTEAD = {"ADD": m.OR_MODIFY, "CONFORM": m.OR_NAME_THE_TARGET}
 
 
@@ -250,7 +247,9 @@ def _take_remarks(notice: Notice, target: Assignment, content: Characteristics) 
     """The notice says what the newest version says. New remarks are kept, and cost no new Part A."""
     if content.remarks not in ((), target.newest.content.remarks):
         notice.changes = _replace_remarks(target, content)
-        _log_remarks(notice, target, note=None if target.pending else _remarks(notice))
+        target.log(REMARKED, target.newest, notice, note=None if target.pending else _remarks(notice))
+        notice.effect = m.REMARKS_KEPT
+        notice.report(m.ONLY_REMARKS, "t_remarks")
     return target
 
 
@@ -261,12 +260,6 @@ def _replace_remarks(target: Assignment, content: Characteristics) -> tuple[Phra
         return ()
     target.pending = target.draft(content, copy_of=pending)
     return differences(pending.content, content, target.notice_type)
-
-
-def _log_remarks(notice: Notice, target: Assignment, note: str | None) -> None:
-    target.log(REMARKED, target.newest, notice, note=note)
-    notice.effect = m.REMARKS_KEPT
-    notice.report(m.ONLY_REMARKS, "t_remarks")
 
 
 def _pending(notice: Notice, target: Assignment) -> Version:

@@ -229,13 +229,11 @@ def test_new_remarks_are_kept_and_make_no_new_version_to_publish(bureau):
     assert pending["pending"]["remarks"] == ["New"] and bureau.accept(notice("PARTB", adm_ref_id="P"))
 
 
-def test_remarks_are_kept_beside_a_new_serial_and_on_a_notice_that_changes_nothing(bureau):
+def test_remarks_are_kept_beside_a_new_serial(bureau):
     bureau.accept(sound(adm_ref_id="A", remarks="Old"))
     bureau.desk.publish()
     bureau.accept(modify(old_adm_ref_id="A", adm_ref_id="B", remarks="New"))
     assert bureau.only()["pending"]["remarks"] == ["New"] and bureau.desk.preview().entries == []
-    report = bureau.accept(notice("ADMINID", plan="GE84", old_adm_ref_id="B", adm_ref_id="B", remarks="Ours"))
-    assert codes(report) == ["no-change"] and bureau.history(bureau.only()["assgn_id"])[-1]["note"] == "Ours"
     bureau.accept(notice("PARTB", adm_ref_id="B"))
 
 
