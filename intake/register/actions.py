@@ -114,7 +114,7 @@ class Actions:
 
     def coordinate(self, notice: Notice) -> Assignment:
         target = self._target(notice)
-        for rival in targets.rivals(notice, self.ledger):
+        for rival in targets.rivals(notice, target, self.ledger):
             self.turns.check_overtaken(rival)
         pending, symbols = _pending(notice, target), notice.values["COORDINATION"]
         if symbols != pending.content.coordination:

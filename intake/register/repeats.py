@@ -66,8 +66,8 @@ class Repeats:
             if stage.event.revision > entry.revision and stage.event.kind != RECORDED:
                 yield stage
         others = [stage for one in source for stage in self._changes_to_source(one)]
-        for rival in targets.rivals(notice, self.ledger):
-            if rival.pending and rival.number != entry.number:
+        for rival in targets.rivals(notice, self.ledger.known[entry.number], self.ledger):
+            if rival.pending:
                 others += [stage for stage in self._past.get(rival.number or 0, ()) if stage.event.receipt]
         for sought, plans in targets.searches(notice):
             for stage in self._naming[sought.name]:

@@ -51,11 +51,12 @@ def searches(notice: Notice) -> list[tuple[Identifiers, tuple[str, ...]]]:
     return [source] if notice.adds else [source, (identifiers.of_target(notice), (ARTICLE_12,))]
 
 
-def rivals(notice: Notice, ledger: Ledger) -> list[Assignment]:
-    """The matches among which a pending version decides, so that a change to any may redirect the notice."""
-    if notice.action != "COORDINATION" or _scope(notice) is not _EVERYWHERE:
+def rivals(notice: Notice, target: Assignment, ledger: Ledger) -> list[Assignment]:
+    """The other matches that a pending version of their own would put ahead of `target`, or level with it."""
+    is_first = target.pending and target.plan == ARTICLE_12
+    if notice.action != "COORDINATION" or _scope(notice) is not _EVERYWHERE or is_first:
         return []
-    return [one for sought, _ in searches(notice) for one in ledger.called(sought.name)]
+    return [one for sought, _ in searches(notice) for one in ledger.called(sought.name) if one is not target]
 
 
 def _described(assignments: list[Assignment]) -> list[Phrase]:

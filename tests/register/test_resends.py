@@ -325,6 +325,13 @@ def test_repeat_that_a_new_pending_version_would_redirect_is_not_swallowed(burea
     assert codes(bureau.send(LISTING)) == ["wrong-state"]
 
 
+def test_change_to_a_match_that_cannot_win_leaves_a_repeat_a_repeat(bureau):
+    bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="A", **UNDER_ARTICLE_12))
+    bureau.send(power("33", **UNDER_ARTICLE_12), LISTING, BAD)
+    bureau.accept(power("33"))
+    assert codes(bureau.send(LISTING)) == ["no-change"]
+
+
 def test_late_notice_is_not_redirected_by_a_later_withdrawal(bureau):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="A", **UNDER_ARTICLE_12))
     bureau.submit(file(power("33"), power("33", **UNDER_ARTICLE_12)), received=days_ago(20))
