@@ -88,8 +88,7 @@ class Translation:
         self._plan()
         self._offset()
         for latitude, longitude in later.SITES.items():
-            if self.action != "ADD" or not latitude.startswith("t_trg_"):
-                self._site(latitude, longitude)
+            self._site(latitude, longitude)
         if self.notice_type in later.TYPES and "t_action" not in (*self._given, *self.original.excused):
             self._refuse(m.MISSING_ACTION(choices=list(later.TYPES[self.notice_type])), "t_action")
         for names in self.original.excused:
@@ -105,8 +104,8 @@ class Translation:
             self.original.excused.add(right)
         elif key not in _KNOWN and key != "t_plan":
             report_unknown(self.original, key, line.number, _KNOWN, self.findings)
-        elif self.action == "ADD" and key.startswith("t_trg_"):  # ignored, and so unchecked
-            self._put(key, None if self.cr63_name(key) in self.written else line.text)
+        elif key == "t_trg_freq_assgn" and self.action == "ADD":  # ignored, and so unchecked
+            self._put(key, line.text)
         elif key.endswith("freq_assgn") and key in later.KEYS:
             self._frequency(key)
         elif key == "t_color":
@@ -187,6 +186,10 @@ class Translation:
         self._put("t_oset_v_khz", None if kilohertz is None else str(round(kilohertz / twelfth)))
 
     def _site(self, latitude: str, longitude: str) -> None:
+        if self.action == "ADD" and latitude == "t_trg_lat":  # ignored, and so unchecked
+            if given := [key for key in (latitude, longitude) if key in self._given]:
+                self._put(given[0], self._given[given[0]].text)
+            return
         north, east = self._read(latitude, _read_latitude), self._read(longitude, _read_longitude)
         if north and east:
             self._put(latitude, north + east)

@@ -142,7 +142,9 @@ def test_withdraw_is_never_told_to_suppress():
     assert {"missing-key", "ignored", "bad-value"} <= set(codes(report)) and "SUPPRESS" not in said(report)
 
 
-@pytest.mark.parametrize("target", [{"trg_lat": "0"}, {"trg_long": "0", "trg_freq_assgn": "x"}])
+@pytest.mark.parametrize(
+    "target", [{"trg_lat": "0"}, {"trg_long": "0", "trg_lat": "0", "trg_freq_assgn": "x"}]
+)
 def test_target_keys_on_an_add_are_ignored_unchecked(target):
     (notice,) = check(samples.file(sound(**target)))["notices"]
     assert [(one["code"], one["key"]) for one in notice["findings"]] == [
