@@ -78,6 +78,8 @@ def _apply(actions: Actions, repeats: Repeats, notice: Notice) -> _Done | None:
     try:
         if earlier:
             repeats.check(notice, earlier)
+        else:
+            repeats.check_addition(notice)
         if earlier and not earlier.returned:
             notice.report(m.RESENT(receipt=earlier.first_receipt or earlier.receipt))
             assignment = actions.ledger.known[earlier.number]

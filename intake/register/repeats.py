@@ -19,6 +19,7 @@ class Repeats:
     def __init__(self, ledger: Ledger, notices: list[Notice], resent: Mapping[int, Entry]) -> None:
         self.ledger, self.resent = ledger, resent
         self._lowest = {resends.digest(notice): notice.number for notice in notices if resent}
+        self._topmost = {resends.digest(notice): notice.number for notice in reversed(notices) if resent}
         ledger.fetch(number for entry in resent.values() for number in (entry.number, entry.source) if number)
         ledger.prefetch_ended(identifiers.mentioned([one for one in notices if one.number in resent])[0])
         past = timeline.load(ledger.connection, [number for number in ledger.known if number and resent])
@@ -53,6 +54,19 @@ class Repeats:
             cause = cause or self._new_above(notice, [self.ledger.known[entry.number], *source])
         if cause:
             raise FindingError(m.TWO_READINGS(receipt=entry.first_receipt or entry.receipt, cause=cause))
+
+    def check_addition(self, notice: Notice) -> None:
+        """Of a mended ADD, whose serial or place was still taken when its turn came."""
+        for sought, plans in targets.searches(notice) if self.resent and notice.action == "ADD" else ():
+            for stage in self._naming[sought.name]:
+                number = self._topmost.get(stage.event.digest or "", 0)
+                former = self.ledger.known[stage.event.number]
+                entry = self.resent.get(number) if number > notice.number else None
+                if entry and not entry.returned and sought.name in stage.given_up and former.plan in plans:
+                    receipt = entry.first_receipt or entry.receipt
+                    raise FindingError(
+                        m.OUT_OF_TURN(number=number, receipt=receipt, assignment=former.assgn_id)
+                    )
 
     def _source(self, notice: Notice, entry: Entry) -> list[Assignment]:
         """Entries from schema 0001 do not know theirs."""

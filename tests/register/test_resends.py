@@ -127,6 +127,12 @@ def test_a_mended_notice_never_hits_what_took_its_serial_afterwards(bureau, belo
     assert codes(report) == ["wrong-state"] + ["no-change"] * len(below) and bureau.register() == before
 
 
+def test_a_mended_add_does_not_revive_what_a_notice_below_it_has_suppressed(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.send(sound(polar="X"), REPLACE[0])
+    assert codes(bureau.send(sound(), REPLACE[0])) == ["wrong-state", "no-change"] and bureau.register() == []
+
+
 def test_twin_of_an_accepted_notice_is_not_swallowed(bureau):
     bureau.record(sound(adm_ref_id="A"))
     bureau.send(REPLACE[0], sound(adm_ref_id="A", erp_h_dbw="high"), REPLACE[0])
