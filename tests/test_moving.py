@@ -1,6 +1,8 @@
 """Moving the database, and going on after a restore."""
 
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import pytest
@@ -71,6 +73,45 @@ def test_copy_that_fails_leaves_both_as_they_were(lite, postgres):
     assert lite.configure().desk.submit("a.txt", GOOD) and lite.configure(database_url=url).queue() == []
 
 
+KILLED_MIDWAY = """
+import os, sys
+from intake.store import database, migrate, moving
+source, target = (database.parse_url(url, "") for url in sys.argv[1:])
+moving.copy_database(migrate.open_url(source), target, "tester", lambda percent: os._exit(9))
+"""
+
+
+def test_copy_that_is_killed_sends_nobody_to_the_empty_target(lite, tmp_path):
+    lite.accept(sound())
+    source, target = lite.database.path, f"sqlite:///{tmp_path}/new.db"
+    one = Deployment(tmp_path / "cli", data_dir=source.parent)
+    lite.close()
+    assert (
+        subprocess.run([sys.executable, "-c", KILLED_MIDWAY, f"sqlite:///{source}", target]).returncode == 9
+    )
+    assert b"was interrupted" in one.run("serve", check=False).stderr
+    assert "left behind" in database_check(lite.configure(database_url=target))[1]
+    one.run("database", "reuse")
+    one.run("database", "copy", "--to", target)
+    assert database_check(lite)[0] and (tmp_path / "new.db").stat().st_mode & 0o777 == 0o600
+
+
+def test_source_in_use_is_seen_under_any_application_name(postgres, tmp_path):
+    url = postgres.new_database()
+    with (
+        closing(Bureau(tmp_path / "service", f"{url}?application_name=mx1")) as service,
+        closing(Bureau(tmp_path / "operator", url)) as operator,
+    ):
+        service.accept(sound())
+        with pytest.raises(IntakeError, match="in use"):
+            copy(operator, f"sqlite:///{tmp_path}/new.db")
+
+
+def test_copy_needs_a_target_in_utf8(lite, postgres):
+    with pytest.raises(IntakeError, match="is in LATIN1"):
+        copy(lite, postgres.new_database("ENCODING 'LATIN1' TEMPLATE template0"))
+
+
 def test_skip_leaves_a_gap_in_receipts_numbers_and_publications(bureau):
     year = clock.now().year
     bureau.accept(sound())
@@ -107,6 +148,7 @@ def test_config_check_notices_a_database_that_is_not_utf8_or_cannot_be_written(p
     [
         "postgresql://intake:secret@127.0.0.1:{dead},127.0.0.1:{port}/{name}",
         "postgres://intake@127.0.0.1,127.0.0.1/{name}?port={port}",
+        "postgresql://intake@/{name}?host=127.0.0.1,127.0.0.1&port={port}",
         "host=127.0.0.1,127.0.0.1 port={port} dbname={name} user=intake password=secret",
     ],
 )

@@ -3,7 +3,7 @@
 import click
 
 from intake.cli import context, output
-from intake.store import audit, moving
+from intake.store import audit, marks, moving
 from intake.store.database import parse_url
 
 _GAP = click.IntRange(0, 5_000_000)
@@ -42,7 +42,8 @@ def reuse() -> None:
     moving.lift_mark(source)
     with source.writing() as connection:
         audit.note(connection, context.actor(), "reuse", "database", f"it was copied to {moved_to}")
-    click.echo(f"{source.name} takes files again. Do not use {moved_to} beside it.")
+    beside = "" if moved_to == marks.UNFINISHED else f" Do not use {moved_to} beside it."
+    click.echo(f"{source.name} takes files again.{beside}")
 
 
 @database.command()

@@ -14,8 +14,8 @@ from intake.service import relay
 from intake.service.certificate import RENEW_WITHIN, expiry_of
 from intake.service.smtp import tls_context
 from intake.settings import Settings, unknown_variables
-from intake.store import accounts, heartbeats, marks
-from intake.store.database import Database, reason
+from intake.store import accounts, heartbeats, marks, moving
+from intake.store.database import Database, encoding_of, reason
 from intake.store.migrate import REVISION, open_database
 
 
@@ -46,6 +46,9 @@ def _settings(settings: Settings) -> str:
         raise IntakeError(
             "the gateway is in INTAKE_TRUSTED_NETWORKS, so all that it relays would be believed"
         )
+    ports = [port for port in (settings.smtp_port, settings.ftp_port, settings.web_port) if port]
+    if len(set(ports)) < len(ports):
+        raise IntakeError("INTAKE_SMTP_PORT, INTAKE_FTP_PORT and INTAKE_WEB_PORT must differ")
     return f"notices go to {settings.address}, dry runs to {settings.check_address}"
 
 
@@ -56,28 +59,26 @@ def _database(settings: Settings) -> str:
         except exc.SQLAlchemyError as error:
             raise IntakeError(f"{database.name} cannot be written: {reason(error)}") from error
         with database.reading() as connection:
-            encoding = (
-                "UTF8" if database.is_sqlite else connection.exec_driver_sql("SHOW server_encoding").scalar()
-            )
+            encoding, is_a_copy = encoding_of(connection), moving.is_a_copy(connection)
     if encoding != "UTF8":
         raise IntakeError(
             f"{database.name} is in {encoding}: make one in UTF8, and `intake database copy` to it"
         )
-    _check_left_behind(settings, database)
+    _check_left_behind(settings, database, is_a_copy=is_a_copy)
     return f"{database.name}, schema {REVISION}"
 
 
-def _check_left_behind(settings: Settings, in_use: Database) -> None:
+def _check_left_behind(settings: Settings, in_use: Database, *, is_a_copy: bool) -> None:
     """Setting the URL moves nothing. The old file is only read here, and never migrated."""
     path = settings.data_dir.resolve() / "intake.db"
     if not path.is_file() or (in_use.is_sqlite and in_use.path.resolve() == path):
         return
     with suppress(sqlite3.Error), closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as old:
-        if old.execute("SELECT 1 FROM marks WHERE name = ?", [marks.MOVED_TO]).fetchone():
+        if is_a_copy and old.execute("SELECT 1 FROM marks WHERE name = ?", [marks.MOVED_TO]).fetchone():
             return
     raise IntakeError(
         f"the SQLite database {path} is left behind, and its data is not in {in_use.name}: "
-        "unset INTAKE_DATABASE_URL and run `intake database copy`, or move the file away"
+        "correct INTAKE_DATABASE_URL, unset it and run `intake database copy`, or move the file away"
     )
 
 

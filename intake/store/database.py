@@ -110,6 +110,12 @@ def take_any_time(connection: Connection) -> None:
         connection.exec_driver_sql("SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0")
 
 
+def encoding_of(connection: Connection) -> str | None:
+    if connection.dialect.name == "sqlite":
+        return "UTF8"
+    return connection.exec_driver_sql("SHOW server_encoding").scalar()
+
+
 def database_url(settings: Storage) -> URL:
     if not settings.database_url:
         return URL.create("sqlite", database=str(settings.data_dir.resolve() / "intake.db"))
@@ -121,7 +127,8 @@ def parse_url(text: str, given_as: str) -> URL:
         url = make_url(text)
         if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
             return url
-        if url.get_backend_name() in ("postgresql", "postgres") and not set(url.host or "") & set(",%"):
+        hosts = "".join([url.host or "", *url.normalized_query.get("host", ())])
+        if url.get_backend_name() in ("postgresql", "postgres") and not set(hosts) & set(",%"):
             return url
     from intake.store.postgres import libpq_url
 

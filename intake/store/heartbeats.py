@@ -58,6 +58,7 @@ def try_storing(database: Database, could_not_store: datetime | None = None) -> 
     """
     with database.writing() as connection:
         locks.hold(connection, "receipts")
+        marks.refuse_if_moved(marks.read(connection))
         failures = [could_not_store, *(beat.could_not_store for beat in latest(connection))]
         troubled = any(failure and clock.now() - failure < _TROUBLE_LASTS for failure in failures)
         marks.put(connection, marks.PROBE, secrets.token_urlsafe(_PROBE_BYTES if troubled else 8))

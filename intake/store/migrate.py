@@ -26,6 +26,8 @@ def open_url(url: URL) -> Database:
     try:
         if database.is_sqlite:
             database.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not database.path.exists():
+                database.path.touch(0o600)  # it will hold password hashes
         locks.show_use(database)  # before the mark is read, as a copy sets the mark before it looks for users
         if not _is_ready(database):
             _upgrade(database)

@@ -10,7 +10,7 @@ from sqlalchemy import URL, Connection, LargeBinary, Table, delete, func, select
 from intake.errors import IntakeError
 from intake.store import audit, locks, marks, tables
 from intake.store.bulk import insert_rows
-from intake.store.database import Database, take_any_time
+from intake.store.database import Database, encoding_of, take_any_time
 from intake.store.migrate import open_url
 from intake.store.tables import Record
 
@@ -44,8 +44,9 @@ def copy_database(source: Database, url: URL, actor: str, progress: Callable[[in
     with closing(open_url(url)) as target:
         with target.reading() as connection:
             _require_empty(connection, target.name)
-        with source.writing() as connection:
-            marks.put(connection, marks.MOVED_TO, target.name)
+            if (encoding := encoding_of(connection)) != "UTF8":
+                raise IntakeError(f"{target.name} is in {encoding}: make one in UTF8")
+        _mark(source, marks.UNFINISHED)
         try:
             if locks.is_used_by_others(source):
                 raise IntakeError(f"{source.name} is in use: stop the service and every other command first")
@@ -56,7 +57,20 @@ def copy_database(source: Database, url: URL, actor: str, progress: Callable[[in
         except BaseException:
             lift_mark(source)
             raise
+    _mark(source, target.name)
     return Copied(target=target.name, rows=rows)
+
+
+def is_a_copy(connection: Connection) -> bool:
+    copied = select(tables.audit.c.id).where(
+        tables.audit.c.subject == "database", tables.audit.c.action == "copy"
+    )
+    return connection.scalar(copied.limit(1)) is not None
+
+
+def _mark(source: Database, moved_to: str) -> None:
+    with source.writing() as connection:
+        marks.put(connection, marks.MOVED_TO, moved_to)
 
 
 def lift_mark(database: Database) -> None:

@@ -10,6 +10,7 @@ from sqlalchemy import URL, Engine, create_engine, event
 from sqlalchemy.engine import ExceptionContext
 
 from intake import limits
+from intake.store.locks import IN_USE
 
 _SETUP = f"""
     -- The server notices a vanished machine within 20 s, and frees its locks.
@@ -23,6 +24,8 @@ _SETUP = f"""
     ) AS ours (name, seconds) USING (name) WHERE setting::bigint NOT BETWEEN 1 AND 1000 * seconds;
     -- A writer must see what was committed while it waited for a lock.
     SET default_transaction_isolation = 'read committed';
+    -- So that a copy can see who else uses the database, under whatever application_name.
+    SELECT pg_advisory_lock_shared({IN_USE}, 0);
     -- Accepted means stored, whatever the server's default.
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
     -- Compiling a bulk statement, or packing a large file with pglz, takes longer than the work itself.

@@ -71,9 +71,7 @@ def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
     # Held until commit, so that receipts have no gaps and become visible in their order.
     locks.hold(connection, "receipts")
     now = clock.now()
-    marked = marks.read(connection)
-    if marks.MOVED_TO in marked:
-        raise marks.MovedError(marked[marks.MOVED_TO])
+    marks.refuse_if_moved(marked := marks.read(connection))
     number, last = _last(connection, marked)
     deliveries = [arrival.delivery for arrival in arrivals if arrival.delivery]
     known = dict(connection.execute(_DELIVERED, {"deliveries": deliveries}).all()) if deliveries else {}
