@@ -46,6 +46,7 @@ class Relay:
         self.down = False
         self.unknown_recipients: set[str] = set()
         self.objection: str | None = None  # its answer to every RCPT
+        self.verdict: str | None = None  # its answer to every mail's data
         self.fatal_recipients: set[str] = set()  # for whom it drops the connection
         self.port = reserve_port()
         self._server = Controller(
@@ -66,6 +67,8 @@ class Relay:
     async def handle_DATA(self, server: Any, session: Any, envelope: Any) -> str:
         if self.down:
             return "451 4.3.0 Try again later"
+        if self.verdict:
+            return self.verdict
         self.replies.append(Reply(envelope.mail_from, envelope.rcpt_tos, envelope.content))
         return "250 OK"
 

@@ -18,6 +18,10 @@ _CONNECT_SECONDS = 15
 _ANSWER_SECONDS = 90  # a relay may look us up before it greets, and scan a mail before it takes it
 # Postfix keeps its objections to the sender, the client or relaying until RCPT.
 _ABOUT_THE_RECIPIENT = re.compile(r"5\.[12]\.[0-6]\b|recipient address rejected", re.IGNORECASE)
+# Whatever the code. "Access denied" is Postfix's plain `reject`, and Exchange judges the sender after DATA.
+_ONLY_ABOUT_US = re.compile(
+    r"sender address|recipient address rejected: access denied|send ?as", re.IGNORECASE
+)
 _ABOUT_US = re.compile(r"^530|5\.1\.[78]\b|5\.7\.|sender|relay|client host|helo|authenticat", re.IGNORECASE)
 _ANY_ADDRESS = re.compile(r"[^\s@]{1,64}@\S+")
 
@@ -98,7 +102,7 @@ def objection(settings: Settings, recipients: list[str]) -> str | None:
 
 def _is_about_us(refusal: RefusedError) -> bool:
     words = _ANY_ADDRESS.sub("", str(refusal))
-    if "sender address" in words.lower():  # whose code is sometimes a recipient's
+    if _ONLY_ABOUT_US.search(words):
         return True
     return not _ABOUT_THE_RECIPIENT.search(words) and _ABOUT_US.search(words) is not None
 
@@ -111,7 +115,9 @@ def _send(client: smtplib.SMTP, sender: str, recipient: str, message: bytes) -> 
         refusal.for_good &= not _is_about_us(refusal)  # our set-up's fault, which an operator can mend
         raise refusal from error
     except smtplib.SMTPDataError as error:
-        raise RefusedError(error.smtp_code, error.smtp_error) from error
+        refusal = RefusedError(error.smtp_code, error.smtp_error)
+        refusal.for_good &= not _ONLY_ABOUT_US.search(str(refusal))
+        raise refusal from error
     except smtplib.SMTPSenderRefused as error:
         if error.smtp_code == 552:  # too large; any other refusal of our own address is our set-up's fault
             raise RefusedError(error.smtp_code, error.smtp_error) from error

@@ -110,6 +110,7 @@ def test_reply_refused_for_good_goes_to_the_contact(bureau):
             True,
         ),
         ("554 5.7.1 <notices@sui.example>: Relay access denied", True),
+        ("554 5.7.1 <notices@sui.example>: Recipient address rejected: Access denied", True),
         ("530 Authentication required", True),
         ("550 5.1.1 <notices@sui.example>: Recipient address rejected: User unknown in relay table", False),
         ("550 No mailbox sender@relay.example", False),
@@ -121,6 +122,20 @@ def test_relay_that_objects_to_us_is_retried_and_found_by_the_check(lite, object
     assert step(lite).state == ("queued" if ours else "undelivered")
     ((works, detail),) = [rest for part, *rest in diagnose(lite.installation.settings) if part == "relay"]
     assert (works, objection in detail) == (not ours, ours)
+
+
+@pytest.mark.parametrize(
+    ("verdict", "state"),
+    [
+        ("550 5.7.60 SMTP; Client does not have permissions to send as this sender", "queued"),
+        ("554 5.7.1 <notices@localhost>: Sender address rejected: Access denied", "queued"),
+        ("550 5.7.1 Message content rejected", "undelivered"),
+    ],
+)
+def test_relay_may_object_to_us_after_the_data(lite, verdict, state):
+    lite.start("web").relay.verdict = verdict
+    lite.submit(GOOD)
+    assert step(lite).state == state
 
 
 def test_relay_may_be_slow_to_greet(lite):
