@@ -99,9 +99,7 @@ class Answer:
         if outcome == CONFIRMED:
             queue.requeue(connection, held.id, believed=trust.CONFIRMED, confirmed_by=who, confirmed_at=when)
         else:
-            note = f"discarded by {who}, by answer, on {clock.stamp(when)}"
-            # It forgets its delivery, so that the same bytes can be sent again.
-            queue.change(connection, held.id, state=queue.DISCARDED, note=note, delivery=None)
+            queue.discard(connection, held.id, note=f"discarded by {who}, by answer, on {clock.stamp(when)}")
         action = "confirm" if outcome == CONFIRMED else "discard"
         audit.note(
             connection, who, action, held.receipt, f"by the answer of receipt {self.submission.receipt}"

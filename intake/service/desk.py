@@ -91,7 +91,7 @@ class Desk:
             submission = self._in_state(
                 connection, receipt, "discard", queue.HELD, queue.FAILED, queue.QUEUED
             )
-            queue.change(connection, submission.id, state=queue.DISCARDED, note=f"discarded by {self.actor}")
+            queue.discard(connection, submission.id, note=f"discarded by {self.actor}")
 
     def purge(self, before: date) -> unproven.Purged:
         """Drops the bytes of the discarded submissions received before that day."""

@@ -183,6 +183,11 @@ def requeue(connection: Connection, submission_id: int, **changes: Unpack[Submis
     change(connection, submission_id, **fresh | changes)
 
 
+def discard(connection: Connection, submission_id: int, note: str) -> None:
+    """It forgets its delivery, so that the same bytes can be sent again."""
+    change(connection, submission_id, state=DISCARDED, note=note, delivery=None)
+
+
 def refund_attempt(connection: Connection, submission_id: int) -> None:
     counted = (submissions.c.id == submission_id) & (submissions.c.attempts > 0)
     connection.execute(update(submissions).where(counted).values(attempts=submissions.c.attempts - 1))

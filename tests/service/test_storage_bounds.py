@@ -105,3 +105,10 @@ def test_postmasters_mail_is_kept_within_the_bound_and_never_applied(lite):
     with pytest.raises(IntakeError, match="for the postmaster"):
         lite.desk.release(lite.queue()[0].receipt)
     assert lite.register() == [] and [one.kind for one in lite.outbox()] == ["full"]
+
+
+def test_mail_that_an_operator_discarded_can_be_sent_again(lite):
+    lite.start("smtp", "worker", trusted_networks="").mail(same := letter(("a.txt", GOOD)))
+    lite.desk.discard(lite.settled()[0].receipt)
+    lite.mail(same)
+    assert [row.state for row in lite.settled()] == ["discarded", "held"]
