@@ -91,7 +91,7 @@ class Door:
             )
             arrival = arrival._replace(believed=believed)
         elif delivery.for_postmaster:
-            return arrival._replace(channel=queue.POSTMASTER, adm=None, dry_run=False)
+            arrival = arrival._replace(channel=queue.POSTMASTER, adm=None, dry_run=False)
         else:
             log.info("refused mail from %s at %s: not registered", head.sender, delivery.peer)
             return _STRANGER if head.sender else _NO_SENDER
@@ -139,5 +139,7 @@ class Door:
 def _identity(data: bytes, arrival: queue.Arrival) -> str:
     """A mail sent again with a login is not its held first copy, nor is a real run its dry run."""
     digest = hashlib.sha256(bytes([arrival.dry_run, bool(arrival.believed), bool(arrival.envelope_sender)]))
+    if arrival.channel == queue.POSTMASTER:  # which must not stand for the same mail sent to the intake
+        digest.update(b"postmaster")
     digest.update(data)
     return digest.hexdigest()

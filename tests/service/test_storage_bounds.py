@@ -112,3 +112,10 @@ def test_mail_that_an_operator_discarded_can_be_sent_again(lite):
     lite.desk.discard(lite.settled()[0].receipt)
     lite.mail(same)
     assert [row.state for row in lite.settled()] == ["discarded", "held"]
+
+
+def test_postmasters_mail_is_kept_once_and_apart_from_the_same_mail_to_the_intake(lite):
+    lite.start("smtp", trusted_networks="")
+    same = letter(("a.txt", GOOD))
+    assert lite.mail(same, to=["postmaster"]) == lite.mail(same, to=["postmaster"]) != lite.mail(same)
+    assert [row.channel for row in lite.queue()] == ["postmaster", "mail"]
