@@ -137,7 +137,8 @@ def _unproven() -> str:
         (
             "Unproven mail of one administration that waits or is held",
             f"`INTAKE_HELD_BYTES` ({limits.HELD_PER_MAX_BYTES} × `INTAKE_MAX_BYTES`)",
-            "452, and the operator is mailed once a day. An answer that confirms or discards still gets in.",
+            "452, and the operator is mailed once a day. An answer that confirms or discards still gets in, "
+            f"up to twice that and {limits.ANSWER_BYTES // 1024**2} MiB.",
         ),
         ("The number of those", f"{limits.UNPROVEN_MAILS:,}", "The same."),
         (

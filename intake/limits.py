@@ -25,6 +25,7 @@ UNPROVEN_MAILS = 10_000  # of one administration: those that wait, and those dis
 BOUNCE_BYTES = 64 * 1024
 UNWANTED_BYTES, UNWANTED_KEPT = 16 * 1024, 1_000
 HELD_PER_MAX_BYTES = 8
+ANSWER_BYTES = 1024 * 1024  # for answers with a code, beyond twice INTAKE_HELD_BYTES
 
 CODE_DAYS = 14
 RESEND_DAYS = 180

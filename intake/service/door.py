@@ -121,9 +121,14 @@ class Door:
         ):
             used[arrival.adm] = before._replace(bytes=before.bytes + size, mails=before.mails + 1)
             return True
-        # An answer that confirms or discards is what makes room.
+        # An answer that confirms or discards is what makes room. It has a bound too, as a code can leak.
         answered = queue.with_code(connection, arrival.adm, confirming.codes_in(head))
-        return answered is not None and answered.state == queue.HELD and bool(size)
+        if not (size and answered and answered.state == queue.HELD):
+            return False
+        if before.bytes + size > 2 * self.settings.room_for_unproven + limits.ANSWER_BYTES:
+            return False
+        used[arrival.adm] = before._replace(bytes=before.bytes + size, mails=before.mails + 1)
+        return True
 
     @cached_property
     def _composer(self) -> Composer:

@@ -119,3 +119,10 @@ def test_postmasters_mail_is_kept_once_and_apart_from_the_same_mail_to_the_intak
     same = letter(("a.txt", GOOD))
     assert lite.mail(same, to=["postmaster"]) == lite.mail(same, to=["postmaster"]) != lite.mail(same)
     assert [row.channel for row in lite.queue()] == ["postmaster", "mail"]
+
+
+def test_answers_with_a_code_have_a_bound_of_their_own(lite):
+    lite.start("smtp", "worker", "mailer", trusted_networks="", held_bytes=50_000).mail(bulky())
+    held = lite.reply()
+    assert lite.mail(answer(held, "DISCARD\n" + "Regards\n" * 200_000))[0] == 452
+    assert lite.mail(answer(held, "DISCARD\n" + "Regards\n" * 20_000))[0] == 250
