@@ -159,6 +159,14 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
         else:
             self.respond("550 There is no such file.")
 
+    def ftp_TYPE(self, line: str) -> None:
+        """RFC 959's default format, non-print, may be spelt out."""
+        super().ftp_TYPE("A" if line.upper().split() == ["A", "N"] else line)
+
+    def ftp_MFMT(self, path: str, timeval: str) -> None:
+        """RFC 3659 allows a fraction of a second, which no listing shows."""
+        super().ftp_MFMT(path, timeval.partition(".")[0])
+
     def ftp_AUTH(self, line: str) -> None:
         self.ac_in_buffer = b""  # what was sent behind AUTH, in clear, must not pass for protected
         super().ftp_AUTH(line)

@@ -64,6 +64,14 @@ def test_reports_are_filed_for_their_own_administration(bureau):
     assert bureau.register() == []
 
 
+def test_type_and_time_are_taken_in_their_longer_forms(lite):
+    with lite.start("ftp").ftp() as client:
+        client.storbinary("STOR a.txt", io.BytesIO(GOOD))
+        client.sendcmd("MFMT 20200101000007.250 a.txt")
+        assert client.sendcmd("MDTM a.txt") == "213 20200101000007"
+        assert "ASCII" in client.sendcmd("TYPE a n")
+
+
 def test_rename_is_only_a_new_label(bureau):
     with bureau.start("ftp", "worker", "mailer").ftp() as client:
         client.storbinary("STOR a.txt.partial", io.BytesIO(GOOD))
