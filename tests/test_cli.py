@@ -199,6 +199,15 @@ def test_backup_into_a_folder_needs_no_certificate(lite_deployment, tmp_path):
     assert backup.match("intake-20*.db") and backup.stat().st_mode & 0o777 == 0o600
 
 
+def test_backup_refuses_a_missing_folder_and_an_empty_database(lite_deployment, tmp_path):
+    lite_deployment.enrol("SUI")
+    assert b"no folder" in lite_deployment.run("backup", f"{tmp_path}/backups/", check=False).stderr
+    (tmp_path / "empty.db").touch()
+    lite_deployment.configure(database_url=f"sqlite:///{tmp_path}/empty.db")
+    assert b"none of our tables" in lite_deployment.run("backup", tmp_path / "backups", check=False).stderr
+    assert not (tmp_path / "backups").exists()
+
+
 def test_help_and_check_need_nothing_that_windows_lacks(lite_deployment, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
         "import sys; sys.modules.update(dict.fromkeys(['fcntl', 'resource', 'pwd', 'grp', 'termios']))"

@@ -6,6 +6,7 @@ import click
 
 from intake import clock
 from intake.cli import context, output
+from intake.errors import IntakeError
 from intake.settings import load_storage
 from intake.store import audit as audit_log
 from intake.store.backup import back_up
@@ -58,11 +59,13 @@ def check_config(ctx: click.Context, as_json: bool) -> None:
 
 
 @click.command()
-@click.argument("target", type=click.Path(path_type=Path))
+@click.argument("target", type=click.Path())
 @click.pass_obj
-def backup(config_file: Path | None, target: Path) -> None:
+def backup(config_file: Path | None, target: str | Path) -> None:
     """Copy the SQLite database to a new file while the service runs. In a folder, it is named by the time."""
-    if target.is_dir():
+    if str(target).endswith("/") and not Path(target).is_dir():  # perhaps a disk that is not mounted
+        raise IntakeError(f"there is no folder {target}")
+    if (target := Path(target)).is_dir():
         target /= f"intake-{clock.now():%Y-%m-%d-%H%M%S}.db"
     # Not opened as usual: a backup before an upgrade must not migrate what it is there to protect.
     back_up(Database(database_url(load_storage(config_file))), target)

@@ -44,5 +44,8 @@ def _copy(source: Path, target: str) -> None:
         live.backup(copy)  # in one step, which is one snapshot and blocks no writer
         copy.execute("PRAGMA journal_mode = DELETE")  # one file, with no -wal beside it
         (verdict,) = copy.execute("PRAGMA quick_check").fetchone()
+        is_ours = copy.execute("SELECT 1 FROM sqlite_master WHERE name = 'submissions'").fetchone()
+    if not is_ours:  # an empty file passes for a sound database
+        raise IntakeError(f"{source} holds none of our tables, so no backup was kept")
     if verdict != "ok":
         raise IntakeError(f"the database is damaged, so no backup was kept: {verdict}")
