@@ -140,7 +140,11 @@ def _unproven() -> str:
             "452, and the operator is mailed once a day. An answer that confirms or discards still gets in, "
             f"up to twice that and {limits.ANSWER_BYTES // 1024**2} MiB.",
         ),
-        ("The number of those", f"{limits.UNPROVEN_MAILS:,}", "The same."),
+        (
+            "The number of those",
+            f"{limits.UNPROVEN_MAILS:,}",
+            "The same. Answers get in up to three times that.",
+        ),
         (
             "Its unproven mail discarded in a day",
             f"{limits.UNPROVEN_MAILS:,}",

@@ -123,7 +123,7 @@ class Door:
             return True
         # An answer that confirms or discards is what makes room. It has a bound too, as a code can leak.
         answered = queue.with_code(connection, arrival.adm, confirming.codes_in(head))
-        if not (size and answered and answered.state == queue.HELD):
+        if not (size and answered and answered.state == queue.HELD) or mails >= 3 * limits.UNPROVEN_MAILS:
             return False
         if before.bytes + size > 2 * self.settings.room_for_unproven + limits.ANSWER_BYTES:
             return False

@@ -121,6 +121,13 @@ def test_postmasters_mail_is_kept_once_and_apart_from_the_same_mail_to_the_intak
     assert [row.channel for row in lite.queue()] == ["postmaster", "mail"]
 
 
+def test_answers_with_a_code_are_bounded_by_their_number(lite):
+    lite.start("smtp", "worker", "mailer", trusted_networks="").mail(bulky())
+    held = lite.reply()
+    enqueue(lite, 3 * limits.UNPROVEN_MAILS, adm="SUI", delay=timedelta(days=1))
+    assert lite.mail(answer(held, "DISCARD"))[0] == 452
+
+
 def test_answers_with_a_code_have_a_bound_of_their_own(lite):
     lite.start("smtp", "worker", "mailer", trusted_networks="", held_bytes=50_000).mail(bulky())
     held = lite.reply()
