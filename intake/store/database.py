@@ -61,6 +61,8 @@ class Database:
         with self.engine.connect() as connection:
             connection.exec_driver_sql("BEGIN" if self.is_sqlite else _READ)
             yield connection
+            if not self.is_sqlite:
+                let_go(connection)
 
     @contextmanager
     def writing(self, *, durable: bool = True) -> Iterator[Connection]:
@@ -100,6 +102,12 @@ def keep_alive(connection: Connection) -> AbstractContextManager[None]:
     return (
         nullcontext() if connection.dialect.name == "sqlite" else keeping(lambda: driver.execute("SELECT 1"))
     )
+
+
+def let_go(connection: Connection) -> None:
+    """Ends a transaction that wrote nothing. At a rollback, psycopg would forget its prepared statements."""
+    with suppress(exc.SQLAlchemyError):  # a lost connection has ended it already
+        connection.commit()
 
 
 def take_any_time(connection: Connection) -> None:

@@ -9,11 +9,11 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from sqlalchemy import Connection, exc, text
+from sqlalchemy import Connection, text
 
 from intake import limits
 from intake.errors import IntakeError
-from intake.store.database import Database, keep_alive
+from intake.store.database import Database, keep_alive, let_go
 from intake.store.keeper import keeping
 
 log = logging.getLogger(__name__)
@@ -95,8 +95,7 @@ def _advisory_lock(database: Database, name: str) -> Iterator[bool]:
             with keep_alive(connection):
                 yield connection.execute(_TRY, _key(name)).scalar_one()
         finally:
-            with suppress(exc.DBAPIError):  # a lost connection has given the lock up already
-                connection.rollback()
+            let_go(connection)
 
 
 def show_use(database: Database) -> None:

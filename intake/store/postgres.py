@@ -31,7 +31,9 @@ _SETUP = f"""
     -- Compiling a bulk statement, or packing a large file with pglz, takes longer than the work itself.
     SET jit = off;
     SELECT set_config(name, 'lz4', false) FROM pg_settings
-        WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals)
+        WHERE name = 'default_toast_compression' AND 'lz4' = ANY (enumvals);
+    -- A statement prepared for three rows may next be given 100,000.
+    SET plan_cache_mode = force_custom_plan
 """
 _CLIENT = {
     "connect_timeout": "5",

@@ -90,6 +90,16 @@ def test_servers_default_isolation_is_no_matter(bureau, url):
         assert len({receipt for (receipt,) in pool.map(bureau.desk.submit, ["a"] * 20, [GOOD] * 20)}) == 20
 
 
+def test_prepared_statements_outlast_a_read_and_a_lock(bureau):
+    count = "SELECT count(*) FROM pg_prepared_statements WHERE statement LIKE 'SELECT pg_try_advisory%%'"
+    for _ in range(50):
+        with locks.try_lock(bureau.database, "any") as ours:
+            assert ours
+        with bureau.database.reading() as connection:
+            prepared = connection.exec_driver_sql(count).scalar()
+    assert prepared == 1
+
+
 def test_commit_that_hangs_gives_4xx(tmp_path):
     with (
         closing(Postgres(durable=False)) as server,
