@@ -6,7 +6,7 @@ from typing import Any
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import URL, Engine, create_engine, event
+from sqlalchemy import URL, Engine, create_engine, event, exc
 from sqlalchemy.engine import ExceptionContext
 
 from intake import limits
@@ -46,12 +46,14 @@ _CLIENT = {
 }
 _READ_ONLY = "25006"
 _PING_SECONDS = 10
+_FRESH_SECONDS = 0.02  # a connection that has answered so lately is not tested
 
 
 class _Connection(psycopg.Connection[Any]):
     """Gives up on a server that says nothing. No limit of its own ends a commit that waits for a standby."""
 
     unhurried = False
+    last_answer = 0.0  # on the monotonic clock
     _committing = False
 
     def commit(self) -> None:
@@ -65,10 +67,12 @@ class _Connection(psycopg.Connection[Any]):
         seconds = limits.LOCK_WAIT_SECONDS if self._committing else limits.FROZEN_SECONDS + _PING_SECONDS
         seconds = _PING_SECONDS if self.autocommit else seconds  # the pool's test of a connection
         try:
-            return super().wait(gen if self.unhurried else _within(seconds, gen), *arguments, **options)
+            answer = super().wait(gen if self.unhurried else _within(seconds, gen), *arguments, **options)
         except TimeoutError:
             self.pgconn.finish()
             raise psycopg.OperationalError(f"the server has not answered for {seconds} s") from None
+        self.last_answer = time.monotonic()
+        return answer
 
 
 def _within(seconds: float, steps: Generator[Any, Any, Any]) -> Generator[Any, Any, Any]:
@@ -85,7 +89,7 @@ def _within(seconds: float, steps: Generator[Any, Any, Any]) -> Generator[Any, A
 
 def postgres_engine(url: URL) -> Engine:
     url = url.set(drivername="postgresql+psycopg", query={**_CLIENT, **url.query})
-    engine = create_engine(url, pool_pre_ping=True, pool_size=8, max_overflow=12, hide_parameters=True)
+    engine = create_engine(url, pool_use_lifo=True, pool_size=8, max_overflow=12, hide_parameters=True)
 
     @event.listens_for(engine, "do_connect")
     def connect(dialect: object, record: object, arguments: Any, options: Any) -> _Connection:
@@ -95,6 +99,15 @@ def postgres_engine(url: URL) -> Engine:
         connection.execute(_SETUP)
         connection.commit()
         return connection
+
+    @event.listens_for(engine, "checkout")
+    def test_if_rested(connection: Any, record: object, proxy: object) -> None:
+        """As `pool_pre_ping`, without the round trip between one file of a queue and the next."""
+        if time.monotonic() - connection.last_answer > _FRESH_SECONDS:
+            try:
+                engine.dialect.do_ping(connection)
+            except psycopg.Error as error:
+                raise exc.InvalidatePoolError(str(error)) from error
 
     @event.listens_for(engine, "handle_error")
     def leave_a_standby(context: ExceptionContext) -> None:

@@ -100,6 +100,17 @@ def test_prepared_statements_outlast_a_read_and_a_lock(bureau):
     assert prepared == 1
 
 
+def test_connection_that_the_server_ended_while_it_rested_is_replaced(bureau, url):
+    bureau.accept(sound())
+    with psycopg.connect(url) as admin:
+        ended = admin.execute(
+            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
+            "WHERE datname = current_database() AND application_name = 'intake'"
+        ).fetchall()
+    time.sleep(0.1)
+    assert ended and len(bureau.register()) == 1
+
+
 def test_commit_that_hangs_gives_4xx(tmp_path):
     with (
         closing(Postgres(durable=False)) as server,
