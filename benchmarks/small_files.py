@@ -14,7 +14,7 @@ from benchmarks.rig.network import HOST, until
 from benchmarks.rig.postgres import Postgres
 from benchmarks.rig.relay import Relay
 
-_FILES, _RUNS = 500, 3
+_FILES, _RUNS = 500, 5
 
 
 def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
