@@ -113,22 +113,17 @@ class Door:
         # Robots are cheap to forge, so they are put off first, and a person's mail still has room.
         from_a_robot = arrival.whole_size or automatic.is_automatic(head) or automatic.is_bounce(head)
         mails = before.mails + max(before.discarded_today - (0 if from_a_robot else limits.UNPROVEN_MAILS), 0)
+        room, total = self.settings.room_for_unproven, before.bytes + size
         if arrival.believed:
             # The worker may yet overrule the pass, and hold it. Plain forgeries can fill only half of this.
-            return before.bytes < 2 * self.settings.room_for_unproven and mails < 2 * limits.UNPROVEN_MAILS
-        if mails < limits.UNPROVEN_MAILS and (
-            not size or before.bytes + size <= self.settings.room_for_unproven
-        ):
-            used[arrival.adm] = before._replace(bytes=before.bytes + size, mails=before.mails + 1)
-            return True
+            return before.bytes < 2 * room and mails < 2 * limits.UNPROVEN_MAILS
+        fits = mails < limits.UNPROVEN_MAILS and (not size or total <= room)
         # An answer that confirms or discards is what makes room. It has a bound too, as a code can leak.
-        answered = queue.with_code(connection, arrival.adm, confirming.codes_in(head))
-        if not (size and answered and answered.state == queue.HELD) or mails >= 3 * limits.UNPROVEN_MAILS:
-            return False
-        if before.bytes + size > 2 * self.settings.room_for_unproven + limits.ANSWER_BYTES:
-            return False
-        used[arrival.adm] = before._replace(bytes=before.bytes + size, mails=before.mails + 1)
-        return True
+        answer_fits = mails < 3 * limits.UNPROVEN_MAILS and total <= 2 * room + limits.ANSWER_BYTES
+        if fits or (size and answer_fits and _answers_held_mail(connection, arrival.adm, head)):
+            used[arrival.adm] = before._replace(bytes=total, mails=before.mails + 1)
+            return True
+        return False
 
     @cached_property
     def _composer(self) -> Composer:
@@ -139,6 +134,11 @@ class Door:
         if not outbox.posted_today(connection, outbox.FULL, self.settings.operator, arrival.adm):
             letter = self._composer.note(outbox.FULL, "en", None, adm=arrival.adm, used=used)
             outbox.post(connection, letter, self.settings.operator, arrival.adm)
+
+
+def _answers_held_mail(connection: Connection, adm: str | None, head: Head) -> bool:
+    answered = queue.with_code(connection, adm, confirming.codes_in(head))
+    return answered is not None and answered.state == queue.HELD
 
 
 def _identity(data: bytes, arrival: queue.Arrival) -> str:
