@@ -8,13 +8,13 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks import notices
-from benchmarks.measuring import Figure
+from benchmarks.measuring import RUNS, Figure
 from benchmarks.rig.deployment import INTAKE, Deployment, letter
 from benchmarks.rig.network import HOST, until
 from benchmarks.rig.postgres import Postgres
 from benchmarks.rig.relay import Relay
 
-_FILES, _RUNS = 500, 5
+_FILES = 500
 
 
 def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
@@ -25,7 +25,7 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
                 drain(folder / f"{engine}-{run}-{side}", command, server)
                 for side, command in enumerate(commands)
             ]
-            for run in range(_RUNS)
+            for run in range(RUNS)
         ]
         ours, *other = map(statistics.median, zip(*runs, strict=True))
         work = f"{_FILES} mails of three notices, {engine}{', against release 880d362' if other else ''}"
