@@ -12,7 +12,7 @@ from benchmarks.measuring import Figure
 from benchmarks.rig.deployment import Deployment, letter
 from benchmarks.rig.network import until
 from benchmarks.rig.postgres import Postgres
-from intake.notices.symbols import current_symbols
+from intake.notices.rules.symbols import current_symbols
 
 _SYMBOLS = sorted(current_symbols())[:20]
 _PROGRESS = """

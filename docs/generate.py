@@ -6,7 +6,7 @@ from pathlib import Path
 
 from intake import limits
 from intake.notices import keys as k
-from intake.notices import later_keys
+from intake.notices import sms4dc_keys as later_keys
 from intake.service.caps import DAILY_CAP
 from intake.service.coverage import MOST_SIGNATURES
 from intake.settings import Settings

@@ -22,9 +22,9 @@ from pydantic_settings import BaseSettings, NoDecode, PydanticBaseSettingsSource
 
 from intake import limits
 from intake.errors import IntakeError
-from intake.notices import areas
 from intake.notices.reader import DEFAULT_ADDRESS, DEFAULT_CHECK_ADDRESS, Policy
-from intake.notices.symbols import current_symbols
+from intake.notices.rules import areas
+from intake.notices.rules.symbols import current_symbols
 from intake.text import domain_of, is_address
 
 RELAY_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}

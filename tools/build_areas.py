@@ -1,4 +1,4 @@
-"""Rebuilds intake/notices/areas.tsv.gz from Natural Earth 4.1.0 (1:10m countries, public domain).
+"""Rebuilds intake/notices/rules/areas.tsv.gz from Natural Earth 4.1.0 (1:10m countries, public domain).
 
 npm pack world-atlas@2.0.2 && tar xzf world-atlas-2.0.2.tgz
 pip install shapely pycountry
@@ -22,7 +22,7 @@ from shapely.affinity import translate
 Point = tuple[float, float]
 Shape = Any
 
-_NOTICES = Path(__file__).parent.parent / "intake/notices"
+_NOTICES = Path(__file__).parent.parent / "intake/notices/rules"
 _WORLD = shapely.box(-180, -90, 180, 90)
 _SMALLEST_AREA, _ISLET_RADIUS, _TOLERANCE = 1e-4, 0.006, 0.01  # in degrees
 

@@ -6,7 +6,7 @@ import click
 
 from intake.cli import context, output
 from intake.language import LANGUAGES
-from intake.notices.symbols import current_symbols
+from intake.notices.rules.symbols import current_symbols
 from intake.store import accounts, operators
 
 _LANGUAGE = click.Choice(LANGUAGES, case_sensitive=False)

@@ -10,12 +10,12 @@ import click
 
 from intake.language import LANGUAGES, Phrase
 from intake.notices import messages as m
-from intake.notices.clashes import report_clashes
 from intake.notices.findings import Finding, by_line
+from intake.notices.parse.recognise import is_plain_file
 from intake.notices.reader import Policy, read_file
-from intake.notices.recognise import is_plain_file
-from intake.notices.recurring import recurring
 from intake.notices.report import ACCEPTED, PARTLY_ACCEPTED, REJECTED, Report
+from intake.notices.rules.duplicates import report_clashes
+from intake.notices.write.summary import recurring
 from intake.text import visible
 
 _POLICY_VARIABLES = ("STRICT", "ADDRESS", "CHECK_ADDRESS", "SYMBOLS_FILE", "AREAS_FILE", "MAX_BYTES")

@@ -11,7 +11,7 @@ import click
 from intake.cli import context, output
 from intake.cli.check import print_findings
 from intake.errors import IntakeError
-from intake.notices.decoding import numbered_lines
+from intake.notices.encoding.decoding import numbered_lines
 from intake.notices.keys import PLANS
 from intake.notices.values import show_frequency
 from intake.register import loading, search, transfer

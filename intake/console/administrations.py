@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from intake.console.common import installation, reading
 from intake.errors import IntakeError
-from intake.notices.symbols import current_symbols
+from intake.notices.rules.symbols import current_symbols
 from intake.store import accounts
 
 pages = Blueprint("administrations", __name__)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from intake.notices.decoding import numbered_lines
+from intake.notices.encoding.decoding import numbered_lines
 from intake.notices.reader import Policy
 from intake.service import opening
 from intake.unpack.search import NoticeFile

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from intake.notices.areas import Point, area_of
 from intake.notices.model import Site
+from intake.notices.rules.areas import Point, area_of
 
 WIDTH = 600
 _SECONDS_PER_UNIT, _TURN, _KM_PER_UNIT = 36, 36_000, 1.112  # outlines are in hundredths of a degree

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from intake.notices import later_keys as later
 from intake.notices import messages as m
+from intake.notices import sms4dc_keys as later
 from intake.notices import values as v
 from intake.notices.findings import FindingError
 

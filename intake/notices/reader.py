@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import IO, Any
 
 from intake import limits
-from intake.notices import decoding
 from intake.notices import keys as k
 from intake.notices import messages as m
-from intake.notices.checks import check_notice
-from intake.notices.fields import Fields
+from intake.notices.encoding import decoding
 from intake.notices.findings import Finding, FindingError, Forms, by_line
 from intake.notices.model import Notice
-from intake.notices.recognise import SNIFFED_BYTES, decoded_start, kind_of_text, recognise
+from intake.notices.parse.fields import Fields
+from intake.notices.parse.recognise import SNIFFED_BYTES, decoded_start, kind_of_text, recognise
+from intake.notices.parse.scanner import Scanner
+from intake.notices.parse.sections import Section
 from intake.notices.report import Report
-from intake.notices.scanner import Scanner
-from intake.notices.sections import Section
-from intake.notices.symbols import current_symbols
+from intake.notices.rules.notice import check_notice
+from intake.notices.rules.symbols import current_symbols
 from intake.text import is_address
 
 DEFAULT_ADDRESS, DEFAULT_CHECK_ADDRESS = "notices@localhost", "check@localhost"

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from intake.language import Phrase
-from intake.notices.decoding import Label, numbered_lines
+from intake.notices.encoding.decoding import Label, numbered_lines
 from intake.notices.findings import Finding, has_error
 from intake.notices.model import Notice
 from intake.text import visible

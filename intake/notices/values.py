@@ -14,7 +14,7 @@ from typing import Any
 
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.notices import spelling
+from intake.notices.encoding import mojibake as spelling
 from intake.notices.findings import FindingError
 from intake.notices.model import Site
 

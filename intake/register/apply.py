@@ -5,11 +5,11 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from intake import clock
-from intake.notices import mending
 from intake.notices import messages as m
 from intake.notices.findings import FindingError, by_line
 from intake.notices.model import Notice
 from intake.notices.report import PARTLY_ACCEPTED, Report
+from intake.notices.write import rejected_file as mending
 from intake.register import identifiers, resends, saving
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment

@@ -6,7 +6,7 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.keys import NOTICE_TYPES, PATTERN_PREFIXES
 from intake.notices.model import KEY_OF, Characteristics
-from intake.notices.writer import show
+from intake.notices.write.writer import show
 
 
 def differences(old: Characteristics, new: Characteristics, notice_type: str) -> tuple[Phrase, ...]:

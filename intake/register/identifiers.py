@@ -5,12 +5,12 @@ from contextlib import suppress
 from itertools import product
 from typing import Any, NamedTuple
 
-from intake.notices import channels
 from intake.notices import values as v
 from intake.notices.findings import FindingError
 from intake.notices.keys import KINDS
 from intake.notices.model import Characteristics, Notice, Site
-from intake.notices.usage import SOURCE_PREFIXES, identifier_prefixes
+from intake.notices.rules.required_keys import SOURCE_PREFIXES, identifier_prefixes
+from intake.notices.sms4dc import tv_channels as channels
 from intake.register.assignment import Assignment, Name, Place
 
 _MOST_NAMED = 6  # three keys of each kind, each twice

@@ -10,7 +10,7 @@ from intake.errors import IntakeError, NotFoundError
 from intake.language import Phrase
 from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 from intake.notices.values import HERTZ_PER_MEGAHERTZ
-from intake.notices.writer import as_json, as_values, show
+from intake.notices.write.writer import as_json, as_values, show
 from intake.register import loading, timeline
 from intake.register.assignment import Assignment, Version, notified_plan
 from intake.register.changes import change, differences

@@ -6,8 +6,8 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import PLANS
-from intake.notices.later_keys import ANY_TYPE, WITHDRAW
 from intake.notices.model import Notice
+from intake.notices.sms4dc_keys import ANY_TYPE, WITHDRAW
 from intake.register import identifiers
 from intake.register.assignment import ARTICLE_12, Assignment, describe_place, plan_name
 from intake.register.identifiers import Identifiers

@@ -7,11 +7,11 @@ from typing import IO, NamedTuple
 from sqlalchemy import Connection, select
 
 from intake import clock, limits
-from intake.notices import writer
 from intake.notices.findings import FindingError, has_error
 from intake.notices.model import Notice
 from intake.notices.reader import FileReader, Policy
 from intake.notices.report import Report
+from intake.notices.write import writer
 from intake.register import identifiers, loading, saving
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment, notified_plan

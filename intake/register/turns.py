@@ -14,8 +14,8 @@ from intake import clock
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
-from intake.notices.mending import Origin
 from intake.notices.model import Notice
+from intake.notices.write.rejected_file import Origin
 from intake.register import identifiers, targets, timeline
 from intake.register.assignment import RECORDED, RECORDING, Assignment, Name, Place, show_bureau_number
 from intake.register.ledger import Ledger

@@ -4,9 +4,9 @@ import re
 from typing import Any, NamedTuple
 
 from intake import words
-from intake.notices import mending
-from intake.notices.recurring import recurring
 from intake.notices.report import PARTLY_ACCEPTED, Report
+from intake.notices.write import rejected_file as mending
+from intake.notices.write.summary import recurring
 from intake.register import resends
 from intake.register.examination import Decision
 from intake.replies import mail

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import delete, func, select
 
 from intake import clock
-from intake.notices import writer
+from intake.notices.write import writer
 from intake.register import loading, transfer
 from intake.register.assignment import Assignment, notified_plan
 from intake.replies import spreadsheet

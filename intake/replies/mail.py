@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from email.header import Header
 from email.utils import formatdate
 
-from intake.notices import mending
+from intake.notices.write import rejected_file as mending
 
 # Past these sizes an attachment is zipped, so that the mail fits the 10 MB that relays commonly allow.
 _ZIPPED_ABOVE = {"json": 6_000_000, "txt": 500_000}

@@ -3,7 +3,7 @@
 from datetime import datetime
 from itertools import groupby
 
-from intake.notices.writer import as_json
+from intake.notices.write.writer import as_json
 from intake.register.assignment import notified_plan
 from intake.register.publication import Draft, Entry
 from intake.replies import spreadsheet

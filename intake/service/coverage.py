@@ -15,7 +15,7 @@ import dkim.util
 from dkim.canonicalization import CanonicalizationPolicy
 
 from intake.language import Phrase
-from intake.notices.decoding import detect_encoding
+from intake.notices.encoding.decoding import detect_encoding
 from intake.service import doubts
 from intake.service.domains import is_aligned
 from intake.unpack.headers import Head, addresses_in

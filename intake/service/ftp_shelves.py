@@ -12,7 +12,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from intake import clock
-from intake.notices import mending
+from intake.notices.write import rejected_file as mending
 from intake.register import publication
 from intake.replies import extracts
 from intake.store import files

@@ -6,8 +6,8 @@ from functools import partial
 from intake import limits
 from intake.notices import messages as m
 from intake.notices.findings import Finding
+from intake.notices.parse.recognise import is_plain_file
 from intake.notices.reader import Policy, read_file
-from intake.notices.recognise import is_plain_file
 from intake.notices.report import Report
 from intake.service import sandbox
 from intake.unpack.search import Contents, NoticeFile, unpack

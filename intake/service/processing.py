@@ -5,11 +5,11 @@ import logging
 from sqlalchemy import Connection
 
 from intake import limits
-from intake.notices import mending
 from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.reader import named_administration, read_file
 from intake.notices.report import Report
+from intake.notices.write import rejected_file as mending
 from intake.register import saving
 from intake.register.apply import apply_file
 from intake.service import screening

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from intake.notices.decoding import BLANKS
+from intake.notices.encoding.decoding import BLANKS
 from intake.unpack import bodies, envelopes, mime, winmail
 from intake.unpack.budget import Budget, UnopenableError
 from intake.unpack.quoting import Thread

@@ -14,7 +14,7 @@ from typing import IO, cast
 
 from intake import limits
 from intake.notices import messages as m
-from intake.notices.recognise import CORRUPT, ENCRYPTED, OTHER_ARCHIVE, Kind
+from intake.notices.parse.recognise import CORRUPT, ENCRYPTED, OTHER_ARCHIVE, Kind
 from intake.unpack.budget import Budget, UnopenableError
 
 Member = tuple[str, bytes | Kind]  # a Kind stands for content that cannot be opened

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from intake.notices.decoding import Label
-from intake.notices.recognise import Kind, recognise
+from intake.notices.encoding.decoding import Label
+from intake.notices.parse.recognise import Kind, recognise
 from intake.text import visible
 from intake.unpack import mime, pasted
 from intake.unpack.budget import Budget

@@ -5,7 +5,7 @@ from typing import IO
 from intake import limits
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
-from intake.notices.recognise import Kind
+from intake.notices.parse.recognise import Kind
 
 _PIECE = 1024 * 1024
 

@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import starmap
 from typing import NamedTuple
 
-from intake.notices.decoding import BLANKS, Label, detect_encoding
+from intake.notices.encoding.decoding import BLANKS, Label, detect_encoding
 from intake.unpack import pasted
 
 _PASTING_NOISE = re.compile(rf"[{BLANKS}\r\n\x1a]+")

@@ -1,6 +1,6 @@
 """Opens what mail programs wrap round a message: S/MIME here, and Outlook's winmail.dat in winmail.py."""
 
-from intake.notices.recognise import CORRUPT, ENCRYPTED
+from intake.notices.parse.recognise import CORRUPT, ENCRYPTED
 from intake.unpack.archives import Member
 from intake.unpack.budget import Budget, UnopenableError
 from intake.unpack.winmail import TNEF_SIGNATURE, open_tnef

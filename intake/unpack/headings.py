@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from intake.notices.decoding import BLANKS
+from intake.notices.encoding.decoding import BLANKS
 
 _AS_SPACES = str.maketrans(dict.fromkeys(BLANKS.replace("\t", ""), " "))
 _GAP = r"\n[ \t\r\n]{0,40}+"

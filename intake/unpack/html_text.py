@@ -6,7 +6,7 @@ html.parser takes quadratic time over tags that never close, and all that we nee
 import html as entities
 import re
 
-from intake.notices.decoding import BLANKS
+from intake.notices.encoding.decoding import BLANKS
 
 _LINE_TAGS = frozenset({"br", "p", "div", "tr", "li", "pre", "blockquote", "hr", "h1", "h2", "h3", "table"})
 _EMPTY_TAGS = frozenset({"br", "img", "hr", "input", "meta", "link", "col", "wbr"})

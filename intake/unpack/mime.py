@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from intake import limits
 from intake.notices import messages as m
-from intake.notices.decoding import Label, evident_encoding, known_encoding, labelled_encoding
+from intake.notices.encoding.decoding import Label, evident_encoding, known_encoding, labelled_encoding
 from intake.notices.findings import FindingError
-from intake.notices.recognise import CORRUPT, Kind
+from intake.notices.parse.recognise import CORRUPT, Kind
 from intake.text import decode_unlabelled
 from intake.unpack.archives import open_uuencoded
 from intake.unpack.budget import Budget

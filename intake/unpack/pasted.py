@@ -9,8 +9,8 @@ from itertools import islice
 
 from intake import limits
 from intake.notices import messages as m
-from intake.notices.decoding import BLANKS
-from intake.notices.recognise import Kind
+from intake.notices.encoding.decoding import BLANKS
+from intake.notices.parse.recognise import Kind
 from intake.unpack.archives import UUENCODED, Member, open_uuencoded
 from intake.unpack.budget import Budget
 from intake.unpack.headings import FORWARD

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from intake import limits
 from intake.language import Phrase
-from intake.notices import mending
 from intake.notices import messages as m
-from intake.notices.decoding import Label
+from intake.notices.encoding.decoding import Label
 from intake.notices.findings import Finding, FindingError
-from intake.notices.recognise import PGP, TEXT, Kind, first_line, is_tar, recognise
+from intake.notices.parse.recognise import PGP, TEXT, Kind, first_line, is_tar, recognise
+from intake.notices.write import rejected_file as mending
 from intake.text import visible
 from intake.unpack import archives, bodies, copies, envelopes, mime, pasted
 from intake.unpack.automatic import is_automatic

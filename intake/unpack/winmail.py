@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from intake.notices import messages as m
-from intake.notices.decoding import known_encoding
-from intake.notices.recognise import CORRUPT, Kind
+from intake.notices.encoding.decoding import known_encoding
+from intake.notices.parse.recognise import CORRUPT, Kind
 from intake.unpack import pasted
 from intake.unpack.archives import Member
 from intake.unpack.budget import Budget, UnopenableError

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from intake.notices.clashes import report_clashes
-from intake.notices.decoding import Label
+from intake.notices.encoding.decoding import Label
 from intake.notices.reader import read_file
+from intake.notices.rules.duplicates import report_clashes
 from tests.notices.checking import check, values
 from tests.samples import GOOD, HERE, codes, file, modify, notice, said, sound, television, text
 

@@ -3,8 +3,8 @@ import re
 import pytest
 
 from intake.language import LANGUAGES
-from intake.notices.later_keys import INSTEAD_OF
 from intake.notices.reader import read_file
+from intake.notices.sms4dc_keys import INSTEAD_OF
 from tests import samples
 from tests.later import AT_HERE, sound, tb, television
 from tests.notices.checking import check, check_beside_good, values

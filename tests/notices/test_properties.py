@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from intake.notices import writer
 from intake.notices.model import Characteristics
 from intake.notices.reader import Policy, read_file
+from intake.notices.write import writer
 from intake.unpack.search import unpack
 from tests.samples import agreed, diagram, file, sound
 

@@ -1,9 +1,9 @@
 import pytest
 
 from intake.errors import IntakeError
-from intake.notices.areas import area_of
 from intake.notices.model import Site
 from intake.notices.reader import read_file
+from intake.notices.rules.areas import area_of
 from intake.settings import Settings
 from tests.notices.checking import check
 from tests.samples import HERE, UNDER_ARTICLE_12, codes, diagram, file, notice, said, sound, television

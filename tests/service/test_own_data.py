@@ -8,8 +8,8 @@ import tracemalloc
 import pytest
 
 from benchmarks.rig.deployment import letter
-from intake.notices import mending
 from intake.notices.reader import read_file
+from intake.notices.write import rejected_file as mending
 from intake.register import loading, transfer
 from intake.replies import extracts
 from tests import later

@@ -10,12 +10,12 @@ from collections.abc import Iterable, Iterator
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.notices import spelling
-from intake.notices.decoding import BLANKS
+from intake.notices.encoding import mojibake as spelling
+from intake.notices.encoding.decoding import BLANKS
 from intake.notices.findings import Finding, FindingError, Forms
 from intake.notices.keys import ANY_KEY, KEY_ALIASES, LATER_TYPES, NOTICE_TYPES, PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS
-from intake.notices.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
+from intake.notices.parse.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
 
 AZIMUTH_KEYS = {
     name: [f"{prefix}{azimuth}" for azimuth in AZIMUTHS] for name, prefix in PATTERN_PREFIXES.items()

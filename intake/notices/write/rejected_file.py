@@ -11,11 +11,12 @@ from datetime import date
 from typing import NamedTuple
 
 from intake.language import Phrase
-from intake.notices import decoding, spelling
+from intake.notices.encoding import decoding
+from intake.notices.encoding import mojibake as spelling
 from intake.notices.findings import FindingError
 from intake.notices.model import Notice
 from intake.notices.report import Report
-from intake.notices.writer import LINE_END
+from intake.notices.write.writer import LINE_END
 
 NAME = "rejected.txt"
 

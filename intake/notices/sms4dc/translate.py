@@ -7,15 +7,15 @@ import re
 from typing import Any, NamedTuple
 
 from intake.language import Phrase
-from intake.notices import channels
 from intake.notices import keys as k
-from intake.notices import later_keys as later
 from intake.notices import messages as m
+from intake.notices import sms4dc_keys as later
 from intake.notices import values as v
-from intake.notices.fields import Fields, report_unknown, single_entries
 from intake.notices.findings import Finding, FindingError
 from intake.notices.model import Notice
-from intake.notices.sections import Section
+from intake.notices.parse.fields import Fields, report_unknown, single_entries
+from intake.notices.parse.sections import Section
+from intake.notices.sms4dc import tv_channels as channels
 
 ENDING = ("SUPPRESS", later.WITHDRAW)  # in CR/63, these name their target by the plain keys
 

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 
-from intake.notices import channels
 from intake.notices import messages as m
 from intake.notices.findings import by_line
 from intake.notices.keys import KINDS, NOTICE_TYPES
-from intake.notices.later_keys import WITHDRAW
 from intake.notices.model import Notice
+from intake.notices.sms4dc import tv_channels as channels
+from intake.notices.sms4dc_keys import WITHDRAW
 
 _MAY_FREE = ("MODIFY", "SUPPRESS", "ADMINID", "CONFORM", WITHDRAW)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.notices.decoding import BLANKS, detect_encoding
+from intake.notices.encoding.decoding import BLANKS, detect_encoding
 from intake.text import visible
 
 SNIFFED_BYTES = 256 * 1024

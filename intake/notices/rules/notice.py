@@ -5,15 +5,16 @@ from pathlib import Path
 
 from intake.language import Phrase
 from intake.notices import keys as k
-from intake.notices import later_keys, usage
 from intake.notices import messages as m
-from intake.notices.agreement import check_agreement
-from intake.notices.fields import Fields
+from intake.notices import sms4dc_keys as later_keys
 from intake.notices.findings import Finding, by_line
 from intake.notices.model import Notice
-from intake.notices.sections import EVERYTHING, Section
-from intake.notices.subsections import read_coordination, read_pattern, read_remarks
-from intake.notices.transmitter import check_transmitter
+from intake.notices.parse.fields import Fields
+from intake.notices.parse.sections import EVERYTHING, Section
+from intake.notices.parse.subsections import read_coordination, read_pattern, read_remarks
+from intake.notices.rules import required_keys as usage
+from intake.notices.rules.consistency import check_agreement
+from intake.notices.rules.plausibility import check_transmitter
 
 
 def check_notice(
@@ -56,8 +57,8 @@ def _check_later(
     if section.text_of("t_action").upper() == "CONFORM":
         return _unsupported(number, section, m.LATER_TYPE(value="CONFORM"), "t_action")
     # Here, so that `check` starts no slower for a CR/63 file.
-    from intake.notices.later import Translation
-    from intake.notices.rewording import Rewording
+    from intake.notices.sms4dc.reword import Rewording
+    from intake.notices.sms4dc.translate import Translation
 
     translation = Translation(section, fields)
     notice = _check(number, translation.section, fields, importing, areas_file)

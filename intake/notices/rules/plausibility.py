@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from intake.notices import messages as m
-from intake.notices.areas import MARGIN_KM, Area, area_of
 from intake.notices.findings import Finding
 from intake.notices.model import Notice, Site
-from intake.notices.sections import Section
+from intake.notices.parse.sections import Section
+from intake.notices.rules.areas import MARGIN_KM, Area, area_of
 from intake.notices.values import HERTZ_PER_MEGAHERTZ, show_frequency, show_number
 
 HIGHEST_SOUND_DBW = 57

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from intake.language import Phrase
-from intake.notices import later_keys as later
 from intake.notices import messages as m
+from intake.notices import sms4dc_keys as later
 from intake.notices.findings import Finding
-from intake.notices.later import ENDING, Translation
+from intake.notices.sms4dc.translate import ENDING, Translation
 
 _VARIANTS = {
     m.MISSING_UNDER_ARTICLE_12.wording: m.MISSING_UNDER_NTFD_RR,

@@ -6,8 +6,8 @@ from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.model import Notice
-from intake.notices.scanner import AZIMUTH_KEYS
-from intake.notices.sections import Section
+from intake.notices.parse.scanner import AZIMUTH_KEYS
+from intake.notices.parse.sections import Section
 from intake.notices.values import HERTZ_PER_MEGAHERTZ, show_frequency, show_number
 
 

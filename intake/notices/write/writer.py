@@ -9,7 +9,7 @@ from typing import Any
 from intake.notices import keys as k
 from intake.notices import values as v
 from intake.notices.model import KEY_OF, PLAIN_FIELDS, Characteristics
-from intake.notices.scanner import AZIMUTH_KEYS
+from intake.notices.parse.scanner import AZIMUTH_KEYS
 
 LINE_END = "\r\n"
 _JSON_NAMES = {"ANT_HGT": "eff_hgt", "ANT_DIAGR_H": "attn_h", "ANT_DIAGR_V": "attn_v"}

@@ -5,11 +5,11 @@ import re
 from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices import values as v
-from intake.notices.fields import Fields, report_unknown, single_entries
 from intake.notices.findings import Finding
 from intake.notices.model import AZIMUTHS, Pattern
-from intake.notices.scanner import AZIMUTH_KEYS
-from intake.notices.sections import Section
+from intake.notices.parse.fields import Fields, report_unknown, single_entries
+from intake.notices.parse.scanner import AZIMUTH_KEYS
+from intake.notices.parse.sections import Section
 
 _ANY_AZIMUTH = re.compile(r"[+-]?[0-9]+(?:[.,][0-9]*)?")
 

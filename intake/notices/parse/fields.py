@@ -11,10 +11,10 @@ from typing import Any
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
-from intake.notices import spelling
 from intake.notices import values as v
+from intake.notices.encoding import mojibake as spelling
 from intake.notices.findings import NONSTANDARD, Finding, FindingError, Forms
-from intake.notices.sections import Section
+from intake.notices.parse.sections import Section
 
 _REMEMBERED_PER_READER = 10_000
 # The figures of patterns are short and recur from file to file, so they are remembered for all files.

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
-from intake.notices.later_keys import WITHDRAW
 from intake.notices.model import is_adding_conform
+from intake.notices.sms4dc_keys import WITHDRAW
 
 Prefixes = tuple[tuple[str, ...], tuple[str, ...]]
 

@@ -1,0 +1,1 @@
+"""From bytes to text, and the signs that a wrong code page leaves."""

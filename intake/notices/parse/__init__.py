@@ -1,0 +1,1 @@
+"""From text to sections and keys. Start at scanner.py."""

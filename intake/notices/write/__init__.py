@@ -1,0 +1,1 @@
+"""Writes notice files, and shortens a long report."""
