@@ -14,10 +14,11 @@ from typing import NamedTuple
 from intake import limits, resources
 from intake.notices.findings import FindingError
 from intake.notices.reader import read_file
-from intake.service import gateway, sandbox
-from intake.unpack import answers, automatic, html_text
-from intake.unpack.headers import Head, addresses_in
-from intake.unpack.quoting import Thread
+from intake.service import gateway
+from intake.unpack import answers, sandbox
+from intake.unpack.mail import automatic, html_text
+from intake.unpack.mail.headers import Head, addresses_in
+from intake.unpack.paste.thread import Thread
 from intake.unpack.search import unpack
 
 SIZE = 120_000

@@ -4,7 +4,8 @@ import logging
 
 import click
 
-from intake.service import ROLES, sandbox
+from intake.service import ROLES
+from intake.unpack import sandbox
 
 log = logging.getLogger(__name__)
 

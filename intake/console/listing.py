@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from intake.notices.encoding.decoding import numbered_lines
 from intake.notices.reader import Policy
-from intake.service import opening
+from intake.unpack import opening
 from intake.unpack.search import NoticeFile
 
 LINES_PER_PAGE = 2_000

@@ -10,13 +10,14 @@ from functools import partial
 from sqlalchemy import Connection
 
 from intake import clock, limits
-from intake.service import opening, sandbox, trust
+from intake.service import trust
 from intake.service.caps import under_cap
 from intake.service.installation import Installation
 from intake.store import accounts, audit, outbox, queue, unproven
 from intake.store.rows import Submission, present
+from intake.unpack import opening, sandbox
 from intake.unpack.answers import decision_in
-from intake.unpack.headers import Head
+from intake.unpack.mail.headers import Head
 
 log = logging.getLogger(__name__)
 

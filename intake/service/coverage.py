@@ -18,7 +18,7 @@ from intake.language import Phrase
 from intake.notices.encoding.decoding import detect_encoding
 from intake.service import doubts
 from intake.service.domains import is_aligned
-from intake.unpack.headers import Head, addresses_in
+from intake.unpack.mail.headers import Head, addresses_in
 from intake.unpack.search import Contents, NoticeFile, unpack
 
 MOST_SIGNATURES = 8

@@ -14,10 +14,10 @@ from intake.replies import publications
 from intake.service import deciding, trust
 from intake.service.deciding import Decided
 from intake.service.installation import Installation
-from intake.service.opening import opened
 from intake.store import accounts, audit, locks, outbox, queue, unproven
 from intake.store.rows import State, Submission, SubmissionChanges
 from intake.text import visible
+from intake.unpack.opening import opened
 
 _LONGEST_REASON = 2_000
 

@@ -16,8 +16,8 @@ from intake.settings import Settings
 from intake.store import accounts, locks, outbox, queue, unproven
 from intake.store.logins import Session
 from intake.text import visible
-from intake.unpack import automatic
-from intake.unpack.headers import Head
+from intake.unpack.mail import automatic
+from intake.unpack.mail.headers import Head
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from intake.service.domains import is_aligned
 from intake.text import domain_of
-from intake.unpack.headers import Head
+from intake.unpack.mail.headers import Head
 
 _MOST_HEADERS, _LONGEST_HEADER = 10, 8_000
 _TOKEN = re.compile(r'\\.|["()]|[^"()\\]+', re.DOTALL)

@@ -5,15 +5,15 @@ from functools import partial
 
 from intake import clock
 from intake.language import Phrase
-from intake.service import confirming, doubts, opening, sandbox
+from intake.service import confirming, doubts
 from intake.service.caps import DAILY_CAP, under_cap
 from intake.service.installation import Installation
 from intake.store import accounts, outbox, queue
 from intake.store.database import reason
 from intake.store.rows import Submission, SubmissionChanges, present
 from intake.text import visible
-from intake.unpack import synopsis
-from intake.unpack.headers import Head
+from intake.unpack import opening, sandbox, synopsis
+from intake.unpack.mail.headers import Head
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from intake.service.door import Delivery, Door, Mail
 from intake.service.installation import Installation
 from intake.store import queue
 from intake.store.database import is_outage, reason
-from intake.unpack.headers import Head
+from intake.unpack.mail.headers import Head
 
 __all__ = ["TRY_LATER", "Delivery", "Mailroom"]
 

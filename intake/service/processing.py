@@ -15,13 +15,13 @@ from intake.register.apply import apply_file
 from intake.service import screening
 from intake.service.caps import under_cap
 from intake.service.installation import Installation
-from intake.service.opening import opened
 from intake.store import accounts, files, outbox, queue
 from intake.store.rows import Submission, SubmissionChanges, present
 from intake.text import is_address
-from intake.unpack import pasted
-from intake.unpack.headers import Head, addresses_in
-from intake.unpack.quoting import Thread
+from intake.unpack.mail.headers import Head, addresses_in
+from intake.unpack.opening import opened
+from intake.unpack.paste import pasted
+from intake.unpack.paste.thread import Thread
 from intake.unpack.search import Contents, NoticeFile
 
 log = logging.getLogger(__name__)

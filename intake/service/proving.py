@@ -6,11 +6,12 @@ from typing import NamedTuple
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import Finding
-from intake.service import coverage, doubts, gateway, opening, sandbox, signatures, trust
+from intake.service import coverage, doubts, gateway, signatures, trust
 from intake.settings import Settings
 from intake.store import rows
 from intake.store.rows import Submission, present
-from intake.unpack.headers import Head
+from intake.unpack import opening, sandbox
+from intake.unpack.mail.headers import Head
 from intake.unpack.search import Contents
 
 

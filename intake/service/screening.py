@@ -8,15 +8,16 @@ from sqlalchemy import Connection
 
 from intake import clock, limits
 from intake.language import Phrase
-from intake.service import doubts, holding, opening, sandbox, trust
+from intake.service import doubts, holding, trust
 from intake.service.caps import DAILY_CAP, under_cap
 from intake.service.confirming import Answer
 from intake.service.installation import Installation
 from intake.store import outbox, queue, unproven
 from intake.store.outbox import HELD
 from intake.store.rows import Proof, Submission
-from intake.unpack import automatic
-from intake.unpack.headers import Head
+from intake.unpack import opening, sandbox
+from intake.unpack.mail import automatic
+from intake.unpack.mail.headers import Head
 from intake.unpack.search import Contents
 
 __all__ = ["DAILY_CAP", "DNS_PATIENCE", "HELD", "admit", "screen", "under_cap"]

@@ -16,7 +16,7 @@ from intake.service.domains import is_aligned, organisation
 from intake.service.gateway import Passes
 from intake.settings import split_resolver
 from intake.text import domain_of
-from intake.unpack.headers import Head
+from intake.unpack.mail.headers import Head
 from intake.unpack.search import unpack
 
 _LOOKUP_SECONDS = 4

@@ -4,7 +4,7 @@ from intake.service import gateway
 from intake.service.domains import is_aligned
 from intake.settings import Settings, within
 from intake.store.rows import Proof
-from intake.unpack.headers import Head, addresses_in
+from intake.unpack.mail.headers import Head, addresses_in
 
 __all__ = ["CONFIRMED", "DKIM", "GATEWAY", "LOGIN", "NETWORK", "OPERATOR", "believed_at_door", "is_aligned"]
 

@@ -12,13 +12,13 @@ from functools import partial
 
 from intake import clock, logs
 from intake.replies.composer import Composer
-from intake.service import sandbox
 from intake.service.installation import Installation
 from intake.service.loop import keep_working
 from intake.service.processing import process
 from intake.store import locks, outbox, queue, wakeups
 from intake.store.database import is_blocked, is_outage, reason
 from intake.store.rows import Submission, SubmissionChanges
+from intake.unpack import sandbox
 
 log = logging.getLogger(__name__)
 

@@ -4,9 +4,12 @@ import re
 from contextlib import suppress
 
 from intake.notices.encoding.decoding import BLANKS
-from intake.unpack import bodies, envelopes, mime, winmail
+from intake.unpack import winmail
 from intake.unpack.budget import Budget, UnopenableError
-from intake.unpack.quoting import Thread
+from intake.unpack.containers import smime as envelopes
+from intake.unpack.mail import mime
+from intake.unpack.paste import bodies
+from intake.unpack.paste.thread import Thread
 from intake.words import ANSWERS
 
 _LONGEST_ANSWER = 20_000

@@ -13,12 +13,16 @@ from intake.notices.findings import Finding, FindingError
 from intake.notices.parse.recognise import PGP, TEXT, Kind, first_line, is_tar, recognise
 from intake.notices.write import rejected_file as mending
 from intake.text import visible
-from intake.unpack import archives, bodies, copies, envelopes, mime, pasted
-from intake.unpack.automatic import is_automatic
 from intake.unpack.budget import Budget, UnopenableError
-from intake.unpack.copies import Copy, Form
-from intake.unpack.headers import Head
-from intake.unpack.quoting import Thread
+from intake.unpack.containers import archives
+from intake.unpack.containers import smime as envelopes
+from intake.unpack.mail import mime
+from intake.unpack.mail.automatic import is_automatic
+from intake.unpack.mail.headers import Head
+from intake.unpack.paste import bodies, pasted
+from intake.unpack.paste import duplicates as copies
+from intake.unpack.paste.duplicates import Copy, Form
+from intake.unpack.paste.thread import Thread
 
 Opener = Callable[[str, bytes, Budget], list[archives.Member]]
 

@@ -14,12 +14,12 @@ from typing import NamedTuple
 from intake.notices import messages as m
 from intake.notices.encoding.decoding import known_encoding
 from intake.notices.parse.recognise import CORRUPT, Kind
-from intake.unpack import pasted
-from intake.unpack.archives import Member
 from intake.unpack.budget import Budget, UnopenableError
-from intake.unpack.html_text import readable_text
-from intake.unpack.mime import html_source
-from intake.unpack.quoting import Thread
+from intake.unpack.containers.archives import Member
+from intake.unpack.mail.html_text import readable_text
+from intake.unpack.mail.mime import html_source
+from intake.unpack.paste import pasted
+from intake.unpack.paste.thread import Thread
 
 TNEF_SIGNATURE = b"\x78\x9f\x3e\x22"
 

@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import until
-from intake.service import sandbox
+from intake.unpack import sandbox
 from tests.samples import GOOD, codes, file, sound
 from tests.unpack.wrappings import ENDLESS_WINMAIL
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from intake.service import signatures
-from intake.unpack.headers import Head
+from intake.unpack.mail.headers import Head
 from intake.unpack.search import unpack
 from tests.samples import file, notice
 from tests.service.signing import name_server, sign

@@ -11,10 +11,10 @@ from intake import limits
 from intake.notices import messages as m
 from intake.notices.encoding.decoding import BLANKS
 from intake.notices.parse.recognise import Kind
-from intake.unpack.archives import UUENCODED, Member, open_uuencoded
 from intake.unpack.budget import Budget
-from intake.unpack.headings import FORWARD
-from intake.unpack.quoting import Thread
+from intake.unpack.containers.archives import UUENCODED, Member, open_uuencoded
+from intake.unpack.paste.reply_markers import FORWARD
+from intake.unpack.paste.thread import Thread
 
 NAME = "mail-text"
 QUOTED = Kind(m.KIND_QUOTED, m.SEND_ATTACHED)

@@ -3,9 +3,9 @@
 import re
 
 from intake.notices.findings import FindingError
-from intake.unpack import mime
 from intake.unpack.budget import Budget
-from intake.unpack.headers import Head
+from intake.unpack.mail import mime
+from intake.unpack.mail.headers import Head
 
 _DAEMON = re.compile(r"mailer-daemon|postmaster@", re.IGNORECASE)
 _FAILURE_SUBJECT = re.compile(

@@ -11,7 +11,7 @@ from itertools import starmap
 from typing import NamedTuple
 
 from intake.notices.encoding.decoding import BLANKS, Label, detect_encoding
-from intake.unpack import pasted
+from intake.unpack.paste import pasted
 
 _PASTING_NOISE = re.compile(rf"[{BLANKS}\r\n\x1a]+")
 _NOT_ASCII = re.compile(r"[^\0-\x7f]+")

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from intake.notices.encoding.decoding import Label
 from intake.notices.parse.recognise import Kind, recognise
 from intake.text import visible
-from intake.unpack import mime, pasted
 from intake.unpack.budget import Budget
-from intake.unpack.copies import Copy, Form
-from intake.unpack.headers import Head
-from intake.unpack.html_text import readable_text
-from intake.unpack.quoting import Thread
+from intake.unpack.mail import mime
+from intake.unpack.mail.headers import Head
+from intake.unpack.mail.html_text import readable_text
+from intake.unpack.paste import pasted
+from intake.unpack.paste.duplicates import Copy, Form
+from intake.unpack.paste.thread import Thread
 
 
 @dataclass

@@ -9,7 +9,7 @@ from intake.notices.findings import Finding
 from intake.notices.parse.recognise import is_plain_file
 from intake.notices.reader import Policy, read_file
 from intake.notices.report import Report
-from intake.service import sandbox
+from intake.unpack import sandbox
 from intake.unpack.search import Contents, NoticeFile, unpack
 
 log = logging.getLogger(__name__)

@@ -1,8 +1,8 @@
 """Opens what mail programs wrap round a message: S/MIME here, and Outlook's winmail.dat in winmail.py."""
 
 from intake.notices.parse.recognise import CORRUPT, ENCRYPTED
-from intake.unpack.archives import Member
 from intake.unpack.budget import Budget, UnopenableError
+from intake.unpack.containers.archives import Member
 from intake.unpack.winmail import TNEF_SIGNATURE, open_tnef
 
 __all__ = ["CMS_IDENTIFIER", "TNEF_SIGNATURE", "open_cms", "open_tnef"]

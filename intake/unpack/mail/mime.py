@@ -15,9 +15,9 @@ from intake.notices.encoding.decoding import Label, evident_encoding, known_enco
 from intake.notices.findings import FindingError
 from intake.notices.parse.recognise import CORRUPT, Kind
 from intake.text import decode_unlabelled
-from intake.unpack.archives import open_uuencoded
 from intake.unpack.budget import Budget
-from intake.unpack.headers import Head
+from intake.unpack.containers.archives import open_uuencoded
+from intake.unpack.mail.headers import Head
 
 # Some programs encode a file in pieces, each with its own padding.
 _BASE64_RESTART = re.compile(rb"=\r?\n(?=[A-Za-z0-9+/]{2,}=*\r?$)", re.MULTILINE)

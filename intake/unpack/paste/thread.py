@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from intake.text import is_address
-from intake.unpack import headings
-from intake.unpack.headers import Head, addresses_in
+from intake.unpack.mail.headers import Head, addresses_in
+from intake.unpack.paste import reply_markers as headings
 
 # A prefix, or what a filter has put before the subject. Netscape wrote [Fwd: the subject].
 _PREFIX = re.compile(

@@ -1,0 +1,1 @@
+"""Opens archives and S/MIME envelopes."""

@@ -1,0 +1,1 @@
+"""Reads the headers, parts and HTML of a mail."""
