@@ -10,7 +10,7 @@ from intake.notices import sms4dc_keys as later_keys
 from intake.service.caps import DAILY_CAP
 from intake.service.coverage import MOST_SIGNATURES
 from intake.settings import Settings
-from intake.store import logins
+from intake.store.auth import logins
 
 DOCS = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)

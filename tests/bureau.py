@@ -13,7 +13,8 @@ from intake.service.desk import Desk
 from intake.service.installation import Installation
 from intake.service.worker import Worker
 from intake.settings import Settings
-from intake.store import accounts, files, outbox, queue
+from intake.store import files, outbox, queue
+from intake.store.auth import accounts
 from tests.samples import file, findings
 
 

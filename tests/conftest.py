@@ -12,7 +12,7 @@ from hypothesis import settings
 
 from benchmarks.rig.deployment import Deployment
 from benchmarks.rig.postgres import Postgres, binaries
-from intake.store import passwords
+from intake.store.auth import passwords
 from tests.bureau import Bureau
 
 ROOT = Path(__file__).parent.parent

@@ -12,8 +12,8 @@ from benchmarks.rig.network import reserve_port
 from intake import clock
 from intake.errors import IntakeError
 from intake.service.diagnosis import diagnose
-from intake.store import moving
-from intake.store.database import parse_url
+from intake.store.db.database import parse_url
+from intake.store.upkeep import copying as moving
 from tests.bureau import Bureau
 from tests.samples import GOOD, agreed, diagram, file, modify, sound
 
@@ -75,7 +75,9 @@ def test_copy_that_fails_leaves_both_as_they_were(lite, postgres):
 
 KILLED_MIDWAY = """
 import os, sys
-from intake.store import database, migrate, moving
+from intake.store.db import database
+from intake.store.upkeep import migrate
+from intake.store.upkeep import copying as moving
 source, target = (database.parse_url(url, "") for url in sys.argv[1:])
 moving.copy_database(migrate.open_url(source), target, "tester", lambda percent: os._exit(9))
 """

@@ -10,7 +10,8 @@ from intake import resources
 from intake.errors import IntakeError
 from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 from intake.notices.model import KEY_OF
-from intake.store import migrate, rows, tables
+from intake.store import rows, tables
+from intake.store.upkeep import migrate
 from tests.samples import UNDER_ARTICLE_12, sound
 
 NOT_IN_A_VERSION = {"t_notice_type", "t_action", "t_plan", "t_assgn_id", "t_adm_ref_id", "t_freq_vcarr"}

@@ -19,7 +19,7 @@ from sqlalchemy import Boolean, DateTime, LargeBinary, MetaData, insert
 
 from intake import resources
 from intake.settings import Settings
-from intake.store.database import Database, database_url
+from intake.store.db.database import Database, database_url
 from tests.bureau import Bureau
 from tests.conftest import ROOT
 from tests.samples import agreed, codes, modify, notice, sound

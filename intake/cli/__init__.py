@@ -78,7 +78,7 @@ def _one_line(error: Exception) -> str | None:
         return str(error)
     from jinja2 import TemplateError
 
-    from intake.store.database import is_outage, reason
+    from intake.store.db.database import is_outage, reason
 
     if isinstance(error, TemplateError):
         return f"a template is broken, so nothing was done ({reason(error)})"

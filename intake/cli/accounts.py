@@ -7,7 +7,7 @@ import click
 from intake.cli import context, output
 from intake.language import LANGUAGES
 from intake.notices.rules.symbols import current_symbols
-from intake.store import accounts, operators
+from intake.store.auth import accounts, operators
 
 _LANGUAGE = click.Choice(LANGUAGES, case_sensitive=False)
 _password_option = click.option("--password-stdin", is_flag=True, help="Read a password from standard input.")

@@ -3,8 +3,10 @@
 import click
 
 from intake.cli import context, output
-from intake.store import audit, marks, moving
-from intake.store.database import parse_url
+from intake.store import audit
+from intake.store import metadata as marks
+from intake.store.db.database import parse_url
+from intake.store.upkeep import copying as moving
 
 _GAP = click.IntRange(0, 5_000_000)
 

@@ -23,7 +23,7 @@ from intake.errors import IntakeError
 from intake.register.transfer import import_file
 from intake.service.installation import Installation
 from intake.settings import Settings
-from intake.store import accounts, operators
+from intake.store.auth import accounts, operators
 
 _HOST, _ACTOR = "127.0.0.1", "demo"
 _SENDER = "notices@sui.example"

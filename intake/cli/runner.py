@@ -12,7 +12,7 @@ from intake.errors import IntakeError
 from intake.service import ROLES, descriptors
 from intake.service.installation import Installation
 from intake.service.vitals import Pulse
-from intake.store.marks import MovedError
+from intake.store.metadata import MovedError
 
 __all__ = ["ROLES", "Role", "Service"]
 

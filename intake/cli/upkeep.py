@@ -9,9 +9,9 @@ from intake.cli import context, output
 from intake.errors import IntakeError
 from intake.settings import load_storage
 from intake.store import audit as audit_log
-from intake.store.backup import back_up
-from intake.store.database import Database, database_url
+from intake.store.db.database import Database, database_url
 from intake.store.status import current
+from intake.store.upkeep.backup import back_up
 
 
 @click.command()

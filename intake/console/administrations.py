@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from intake.console.common import installation, reading
 from intake.errors import IntakeError
 from intake.notices.rules.symbols import current_symbols
-from intake.store import accounts
+from intake.store.auth import accounts
 
 pages = Blueprint("administrations", __name__)
 

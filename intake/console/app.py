@@ -15,8 +15,8 @@ from intake.errors import IntakeError, NotFoundError
 from intake.language import Phrase
 from intake.replies.rendering import FILTERS, template_loader
 from intake.service.installation import Installation
-from intake.store import operators
-from intake.store.database import is_outage, reason
+from intake.store.auth import operators
+from intake.store.db.database import is_outage, reason
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,8 @@ from flask import Blueprint, g, redirect, render_template, request, session, url
 from flask.typing import ResponseReturnValue
 
 from intake.console.common import installation, reading
-from intake.store import audit, logins, operators
+from intake.store import audit
+from intake.store.auth import logins, operators
 
 pages = Blueprint("login", __name__)
 

@@ -13,7 +13,7 @@ from prometheus_client.registry import Collector
 
 from intake.console.common import installation, reading
 from intake.store import heartbeats, status
-from intake.store.database import reason
+from intake.store.db.database import reason
 
 log = logging.getLogger(__name__)
 

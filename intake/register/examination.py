@@ -19,7 +19,7 @@ from intake.register.assignment import (
     show_bureau_number,
 )
 from intake.store import files, tables
-from intake.store.bulk import among
+from intake.store.db.bulk import among
 from intake.store.tables import Record, accepted_notices, assignments, events, submissions
 
 

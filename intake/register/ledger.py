@@ -10,7 +10,7 @@ from sqlalchemy import Connection, bindparam, select
 
 from intake.register import loading, saving
 from intake.register.assignment import Assignment, Name, Place
-from intake.store.bulk import Lookup
+from intake.store.db.bulk import Lookup
 from intake.store.tables import assignments, versions
 
 _OrderedSet = dict[Assignment, None]

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, and_, null, or_, select
 
 from intake.notices.model import Characteristics
 from intake.register.assignment import Assignment, Version
-from intake.store.bulk import Lookup
+from intake.store.db.bulk import Lookup
 from intake.store.tables import Record, assignments, coordination, events, versions
 
 VersionKey = tuple[int, int]  # Bureau number and revision

@@ -14,8 +14,9 @@ from intake.notices.model import Characteristics
 from intake.register import loading, news, timeline
 from intake.register.assignment import PARTS, show_bureau_number
 from intake.register.timeline import order_of_receipt
-from intake.store import files, marks, queue
-from intake.store.bulk import update_named
+from intake.store import files, queue
+from intake.store import metadata as marks
+from intake.store.db.bulk import update_named
 from intake.store.rows import Part, StoredEvent, present
 from intake.store.tables import Record, assignments, events, publications, submissions
 

@@ -12,7 +12,7 @@ from intake import clock, limits
 from intake.notices.keys import PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS, Notice
 from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Assignment
-from intake.store.bulk import Lookup, among, insert_named
+from intake.store.db.bulk import Lookup, among, insert_named
 from intake.store.tables import accepted_notices as accepted
 from intake.store.tables import events, submissions
 

@@ -11,8 +11,9 @@ from intake import clock
 from intake.errors import IntakeError
 from intake.register import resends
 from intake.register.assignment import Assignment
-from intake.store import locks, marks
-from intake.store.bulk import insert_named, update_named
+from intake.store import metadata as marks
+from intake.store.db import locks
+from intake.store.db.bulk import insert_named, update_named
 from intake.store.tables import assignments, coordination, events, versions
 
 _PER_YEAR, _CENTURIES = 1_000_000, 10

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection, and_, select
 
 from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Name, Place
-from intake.store.bulk import among
-from intake.store.columns import columns_of
+from intake.store.db.bulk import among
+from intake.store.db.columns import columns_of
 from intake.store.rows import EventKind, StoredEvent
 from intake.store.tables import events, submissions, versions
 

@@ -16,9 +16,10 @@ from intake.register import identifiers, loading, saving
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment, notified_plan
 from intake.register.ledger import Ledger
-from intake.store import audit, locks
-from intake.store.bulk import among
-from intake.store.database import Database
+from intake.store import audit
+from intake.store.db import locks
+from intake.store.db.bulk import among
+from intake.store.db.database import Database
 from intake.store.tables import assignments
 
 

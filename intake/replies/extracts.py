@@ -11,9 +11,9 @@ from intake.notices.write import writer
 from intake.register import loading, transfer
 from intake.register.assignment import Assignment, notified_plan
 from intake.replies import spreadsheet
-from intake.store import locks
-from intake.store.bulk import insert_named
-from intake.store.database import Database
+from intake.store.db import locks
+from intake.store.db.bulk import insert_named
+from intake.store.db.database import Database
 from intake.store.tables import assignments, extract_sizes
 
 _REMARKS_LEFT_OUT = "NOTE=Its remarks are only in register.csv. If you change this notice, write them again."

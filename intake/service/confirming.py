@@ -13,7 +13,9 @@ from intake import clock, limits
 from intake.service import trust
 from intake.service.caps import under_cap
 from intake.service.installation import Installation
-from intake.store import accounts, audit, outbox, queue, unproven
+from intake.store import audit, outbox, queue
+from intake.store import unverified_mail as unproven
+from intake.store.auth import accounts
 from intake.store.rows import Submission, present
 from intake.unpack import opening, sandbox
 from intake.unpack.answers import decision_in

@@ -10,7 +10,8 @@ from intake import clock
 from intake.register import resends
 from intake.register.examination import Decision
 from intake.replies.composer import Composer
-from intake.store import accounts, outbox
+from intake.store import outbox
+from intake.store.auth import accounts
 
 
 class Decided(NamedTuple):

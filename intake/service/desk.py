@@ -14,7 +14,10 @@ from intake.replies import publications
 from intake.service import deciding, trust
 from intake.service.deciding import Decided
 from intake.service.installation import Installation
-from intake.store import accounts, audit, locks, outbox, queue, unproven
+from intake.store import audit, outbox, queue
+from intake.store import unverified_mail as unproven
+from intake.store.auth import accounts
+from intake.store.db import locks
 from intake.store.rows import State, Submission, SubmissionChanges
 from intake.text import visible
 from intake.unpack.opening import opened

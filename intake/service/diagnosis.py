@@ -14,9 +14,12 @@ from intake.service import relay
 from intake.service.certificate import RENEW_WITHIN, expiry_of
 from intake.service.smtp import tls_context
 from intake.settings import Settings, unknown_variables
-from intake.store import accounts, heartbeats, marks, moving
-from intake.store.database import Database, encoding_of, reason
-from intake.store.migrate import REVISION, open_database
+from intake.store import heartbeats
+from intake.store import metadata as marks
+from intake.store.auth import accounts
+from intake.store.db.database import Database, encoding_of, reason
+from intake.store.upkeep import copying as moving
+from intake.store.upkeep.migrate import REVISION, open_database
 
 
 def diagnose(settings: Settings) -> Iterator[tuple[str, bool, str]]:

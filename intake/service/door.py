@@ -13,8 +13,11 @@ from intake.replies.composer import Composer
 from intake.service import confirming, trust
 from intake.service.incoming import Incoming
 from intake.settings import Settings
-from intake.store import accounts, locks, outbox, queue, unproven
-from intake.store.logins import Session
+from intake.store import outbox, queue
+from intake.store import unverified_mail as unproven
+from intake.store.auth import accounts
+from intake.store.auth.logins import Session
+from intake.store.db import locks
 from intake.text import visible
 from intake.unpack.mail import automatic
 from intake.unpack.mail.headers import Head

@@ -24,8 +24,8 @@ from intake.service.ftp_shelves import REGISTER
 from intake.service.ftp_transfer import LOGIN_ENDED, NoPassivePortError, Passive, Transfer, Upload, end_tls
 from intake.service.installation import Installation
 from intake.settings import Settings
-from intake.store import logins
-from intake.store.database import reason
+from intake.store.auth import logins
+from intake.store.db.database import reason
 from intake.text import decode_unlabelled, visible
 
 log = logging.getLogger(__name__)

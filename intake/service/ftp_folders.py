@@ -20,8 +20,8 @@ from intake.service import ftp_shelves, trust
 from intake.service.ftp_shelves import SHELVES, Document, Download
 from intake.service.incoming import IN_MEMORY, Incoming
 from intake.store import files, queue
-from intake.store.database import Database
-from intake.store.logins import Session
+from intake.store.auth.logins import Session
+from intake.store.db.database import Database
 from intake.store.tables import Record
 from intake.text import visible
 

@@ -16,7 +16,7 @@ from intake.notices.write import rejected_file as mending
 from intake.register import publication
 from intake.replies import extracts
 from intake.store import files
-from intake.store.database import Database, reason
+from intake.store.db.database import Database, reason
 from intake.store.tables import Record
 
 log = logging.getLogger(__name__)

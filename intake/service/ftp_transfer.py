@@ -12,7 +12,7 @@ from pyftpdlib.handlers.ftp.dispatchers import PassiveDTP
 from intake import clock, logs
 from intake.service.incoming import Incoming
 from intake.settings import Settings
-from intake.store.database import reason
+from intake.store.db.database import reason
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,9 @@ from intake.language import Phrase
 from intake.service import confirming, doubts
 from intake.service.caps import DAILY_CAP, under_cap
 from intake.service.installation import Installation
-from intake.store import accounts, outbox, queue
-from intake.store.database import reason
+from intake.store import outbox, queue
+from intake.store.auth import accounts
+from intake.store.db.database import reason
 from intake.store.rows import Submission, SubmissionChanges, present
 from intake.text import visible
 from intake.unpack import opening, sandbox, synopsis

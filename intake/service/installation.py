@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from intake.service.vitals import Vitals
 from intake.settings import Settings
-from intake.store.migrate import open_database
+from intake.store.upkeep.migrate import open_database
 
 if TYPE_CHECKING:
     from intake.replies.composer import Composer

@@ -13,8 +13,10 @@ from intake import logs
 from intake.service import relay
 from intake.service.installation import Installation
 from intake.service.loop import keep_working
-from intake.store import locks, outbox, queue, wakeups
-from intake.store.database import reason
+from intake.store import outbox, queue
+from intake.store.db import locks
+from intake.store.db import notify as wakeups
+from intake.store.db.database import reason
 from intake.store.rows import OutgoingMail
 
 log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from intake import clock, logs
 from intake.service.door import Delivery, Door, Mail
 from intake.service.installation import Installation
 from intake.store import queue
-from intake.store.database import is_outage, reason
+from intake.store.db.database import is_outage, reason
 from intake.unpack.mail.headers import Head
 
 __all__ = ["TRY_LATER", "Delivery", "Mailroom"]

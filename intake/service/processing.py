@@ -15,7 +15,8 @@ from intake.register.apply import apply_file
 from intake.service import screening
 from intake.service.caps import under_cap
 from intake.service.installation import Installation
-from intake.store import accounts, files, outbox, queue
+from intake.store import files, outbox, queue
+from intake.store.auth import accounts
 from intake.store.rows import Submission, SubmissionChanges, present
 from intake.text import is_address
 from intake.unpack.mail.headers import Head, addresses_in

@@ -12,7 +12,8 @@ from intake.service import doubts, holding, trust
 from intake.service.caps import DAILY_CAP, under_cap
 from intake.service.confirming import Answer
 from intake.service.installation import Installation
-from intake.store import outbox, queue, unproven
+from intake.store import outbox, queue
+from intake.store import unverified_mail as unproven
 from intake.store.outbox import HELD
 from intake.store.rows import Proof, Submission
 from intake.unpack import opening, sandbox

@@ -22,8 +22,8 @@ from intake.service.installation import Installation
 from intake.service.mailroom import TRY_LATER, Delivery, Mailroom
 from intake.service.smtp_protocol import Connection
 from intake.settings import Settings
-from intake.store import logins
-from intake.store.database import reason
+from intake.store.auth import logins
+from intake.store.db.database import reason
 
 log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from datetime import datetime
 
 from intake import clock
 from intake.store import heartbeats
-from intake.store.database import Database, is_outage
+from intake.store.db.database import Database, is_outage
 from intake.store.heartbeats import Beat
 
 log = logging.getLogger(__name__)

@@ -15,8 +15,10 @@ from intake.replies.composer import Composer
 from intake.service.installation import Installation
 from intake.service.loop import keep_working
 from intake.service.processing import process
-from intake.store import locks, outbox, queue, wakeups
-from intake.store.database import is_blocked, is_outage, reason
+from intake.store import outbox, queue
+from intake.store.db import locks
+from intake.store.db import notify as wakeups
+from intake.store.db.database import is_blocked, is_outage, reason
 from intake.store.rows import Submission, SubmissionChanges
 from intake.unpack import sandbox
 

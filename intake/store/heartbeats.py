@@ -8,8 +8,9 @@ from typing import NamedTuple
 from sqlalchemy import Connection, delete, insert, select, update
 
 from intake import clock
-from intake.store import locks, marks
-from intake.store.database import Database
+from intake.store import metadata as marks
+from intake.store.db import locks
+from intake.store.db.database import Database
 from intake.store.tables import heartbeats, refusals
 
 ALIVE_WITHIN = timedelta(seconds=120)  # longer than a mailer may wait for one answer of the relay

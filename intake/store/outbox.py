@@ -9,8 +9,10 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
-from intake.store import accounts, queue, wakeups
-from intake.store.columns import columns_of
+from intake.store import queue
+from intake.store.auth import accounts
+from intake.store.db import notify as wakeups
+from intake.store.db.columns import columns_of
 from intake.store.rows import MailChanges, MailState, OutgoingMail
 from intake.store.tables import Record, outbox, submissions
 from intake.text import domain_of, visible

@@ -8,8 +8,10 @@ from sqlalchemy import Connection, Result, bindparam, exists, func, select, upda
 
 from intake import clock
 from intake.errors import NotFoundError
-from intake.store import bulk, locks, marks, wakeups
-from intake.store.columns import columns_of
+from intake.store import metadata as marks
+from intake.store.db import bulk, locks
+from intake.store.db import notify as wakeups
+from intake.store.db.columns import columns_of
 from intake.store.rows import Channel, Kept, Proof, State, Submission, SubmissionChanges
 from intake.store.tables import Record, contents, signatures, submissions
 from intake.text import visible

@@ -22,7 +22,7 @@ from sqlalchemy import (
 )
 
 from intake.notices.model import Characteristics
-from intake.store.columns import Moment, Word, column_for
+from intake.store.db.columns import Moment, Word, column_for
 from intake.store.rows import Channel, EventKind, Kept, MailState, Part, Proof, State
 
 Record = Row[*tuple[Any, ...]]  # of a query with columns of its own choosing

@@ -2,7 +2,7 @@ import re
 
 from benchmarks.rig.deployment import PASSWORD
 from intake.console.app import create_app
-from intake.store import operators
+from intake.store.auth import operators
 
 OPERATOR = "desk"
 

@@ -9,7 +9,7 @@ from benchmarks.rig.network import until
 from intake.console import plots
 from intake.console.common import PAGE_SIZE
 from intake.register import search
-from intake.store import accounts, logins, operators
+from intake.store.auth import accounts, logins, operators
 from tests.console.pages import OPERATOR, Visitor, add_operator
 from tests.samples import GOOD, diagram, file, heights, modify, sound
 

@@ -18,7 +18,7 @@ from benchmarks.rig.postgres import Postgres
 from intake import limits
 from intake.service.mailer import Mailer
 from intake.service.worker import Worker
-from intake.store import locks
+from intake.store.db import locks
 from tests.bureau import Bureau
 from tests.console.pages import Visitor
 from tests.samples import GOOD, file, sound
@@ -130,7 +130,8 @@ def test_commit_that_hangs_gives_4xx(tmp_path):
 HOLDER = """
 import sys, time
 from intake.settings import Settings
-from intake.store import locks, migrate
+from intake.store.db import locks
+from intake.store.upkeep import migrate
 with locks.try_lock(migrate.open_database(Settings(database_url=sys.argv[1])), "queue-SUI") as ours:
     print(ours, flush=True)
     time.sleep(99)

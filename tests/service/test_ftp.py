@@ -11,7 +11,8 @@ import pytest
 from benchmarks.rig.deployment import PASSWORD
 from benchmarks.rig.network import HOST, reserve_port
 from intake import clock
-from intake.store import logins, queue
+from intake.store import queue
+from intake.store.auth import logins
 from tests.samples import GOOD
 
 pytestmark = pytest.mark.slow

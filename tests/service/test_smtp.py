@@ -9,7 +9,8 @@ import pytest
 
 from benchmarks.rig.deployment import PASSWORD, letter
 from benchmarks.rig.network import HOST, until
-from intake.store import logins, queue
+from intake.store import queue
+from intake.store.auth import logins
 from tests.samples import GOOD
 from tests.unpack.wrappings import mail
 

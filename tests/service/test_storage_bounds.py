@@ -8,7 +8,8 @@ from sqlalchemy import func, select
 from benchmarks.rig.deployment import letter
 from intake import clock, limits
 from intake.errors import IntakeError, NotFoundError
-from intake.store import queue, tables, unproven
+from intake.store import queue, tables
+from intake.store import unverified_mail as unproven
 from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD, file, sound
 from tests.service.test_confirming import answer

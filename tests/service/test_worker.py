@@ -7,7 +7,9 @@ from benchmarks.rig.network import until
 from intake.errors import IntakeError
 from intake.service.processing import process
 from intake.service.worker import ATTEMPTS, Worker
-from intake.store import locks, queue, wakeups
+from intake.store import queue
+from intake.store.db import locks
+from intake.store.db import notify as wakeups
 from tests.samples import GOOD, file, modify, notice, sound
 from tests.unpack.wrappings import zipped
 

@@ -10,7 +10,7 @@ from sqlalchemy import URL, Engine, create_engine, event, exc
 from sqlalchemy.engine import ExceptionContext
 
 from intake import limits
-from intake.store.locks import IN_USE
+from intake.store.db.locks import IN_USE
 
 _SETUP = f"""
     -- The server notices a vanished machine within 20 s, and frees its locks.

@@ -6,7 +6,9 @@ from secrets import token_hex
 from sqlalchemy import Connection, delete, insert, select, update
 
 from intake.errors import IntakeError, NotFoundError
-from intake.store import audit, locks, passwords
+from intake.store import audit
+from intake.store.auth import passwords
+from intake.store.db import locks
 from intake.store.tables import operators, secrets
 from intake.text import visible
 

@@ -13,8 +13,8 @@ from sqlalchemy import Connection, text
 
 from intake import limits
 from intake.errors import IntakeError
-from intake.store.database import Database, keep_alive, let_go
-from intake.store.keeper import keeping
+from intake.store.db.database import Database, keep_alive, let_go
+from intake.store.db.keepalive import keeping
 
 log = logging.getLogger(__name__)
 

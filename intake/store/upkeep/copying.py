@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from sqlalchemy import URL, Connection, LargeBinary, Table, delete, func, select
 
 from intake.errors import IntakeError
-from intake.store import audit, locks, marks, tables
-from intake.store.bulk import insert_rows
-from intake.store.database import Database, encoding_of, take_any_time
-from intake.store.migrate import open_url
+from intake.store import audit, tables
+from intake.store import metadata as marks
+from intake.store.db import locks
+from intake.store.db.bulk import insert_rows
+from intake.store.db.database import Database, encoding_of, take_any_time
 from intake.store.tables import Record
+from intake.store.upkeep.migrate import open_url
 
 # What merely starting the service on the target leaves there.
 _REPLACED = (tables.marks, tables.secrets, tables.heartbeats, tables.refusals, tables.login_failures)

@@ -8,7 +8,9 @@ from sqlalchemy import Connection, bindparam, delete, insert, select, update
 from intake.errors import IntakeError, NotFoundError
 from intake.language import LANGUAGES
 from intake.notices.values import is_symbol
-from intake.store import audit, locks, passwords
+from intake.store import audit
+from intake.store.auth import passwords
+from intake.store.db import locks
 from intake.store.tables import addresses, administrations
 from intake.text import domain_of, is_address, visible
 

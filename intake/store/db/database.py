@@ -12,9 +12,9 @@ from sqlalchemy import URL, Connection, exc, make_url
 from intake import limits
 from intake.errors import IntakeError
 from intake.settings import Storage
-from intake.store.keeper import keeping
-from intake.store.marks import MovedError
-from intake.store.sqlite import sqlite_engine, unsynced
+from intake.store.db.keepalive import keeping
+from intake.store.db.sqlite import sqlite_engine, unsynced
+from intake.store.metadata import MovedError
 from intake.text import visible
 
 BUSY_SECONDS = limits.LOCK_WAIT_SECONDS
@@ -35,7 +35,7 @@ class Database:
         if self.is_sqlite:
             self.engine = sqlite_engine(url)
         else:
-            from intake.store.postgres import postgres_engine  # here, since psycopg is slow to import
+            from intake.store.db.postgres import postgres_engine  # here, since psycopg is slow to import
 
             self.engine = postgres_engine(url)
         self.moved_to: str | None = None
@@ -138,7 +138,7 @@ def parse_url(text: str, given_as: str) -> URL:
         hosts = "".join([url.host or "", *url.normalized_query.get("host", ())])
         if url.get_backend_name() in ("postgresql", "postgres") and not set(hosts) & set(",%"):
             return url
-    from intake.store.postgres import libpq_url
+    from intake.store.db.postgres import libpq_url
 
     if found := libpq_url(text):
         return found

@@ -7,7 +7,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from intake.errors import IntakeError
-from intake.store.database import Database
+from intake.store.db.database import Database
 
 
 def back_up(database: Database, target: Path) -> None:

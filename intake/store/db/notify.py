@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, exc
 
-from intake.store.database import Database
+from intake.store.db.database import Database
 
 QUEUE, OUTBOX = "intake_queue", "intake_outbox"
 _SQLITE_POLL_SECONDS = 0.015

@@ -8,8 +8,9 @@ from sqlalchemy import URL, Connection, exc, inspect, text
 from intake import resources
 from intake.errors import IntakeError
 from intake.settings import Storage
-from intake.store import locks, marks
-from intake.store.database import Database, database_url, reason, take_any_time
+from intake.store import metadata as marks
+from intake.store.db import locks
+from intake.store.db.database import Database, database_url, reason, take_any_time
 
 # The newest migration. Knowing it here spares every command the import of Alembic.
 REVISION = "0005"

@@ -11,8 +11,8 @@ from sqlalchemy import Connection, delete, insert, select
 
 from intake import clock
 from intake.settings import peer_address
-from intake.store import accounts, passwords
-from intake.store.database import Database
+from intake.store.auth import accounts, passwords
+from intake.store.db.database import Database
 from intake.store.tables import login_failures
 
 log = logging.getLogger(__name__)

@@ -1,0 +1,1 @@
+"""Who may log in: administrations and operators, their passwords and their sessions."""

@@ -1,0 +1,1 @@
+"""The two engines, transactions and locks. Nothing here knows our tables."""

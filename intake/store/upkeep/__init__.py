@@ -1,0 +1,1 @@
+"""Work on a whole database: migrating it, backing it up and copying it."""
