@@ -8,7 +8,8 @@ from benchmarks.rig.deployment import PASSWORD, Clients, address_of
 from benchmarks.rig.network import HOST, until
 from benchmarks.rig.relay import Relay
 from intake.cli.runner import ROLES, Service
-from intake.register import loading, search, transfer
+from intake.register import import_export as transfer
+from intake.register import loading, search
 from intake.service.desk import Desk
 from intake.service.installation import Installation
 from intake.service.worker import Worker

@@ -14,7 +14,8 @@ from intake.errors import IntakeError
 from intake.notices.encoding.decoding import numbered_lines
 from intake.notices.keys import PLANS
 from intake.notices.values import show_frequency
-from intake.register import loading, search, transfer
+from intake.register import import_export as transfer
+from intake.register import loading, search
 from intake.register.assignment import ARTICLE_12, Assignment, plan_name
 from intake.replies import extracts
 from intake.text import visible

@@ -22,8 +22,8 @@ from intake.register.assignment import (
 )
 from intake.register.changes import change, differences
 from intake.register.ledger import Ledger
+from intake.register.resending.order import Turns
 from intake.register.targets import Finder
-from intake.register.turns import Turns
 from intake.store.rows import EventKind
 
 

@@ -10,11 +10,12 @@ from intake.notices.findings import FindingError, by_line
 from intake.notices.model import Notice
 from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.notices.write import rejected_file as mending
-from intake.register import identifiers, resends, saving
+from intake.register import identifiers, saving
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment
 from intake.register.ledger import Ledger
-from intake.register.repeats import Repeats
+from intake.register.resending import record as resends
+from intake.register.resending.repeats import Repeats
 from intake.store import queue
 from intake.store.rows import Submission, present
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, select
 
 from intake.errors import IntakeError, NotFoundError
-from intake.register import loading, resends, saving, search
+from intake.register import loading, saving, search
 from intake.register.assignment import (
     ARTICLE_12,
     PART_B,
@@ -18,6 +18,7 @@ from intake.register.assignment import (
     Version,
     show_bureau_number,
 )
+from intake.register.resending import record as resends
 from intake.store import files, tables
 from intake.store.db.bulk import among
 from intake.store.tables import Record, accepted_notices, assignments, events, submissions

@@ -11,7 +11,8 @@ from sqlalchemy import Connection, func, insert, select
 
 from intake.errors import NotFoundError
 from intake.notices.model import Characteristics
-from intake.register import loading, news, timeline
+from intake.register import loading, timeline
+from intake.register import unpublished as news
 from intake.register.assignment import PARTS, show_bureau_number
 from intake.register.timeline import order_of_receipt
 from intake.store import files, queue

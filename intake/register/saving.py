@@ -9,8 +9,8 @@ from sqlalchemy import Connection, bindparam, func, select
 
 from intake import clock
 from intake.errors import IntakeError
-from intake.register import resends
 from intake.register.assignment import Assignment
+from intake.register.resending import record as resends
 from intake.store import metadata as marks
 from intake.store.db import locks
 from intake.store.db.bulk import insert_named, update_named

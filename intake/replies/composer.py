@@ -7,8 +7,8 @@ from intake import words
 from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.notices.write import rejected_file as mending
 from intake.notices.write.summary import recurring
-from intake.register import resends
 from intake.register.examination import Decision
+from intake.register.resending import record as resends
 from intake.replies import mail
 from intake.replies.rendering import Renderer
 from intake.settings import Settings

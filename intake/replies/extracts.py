@@ -8,7 +8,8 @@ from sqlalchemy import delete, func, select
 
 from intake import clock
 from intake.notices.write import writer
-from intake.register import loading, transfer
+from intake.register import import_export as transfer
+from intake.register import loading
 from intake.register.assignment import Assignment, notified_plan
 from intake.replies import spreadsheet
 from intake.store.db import locks

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from intake import clock
-from intake.register import resends
 from intake.register.examination import Decision
+from intake.register.resending import record as resends
 from intake.replies.composer import Composer
 from intake.store import outbox
 from intake.store.auth import accounts

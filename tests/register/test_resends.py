@@ -6,7 +6,7 @@ from sqlalchemy import update
 from intake import clock
 from intake.errors import IntakeError
 from intake.notices.reader import read_file
-from intake.register import resends
+from intake.register.resending import record as resends
 from intake.store.tables import accepted_notices
 from tests.samples import (
     GOOD,

@@ -1,7 +1,8 @@
 import io
 
 from intake.notices.reader import Policy, read_file
-from intake.register import loading, transfer
+from intake.register import import_export as transfer
+from intake.register import loading
 from intake.register.saving import numbers_of_year
 from tests.samples import UNDER_ARTICLE_12, agreed, diagram, modify, sound, television, text
 

@@ -10,7 +10,8 @@ import pytest
 from benchmarks.rig.deployment import letter
 from intake.notices.reader import read_file
 from intake.notices.write import rejected_file as mending
-from intake.register import loading, transfer
+from intake.register import import_export as transfer
+from intake.register import loading
 from intake.replies import extracts
 from tests import later
 from tests.samples import THERE, UNDER_ARTICLE_12, codes, file, modify, notice, said, sound, television, text

@@ -19,7 +19,7 @@ from intake.notices.write.rejected_file import Origin
 from intake.register import identifiers, targets, timeline
 from intake.register.assignment import RECORDED, RECORDING, Assignment, Name, Place, show_bureau_number
 from intake.register.ledger import Ledger
-from intake.register.resends import Entry
+from intake.register.resending.record import Entry
 from intake.store.db.bulk import among
 from intake.store.tables import accepted_notices, assignments, submissions
 

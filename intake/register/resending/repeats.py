@@ -8,10 +8,11 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Notice
-from intake.register import identifiers, resends, targets, timeline
+from intake.register import identifiers, targets, timeline
 from intake.register.assignment import RECORDED, RECORDING, RETURNED, WITHDRAWN, Assignment, Name
 from intake.register.ledger import Ledger
-from intake.register.resends import Entry
+from intake.register.resending import record as resends
+from intake.register.resending.record import Entry
 from intake.register.timeline import Stage
 
 
