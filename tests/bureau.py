@@ -10,8 +10,8 @@ from benchmarks.rig.relay import Relay
 from intake.cli.runner import ROLES, Service
 from intake.register import import_export as transfer
 from intake.register import loading, search
+from intake.runtime.installation import Installation
 from intake.service.desk import Desk
-from intake.service.installation import Installation
 from intake.service.worker import Worker
 from intake.settings import Settings
 from intake.store import files, outbox, queue

@@ -10,8 +10,8 @@ import click
 from sqlalchemy import Connection
 
 from intake import clock, logs
+from intake.runtime.installation import Installation
 from intake.service.desk import Desk
-from intake.service.installation import Installation
 from intake.settings import Settings, load_settings
 
 

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from intake.errors import IntakeError
-from intake.service import ROLES, descriptors
-from intake.service.installation import Installation
-from intake.service.vitals import Pulse
+from intake.runtime import file_limit as descriptors
+from intake.runtime.health import Pulse
+from intake.runtime.installation import Installation
+from intake.service import ROLES
 from intake.store.metadata import MovedError
 
 __all__ = ["ROLES", "Role", "Service"]

@@ -14,7 +14,7 @@ from intake.console.common import page_url
 from intake.errors import IntakeError, NotFoundError
 from intake.language import Phrase
 from intake.replies.rendering import FILTERS, template_loader
-from intake.service.installation import Installation
+from intake.runtime.installation import Installation
 from intake.store.auth import operators
 from intake.store.db.database import is_outage, reason
 

@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 from flask import Response, current_app, g, request
 from sqlalchemy import Connection
 
+from intake.runtime.installation import Installation
 from intake.service.desk import Desk
-from intake.service.installation import Installation
 
 PAGE_SIZE = 50
 

@@ -10,7 +10,7 @@ from intake.console.common import desk, paged, reading
 from intake.console.login import local_path
 from intake.console.monitoring import can_store
 from intake.register import search
-from intake.service.certificate import RENEW_WITHIN
+from intake.runtime.tls import RENEW_WITHIN
 from intake.store import audit, files, outbox, queue, status
 
 pages = Blueprint("overview", __name__)

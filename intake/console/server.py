@@ -8,7 +8,7 @@ from waitress import wasyncore
 from waitress.server import create_server
 
 from intake.console.app import create_app
-from intake.service.installation import Installation
+from intake.runtime.installation import Installation
 
 _FORM_BYTES = 1024 * 1024
 

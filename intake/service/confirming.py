@@ -10,9 +10,9 @@ from functools import partial
 from sqlalchemy import Connection
 
 from intake import clock, limits
+from intake.runtime.installation import Installation
 from intake.service import trust
 from intake.service.caps import under_cap
-from intake.service.installation import Installation
 from intake.store import audit, outbox, queue
 from intake.store import unverified_mail as unproven
 from intake.store.auth import accounts

@@ -11,9 +11,9 @@ from intake.notices.reader import named_administration
 from intake.register import examination, publication, saving
 from intake.register.assignment import show_bureau_number
 from intake.replies import publications
+from intake.runtime.installation import Installation
 from intake.service import deciding, trust
 from intake.service.deciding import Decided
-from intake.service.installation import Installation
 from intake.store import audit, outbox, queue
 from intake.store import unverified_mail as unproven
 from intake.store.auth import accounts

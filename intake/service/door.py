@@ -10,8 +10,8 @@ from sqlalchemy import Connection
 
 from intake import limits
 from intake.replies.composer import Composer
+from intake.runtime.spool import Incoming
 from intake.service import confirming, trust
-from intake.service.incoming import Incoming
 from intake.settings import Settings
 from intake.store import outbox, queue
 from intake.store import unverified_mail as unproven

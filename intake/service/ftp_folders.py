@@ -16,9 +16,9 @@ from pyftpdlib.exceptions import FilesystemError
 from pyftpdlib.filesystems import AbstractedFS
 
 from intake import clock
+from intake.runtime.spool import IN_MEMORY, Incoming
 from intake.service import ftp_shelves, trust
 from intake.service.ftp_shelves import SHELVES, Document, Download
-from intake.service.incoming import IN_MEMORY, Incoming
 from intake.store import files, queue
 from intake.store.auth.logins import Session
 from intake.store.db.database import Database

@@ -10,7 +10,7 @@ from pyftpdlib.handlers import TLS_DTPHandler
 from pyftpdlib.handlers.ftp.dispatchers import PassiveDTP
 
 from intake import clock, logs
-from intake.service.incoming import Incoming
+from intake.runtime.spool import Incoming
 from intake.settings import Settings
 from intake.store.db.database import reason
 

@@ -12,9 +12,9 @@ from intake.notices.report import Report
 from intake.notices.write import rejected_file as mending
 from intake.register import saving
 from intake.register.apply import apply_file
+from intake.runtime.installation import Installation
 from intake.service import screening
 from intake.service.caps import under_cap
-from intake.service.installation import Installation
 from intake.store import files, outbox, queue
 from intake.store.auth import accounts
 from intake.store.rows import Submission, SubmissionChanges, present

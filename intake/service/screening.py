@@ -8,10 +8,10 @@ from sqlalchemy import Connection
 
 from intake import clock, limits
 from intake.language import Phrase
+from intake.runtime.installation import Installation
 from intake.service import doubts, holding, trust
 from intake.service.caps import DAILY_CAP, under_cap
 from intake.service.confirming import Answer
-from intake.service.installation import Installation
 from intake.store import outbox, queue
 from intake.store import unverified_mail as unproven
 from intake.store.outbox import HELD

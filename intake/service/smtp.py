@@ -16,9 +16,9 @@ from aiosmtpd.smtp import AuthResult, Envelope, Session
 
 from intake import limits
 from intake.errors import IntakeError
-from intake.service.certificate import Certificate
-from intake.service.incoming import Incoming
-from intake.service.installation import Installation
+from intake.runtime.installation import Installation
+from intake.runtime.spool import Incoming
+from intake.runtime.tls import Certificate
 from intake.service.mailroom import TRY_LATER, Delivery, Mailroom
 from intake.service.smtp_protocol import Connection
 from intake.settings import Settings

@@ -11,7 +11,7 @@ from typing import Any
 from aiosmtpd.smtp import SMTP, Envelope, syntax
 
 from intake import limits
-from intake.service.incoming import Incoming
+from intake.runtime.spool import Incoming
 from intake.service.mailroom import TRY_LATER
 from intake.settings import Settings
 from intake.text import is_address

@@ -12,8 +12,8 @@ from functools import partial
 
 from intake import clock, logs
 from intake.replies.composer import Composer
-from intake.service.installation import Installation
-from intake.service.loop import keep_working
+from intake.runtime.installation import Installation
+from intake.runtime.loop import keep_working
 from intake.service.processing import process
 from intake.store import outbox, queue
 from intake.store.db import locks

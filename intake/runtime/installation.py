@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from intake.service.vitals import Vitals
+from intake.runtime.health import Vitals
 from intake.settings import Settings
 from intake.store.upkeep.migrate import open_database
 

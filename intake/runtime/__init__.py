@@ -1,0 +1,1 @@
+"""What every role needs in order to run: the installation, its loop, its health, TLS and the spool."""
