@@ -14,7 +14,7 @@ from typing import NamedTuple
 from intake import limits, resources
 from intake.notices.findings import FindingError
 from intake.notices.reader import read_file
-from intake.service import gateway
+from intake.senders import gateway
 from intake.unpack import answers, sandbox
 from intake.unpack.mail import automatic, html_text
 from intake.unpack.mail.headers import Head, addresses_in

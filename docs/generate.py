@@ -7,8 +7,8 @@ from pathlib import Path
 from intake import limits
 from intake.notices import keys as k
 from intake.notices import sms4dc_keys as later_keys
-from intake.service.caps import DAILY_CAP
-from intake.service.coverage import MOST_SIGNATURES
+from intake.senders.dkim_rules import MOST_SIGNATURES
+from intake.senders.reply_limit import DAILY_CAP
 from intake.settings import Settings
 from intake.store.auth import logins
 

@@ -12,7 +12,8 @@ from intake.register import examination, publication, saving
 from intake.register.assignment import show_bureau_number
 from intake.replies import publications
 from intake.runtime.installation import Installation
-from intake.service import deciding, trust
+from intake.senders import connection as trust
+from intake.service import deciding
 from intake.service.deciding import Decided
 from intake.store import audit, outbox, queue
 from intake.store import unverified_mail as unproven

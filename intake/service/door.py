@@ -11,7 +11,8 @@ from sqlalchemy import Connection
 from intake import limits
 from intake.replies.composer import Composer
 from intake.runtime.spool import Incoming
-from intake.service import confirming, trust
+from intake.senders import confirm as confirming
+from intake.senders import connection as trust
 from intake.settings import Settings
 from intake.store import outbox, queue
 from intake.store import unverified_mail as unproven

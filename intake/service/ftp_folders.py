@@ -17,7 +17,8 @@ from pyftpdlib.filesystems import AbstractedFS
 
 from intake import clock
 from intake.runtime.spool import IN_MEMORY, Incoming
-from intake.service import ftp_shelves, trust
+from intake.senders import connection as trust
+from intake.service import ftp_shelves
 from intake.service.ftp_shelves import SHELVES, Document, Download
 from intake.store import files, queue
 from intake.store.auth.logins import Session

@@ -13,8 +13,8 @@ from intake.notices.write import rejected_file as mending
 from intake.register import saving
 from intake.register.apply import apply_file
 from intake.runtime.installation import Installation
+from intake.senders.reply_limit import under_cap
 from intake.service import screening
-from intake.service.caps import under_cap
 from intake.store import files, outbox, queue
 from intake.store.auth import accounts
 from intake.store.rows import Submission, SubmissionChanges, present

@@ -9,9 +9,11 @@ from sqlalchemy import Connection
 from intake import clock, limits
 from intake.language import Phrase
 from intake.runtime.installation import Installation
-from intake.service import doubts, holding, trust
-from intake.service.caps import DAILY_CAP, under_cap
-from intake.service.confirming import Answer
+from intake.senders import connection as trust
+from intake.senders import hold as holding
+from intake.senders import hold_reasons as doubts
+from intake.senders.confirm import Answer
+from intake.senders.reply_limit import DAILY_CAP, under_cap
 from intake.store import outbox, queue
 from intake.store import unverified_mail as unproven
 from intake.store.outbox import HELD
@@ -106,7 +108,7 @@ class _Screening:
 
     def _by_signature(self) -> Contents | None:
         """Anyone who has seen a signed mail can send it again, so each believed one's signatures are kept."""
-        from intake.service.proving import Prover  # here, since dkimpy and dnspython are slow to import
+        from intake.senders.verifier import Prover  # here, since dkimpy and dnspython are slow to import
 
         prover = Prover(self.settings, self.submission, self.head, self.data)
         digests = prover.digests()

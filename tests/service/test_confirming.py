@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.rig.deployment import letter
 from intake import clock, words
-from intake.service.caps import DAILY_CAP
+from intake.senders.reply_limit import DAILY_CAP
 from intake.store import queue
 from intake.unpack.answers import decision_in
 from tests.console.pages import Visitor, add_operator

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intake.service import signatures
+from intake.senders import dkim_verify as signatures
 from intake.unpack.mail.headers import Head
 from intake.unpack.search import unpack
 from tests.samples import file, notice

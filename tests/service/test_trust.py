@@ -8,7 +8,7 @@ from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import HOST, until
 from intake import clock
 from intake.errors import IntakeError
-from intake.service.domains import is_aligned
+from intake.senders.alignment import is_aligned
 from intake.service.screening import DAILY_CAP
 from intake.settings import Settings
 from intake.store import queue

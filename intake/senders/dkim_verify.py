@@ -10,10 +10,11 @@ import dns.resolver
 
 from intake import limits
 from intake.language import Phrase
-from intake.service import coverage, doubts
-from intake.service.coverage import Signature, SignedMail
-from intake.service.domains import is_aligned, organisation
-from intake.service.gateway import Passes
+from intake.senders import dkim_rules as coverage
+from intake.senders import hold_reasons as doubts
+from intake.senders.alignment import is_aligned, organisation
+from intake.senders.dkim_rules import Signature, SignedMail
+from intake.senders.gateway import Passes
 from intake.settings import split_resolver
 from intake.text import domain_of
 from intake.unpack.mail.headers import Head

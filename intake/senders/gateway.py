@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from intake.service.domains import is_aligned
+from intake.senders.alignment import is_aligned
 from intake.text import domain_of
 from intake.unpack.mail.headers import Head
 

@@ -6,7 +6,11 @@ from typing import NamedTuple
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import Finding
-from intake.service import coverage, doubts, gateway, signatures, trust
+from intake.senders import connection as trust
+from intake.senders import dkim_rules as coverage
+from intake.senders import dkim_verify as signatures
+from intake.senders import gateway
+from intake.senders import hold_reasons as doubts
 from intake.settings import Settings
 from intake.store import rows
 from intake.store.rows import Submission, present

@@ -6,8 +6,9 @@ from functools import partial
 from intake import clock
 from intake.language import Phrase
 from intake.runtime.installation import Installation
-from intake.service import confirming, doubts
-from intake.service.caps import DAILY_CAP, under_cap
+from intake.senders import confirm as confirming
+from intake.senders import hold_reasons as doubts
+from intake.senders.reply_limit import DAILY_CAP, under_cap
 from intake.store import outbox, queue
 from intake.store.auth import accounts
 from intake.store.db.database import reason

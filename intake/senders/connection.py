@@ -1,7 +1,7 @@
 """Whether a mail's From address can be believed, judged at the door. Signatures come later, in the worker."""
 
-from intake.service import gateway
-from intake.service.domains import is_aligned
+from intake.senders import gateway
+from intake.senders.alignment import is_aligned
 from intake.settings import Settings, within
 from intake.store.rows import Proof
 from intake.unpack.mail.headers import Head, addresses_in

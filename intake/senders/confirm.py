@@ -11,8 +11,8 @@ from sqlalchemy import Connection
 
 from intake import clock, limits
 from intake.runtime.installation import Installation
-from intake.service import trust
-from intake.service.caps import under_cap
+from intake.senders import connection as trust
+from intake.senders.reply_limit import under_cap
 from intake.store import audit, outbox, queue
 from intake.store import unverified_mail as unproven
 from intake.store.auth import accounts

@@ -16,8 +16,8 @@ from dkim.canonicalization import CanonicalizationPolicy
 
 from intake.language import Phrase
 from intake.notices.encoding.decoding import detect_encoding
-from intake.service import doubts
-from intake.service.domains import is_aligned
+from intake.senders import hold_reasons as doubts
+from intake.senders.alignment import is_aligned
 from intake.unpack.mail.headers import Head, addresses_in
 from intake.unpack.search import Contents, NoticeFile, unpack
 
