@@ -57,8 +57,8 @@ class Service:
             from intake.console.server import WebListener
 
             return WebListener(installation, self._listen(name))
+        from intake.pipeline.worker import Worker
         from intake.service.mailer import Mailer
-        from intake.service.worker import Worker
 
         return Worker(installation) if name == "worker" else Mailer(installation)
 

@@ -9,8 +9,8 @@ from intake.cli import context, output
 from intake.cli.check import print_findings, too_large
 from intake.errors import IntakeError
 from intake.notices.report import ACCEPTED, DUPLICATE
+from intake.pipeline.worker import Worker
 from intake.service.desk import Desk
-from intake.service.worker import Worker
 from intake.store import files, queue
 
 

@@ -199,6 +199,6 @@ def test_log_lines_carry_the_receipt_and_never_a_password(lite_deployment):
     assert sorted(line["source"] for line in lines if line["receipt"] == receipt) == [
         "ftp_transfer",
         "mailer",
-        "processing",
+        "process",
     ]
     assert "correct" not in lite_deployment.log.lower()

@@ -8,8 +8,8 @@ from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import HOST, until
 from intake import clock
 from intake.errors import IntakeError
+from intake.pipeline.triage import DAILY_CAP
 from intake.senders.alignment import is_aligned
-from intake.service.screening import DAILY_CAP
 from intake.settings import Settings
 from intake.store import queue
 from tests.samples import GOOD, codes, file, modify, notice, sound

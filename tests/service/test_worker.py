@@ -5,8 +5,8 @@ import pytest
 
 from benchmarks.rig.network import until
 from intake.errors import IntakeError
-from intake.service.processing import process
-from intake.service.worker import ATTEMPTS, Worker
+from intake.pipeline.process import process
+from intake.pipeline.worker import ATTEMPTS, Worker
 from intake.store import queue
 from intake.store.db import locks
 from intake.store.db import notify as wakeups

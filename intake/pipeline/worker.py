@@ -11,10 +11,10 @@ from datetime import timedelta
 from functools import partial
 
 from intake import clock, logs
+from intake.pipeline.process import process
 from intake.replies.composer import Composer
 from intake.runtime.installation import Installation
 from intake.runtime.loop import keep_working
-from intake.service.processing import process
 from intake.store import outbox, queue
 from intake.store.db import locks
 from intake.store.db import notify as wakeups

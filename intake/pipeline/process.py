@@ -10,11 +10,11 @@ from intake.notices.findings import Finding
 from intake.notices.reader import named_administration, read_file
 from intake.notices.report import Report
 from intake.notices.write import rejected_file as mending
+from intake.pipeline import triage as screening
 from intake.register import saving
 from intake.register.apply import apply_file
 from intake.runtime.installation import Installation
 from intake.senders.reply_limit import under_cap
-from intake.service import screening
 from intake.store import files, outbox, queue
 from intake.store.auth import accounts
 from intake.store.rows import Submission, SubmissionChanges, present

@@ -1,0 +1,1 @@
+"""Takes a submission from the queue to its replies. Start at worker.py."""
