@@ -50,7 +50,7 @@ def desk() -> Desk:
 @contextmanager
 def mailing_desk() -> Iterator[Desk]:
     """Tries once to send the mail that the block posts, in case no mailer is running."""
-    from intake.service.mailer import Mailer
+    from intake.delivery.mailer import Mailer
 
     opened, start = desk(), clock.now()
     yield opened

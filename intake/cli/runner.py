@@ -57,8 +57,8 @@ class Service:
             from intake.console.server import WebListener
 
             return WebListener(installation, self._listen(name))
+        from intake.delivery.mailer import Mailer
         from intake.pipeline.worker import Worker
-        from intake.service.mailer import Mailer
 
         return Worker(installation) if name == "worker" else Mailer(installation)
 

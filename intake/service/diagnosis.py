@@ -8,10 +8,10 @@ from jinja2 import TemplateSyntaxError
 from sqlalchemy import exc
 
 from intake import clock
+from intake.delivery import relay
 from intake.errors import IntakeError
 from intake.replies.rendering import Renderer
 from intake.runtime.tls import RENEW_WITHIN, expiry_of
-from intake.service import relay
 from intake.service.smtp import tls_context
 from intake.settings import Settings, unknown_variables
 from intake.store import heartbeats

@@ -16,8 +16,8 @@ from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import until
 from benchmarks.rig.postgres import Postgres
 from intake import limits
+from intake.delivery.mailer import Mailer
 from intake.pipeline.worker import Worker
-from intake.service.mailer import Mailer
 from intake.store.db import locks
 from tests.bureau import Bureau
 from tests.console.pages import Visitor

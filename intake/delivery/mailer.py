@@ -10,9 +10,9 @@ from itertools import takewhile
 from sqlalchemy import Connection
 
 from intake import logs
+from intake.delivery import relay
 from intake.runtime.installation import Installation
 from intake.runtime.loop import keep_working
-from intake.service import relay
 from intake.store import outbox, queue
 from intake.store.db import locks
 from intake.store.db import notify as wakeups

@@ -1,0 +1,1 @@
+"""Sends the replies in the outbox to the relay."""
