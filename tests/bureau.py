@@ -8,11 +8,11 @@ from benchmarks.rig.deployment import PASSWORD, Clients, address_of
 from benchmarks.rig.network import HOST, until
 from benchmarks.rig.relay import Relay
 from intake.cli.runner import ROLES, Service
+from intake.operations.actions import Desk
 from intake.pipeline.worker import Worker
 from intake.register import import_export as transfer
 from intake.register import loading, search
 from intake.runtime.installation import Installation
-from intake.service.desk import Desk
 from intake.settings import Settings
 from intake.store import files, outbox, queue
 from intake.store.auth import accounts

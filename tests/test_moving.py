@@ -11,7 +11,7 @@ from benchmarks.rig.deployment import Deployment
 from benchmarks.rig.network import reserve_port
 from intake import clock
 from intake.errors import IntakeError
-from intake.service.diagnosis import diagnose
+from intake.operations.config_check import diagnose
 from intake.store.db.database import parse_url
 from intake.store.upkeep import copying as moving
 from tests.bureau import Bureau

@@ -10,8 +10,8 @@ import click
 from sqlalchemy import Connection
 
 from intake import clock, logs
+from intake.operations.actions import Desk
 from intake.runtime.installation import Installation
-from intake.service.desk import Desk
 from intake.settings import Settings, load_settings
 
 

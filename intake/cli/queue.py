@@ -7,7 +7,7 @@ import click
 
 from intake.cli import context, output
 from intake.cli.outbox import SHOWN, reply_record
-from intake.service.desk import still_held
+from intake.operations.actions import still_held
 from intake.store import files, outbox
 from intake.store import queue as submissions
 

@@ -9,8 +9,8 @@ from intake.cli import context, output
 from intake.cli.check import print_findings, too_large
 from intake.errors import IntakeError
 from intake.notices.report import ACCEPTED, DUPLICATE
+from intake.operations.actions import Desk
 from intake.pipeline.worker import Worker
-from intake.service.desk import Desk
 from intake.store import files, queue
 
 

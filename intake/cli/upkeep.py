@@ -49,7 +49,7 @@ def config() -> None:
 @click.pass_context
 def check_config(ctx: click.Context, as_json: bool) -> None:
     """Try the settings, the database, the relay, the certificate and the templates."""
-    from intake.service.diagnosis import diagnose
+    from intake.operations.config_check import diagnose
 
     records = [
         {"part": part, "ok": ok, "detail": detail} for part, ok, detail in diagnose(context.settings())

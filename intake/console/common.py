@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 from flask import Response, current_app, g, request
 from sqlalchemy import Connection
 
+from intake.operations.actions import Desk
 from intake.runtime.installation import Installation
-from intake.service.desk import Desk
 
 PAGE_SIZE = 50
 

@@ -9,9 +9,9 @@ from flask.typing import ResponseReturnValue
 from intake.console import listing
 from intake.console.common import desk, download, installation, page_number, paged, reading
 from intake.errors import IntakeError
+from intake.operations.actions import still_held
 from intake.pipeline.process import contents_of
 from intake.register import examination
-from intake.service.desk import still_held
 from intake.store import audit, files, outbox, queue
 
 pages = Blueprint("submissions", __name__)

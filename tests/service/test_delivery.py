@@ -17,8 +17,8 @@ from benchmarks.rig.network import HOST, reserve_port, until
 from benchmarks.rig.relay import Relay
 from intake import clock
 from intake.delivery.mailer import Mailer
+from intake.operations.config_check import diagnose
 from intake.pipeline.triage import DAILY_CAP
-from intake.service.diagnosis import diagnose
 from intake.store import status, tables
 from tests.samples import GOOD, file, sound
 from tests.unpack.wrappings import encoded, mail, multipart, part

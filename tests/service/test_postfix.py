@@ -9,7 +9,7 @@ import pytest
 from benchmarks.rig import postfix
 from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import HOST, is_listening, reserve_port, until
-from intake.service.diagnosis import diagnose
+from intake.operations.config_check import diagnose
 from tests.conftest import ROOT, need
 from tests.samples import GOOD
 from tests.service.signing import RECORDS, name_server, signed

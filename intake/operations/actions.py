@@ -8,13 +8,13 @@ from sqlalchemy import Connection
 from intake import clock
 from intake.errors import IntakeError
 from intake.notices.reader import named_administration
+from intake.operations import decision_mail as deciding
+from intake.operations.decision_mail import Decided
 from intake.register import examination, publication, saving
 from intake.register.assignment import show_bureau_number
 from intake.replies import publications
 from intake.runtime.installation import Installation
 from intake.senders import connection as trust
-from intake.service import deciding
-from intake.service.deciding import Decided
 from intake.store import audit, outbox, queue
 from intake.store import unverified_mail as unproven
 from intake.store.auth import accounts

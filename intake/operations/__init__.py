@@ -1,0 +1,1 @@
+"""What an operator can do. The console and the command line both call it."""
