@@ -46,7 +46,7 @@ class Service:
         """Each is imported only if it is wanted, so that a worker does not carry a web server."""
         installation = self.installation
         if name == "smtp":
-            from intake.service.smtp import SmtpListener
+            from intake.smtp.server import SmtpListener
 
             return SmtpListener(installation, self._listen(name))
         if name == "ftp":

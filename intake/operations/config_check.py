@@ -12,8 +12,8 @@ from intake.delivery import relay
 from intake.errors import IntakeError
 from intake.replies.rendering import Renderer
 from intake.runtime.tls import RENEW_WITHIN, expiry_of
-from intake.service.smtp import tls_context
 from intake.settings import Settings, unknown_variables
+from intake.smtp.server import tls_context
 from intake.store import heartbeats
 from intake.store import metadata as marks
 from intake.store.auth import accounts

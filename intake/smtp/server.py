@@ -19,9 +19,9 @@ from intake.errors import IntakeError
 from intake.runtime.installation import Installation
 from intake.runtime.spool import Incoming
 from intake.runtime.tls import Certificate
-from intake.service.mailroom import TRY_LATER, Delivery, Mailroom
-from intake.service.smtp_protocol import Connection
 from intake.settings import Settings
+from intake.smtp.batch_writer import TRY_LATER, Delivery, Mailroom
+from intake.smtp.protocol import Connection
 from intake.store.auth import logins
 from intake.store.db.database import reason
 

@@ -12,8 +12,8 @@ from aiosmtpd.smtp import SMTP, Envelope, syntax
 
 from intake import limits
 from intake.runtime.spool import Incoming
-from intake.service.mailroom import TRY_LATER
 from intake.settings import Settings
+from intake.smtp.batch_writer import TRY_LATER
 from intake.text import is_address
 
 # Relays add these (RFC 4954, RFC 3461), and aiosmtpd refuses them. Our report is the delivery notice.

@@ -6,7 +6,7 @@ from queue import SimpleQueue
 
 from intake import clock, logs
 from intake.runtime.installation import Installation
-from intake.service.door import Delivery, Door, Mail
+from intake.smtp.admission import Delivery, Door, Mail
 from intake.store import queue
 from intake.store.db.database import is_outage, reason
 from intake.unpack.mail.headers import Head

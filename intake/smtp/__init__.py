@@ -1,0 +1,1 @@
+"""The SMTP listener. Start at server.py."""
