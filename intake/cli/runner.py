@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from intake.errors import IntakeError
+from intake.runtime import ROLES
 from intake.runtime import file_limit as descriptors
 from intake.runtime.health import Pulse
 from intake.runtime.installation import Installation
-from intake.service import ROLES
 from intake.store.metadata import MovedError
 
 __all__ = ["ROLES", "Role", "Service"]
@@ -50,7 +50,7 @@ class Service:
 
             return SmtpListener(installation, self._listen(name))
         if name == "ftp":
-            from intake.service.ftp import FtpListener
+            from intake.ftp.server import FtpListener
 
             return FtpListener(installation, self._listen(name))
         if name == "web":

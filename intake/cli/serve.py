@@ -4,7 +4,7 @@ import logging
 
 import click
 
-from intake.service import ROLES
+from intake.runtime import ROLES
 from intake.unpack import sandbox
 
 log = logging.getLogger(__name__)

@@ -197,8 +197,8 @@ def test_log_lines_carry_the_receipt_and_never_a_password(lite_deployment):
     until(lambda: "reply sent" in lite_deployment.log)
     lines = [json.loads(line) for line in lite_deployment.log.splitlines()]
     assert sorted(line["source"] for line in lines if line["receipt"] == receipt) == [
-        "ftp_transfer",
         "mailer",
         "process",
+        "transfer",
     ]
     assert "correct" not in lite_deployment.log.lower()

@@ -16,10 +16,10 @@ from pyftpdlib.exceptions import FilesystemError
 from pyftpdlib.filesystems import AbstractedFS
 
 from intake import clock
+from intake.ftp import downloads as ftp_shelves
+from intake.ftp.downloads import SHELVES, Document, Download
 from intake.runtime.spool import IN_MEMORY, Incoming
 from intake.senders import connection as trust
-from intake.service import ftp_shelves
-from intake.service.ftp_shelves import SHELVES, Document, Download
 from intake.store import files, queue
 from intake.store.auth.logins import Session
 from intake.store.db.database import Database

@@ -18,11 +18,11 @@ from pyftpdlib.ioloop import IOLoop
 from pyftpdlib.servers import ThreadedFTPServer
 
 from intake.errors import IntakeError
+from intake.ftp.downloads import REGISTER
+from intake.ftp.filesystem import FOLDERS, ROOT, Folders
+from intake.ftp.transfer import LOGIN_ENDED, NoPassivePortError, Passive, Transfer, Upload, end_tls
 from intake.runtime.installation import Installation
 from intake.runtime.tls import Certificate
-from intake.service.ftp_folders import FOLDERS, ROOT, Folders
-from intake.service.ftp_shelves import REGISTER
-from intake.service.ftp_transfer import LOGIN_ENDED, NoPassivePortError, Passive, Transfer, Upload, end_tls
 from intake.settings import Settings
 from intake.store.auth import logins
 from intake.store.db.database import reason

@@ -1,0 +1,1 @@
+"""The FTP listener. Start at server.py."""
