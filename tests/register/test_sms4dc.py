@@ -7,11 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests import later, samples
+from tests import samples
+from tests import sms4dc as later
 from tests.bureau import Bureau
 from tests.conftest import ROOT
-from tests.later import AT_HERE, tb
 from tests.samples import HERE, THERE, agreed, modify, notice, said, sound, statuses, television
+from tests.sms4dc import AT_HERE, tb
 
 
 def errors(report):

@@ -8,7 +8,7 @@ from intake.senders import dkim_verify as signatures
 from intake.unpack.mail.headers import Head
 from intake.unpack.search import unpack
 from tests.samples import file, notice
-from tests.service.signing import name_server, sign
+from tests.senders.signing import name_server, sign
 from tests.unpack.wrappings import encoded, multipart, part
 
 pytestmark = pytest.mark.slow

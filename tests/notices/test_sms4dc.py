@@ -6,9 +6,9 @@ from intake.language import LANGUAGES
 from intake.notices.reader import read_file
 from intake.notices.sms4dc_keys import INSTEAD_OF
 from tests import samples
-from tests.later import AT_HERE, sound, tb, television
 from tests.notices.checking import check, check_beside_good, values
 from tests.samples import codes, diagram, file, findings, said
+from tests.sms4dc import AT_HERE, sound, tb, television
 
 SHAPED = diagram("H", 0).replace("azm90=0", "azm90=6")
 

@@ -24,7 +24,7 @@ from tests.bureau import Bureau
 from tests.conftest import ROOT
 from tests.samples import agreed, codes, modify, notice, sound
 
-STORED = json.loads(gzip.decompress((ROOT / "tests/schema-0001.json.gz").read_bytes()))
+STORED = json.loads(gzip.decompress((ROOT / "tests/store/schema-0001.json.gz").read_bytes()))
 THIRD = (
     notice("SUPPRESS", plan="GE84", adm_ref_id="X"),
     sound(adm_ref_id="X", freq_assgn="95"),

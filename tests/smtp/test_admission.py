@@ -12,7 +12,7 @@ from intake.store import queue, tables
 from intake.store import unverified_mail as unproven
 from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD, file, sound
-from tests.service.test_confirming import answer
+from tests.senders.test_confirm import answer
 from tests.unpack.wrappings import mail
 
 pytestmark = pytest.mark.slow

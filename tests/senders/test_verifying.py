@@ -13,7 +13,7 @@ from intake.senders.alignment import is_aligned
 from intake.settings import Settings
 from intake.store import queue
 from tests.samples import GOOD, codes, file, modify, notice, sound
-from tests.service.signing import MICROSOFT_365, RSA_KEY, name_server, sign, signed
+from tests.senders.signing import MICROSOFT_365, RSA_KEY, name_server, sign, signed
 from tests.unpack.wrappings import ENDLESS_WINMAIL, mail
 
 pytestmark = pytest.mark.slow

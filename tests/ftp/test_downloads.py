@@ -13,7 +13,7 @@ from intake.notices.write import rejected_file as mending
 from intake.register import import_export as transfer
 from intake.register import loading
 from intake.replies import extracts
-from tests import later
+from tests import sms4dc as later
 from tests.samples import THERE, UNDER_ARTICLE_12, codes, file, modify, notice, said, sound, television, text
 
 pytestmark = pytest.mark.slow

@@ -12,7 +12,7 @@ from benchmarks.rig.network import HOST, is_listening, reserve_port, until
 from intake.operations.config_check import diagnose
 from tests.conftest import ROOT, need
 from tests.samples import GOOD
-from tests.service.signing import RECORDS, name_server, signed
+from tests.senders.signing import RECORDS, name_server, signed
 from tests.unpack.wrappings import mail
 
 pytestmark = pytest.mark.slow
