@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Many tests wait for a timeout, so more of them run at once than there are cores.
+JOBS ?= 5
 
 .PHONY: demo quick test lint bench drill fuzz reference translations
 
@@ -7,7 +9,7 @@ demo: .venv/.installed
 	$(BIN)/intake demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n $(JOBS) --dist worksteal
 
 quick: .venv/.installed-dev
 	$(BIN)/pytest -n 4 --dist worksteal -m "not slow"

@@ -10,6 +10,8 @@ x-settings: &settings
   INTAKE_WEB_PORT: ${INTAKE_WEB_PORT:-8025}
   INTAKE_WEB_HOST: ${INTAKE_WEB_HOST:-}
   INTAKE_WEB_PROXY: ${INTAKE_WEB_PROXY:-}
+  INTAKE_PORTAL_PORT: ${INTAKE_PORTAL_PORT:-}
+  INTAKE_PORTAL_HOST: ${INTAKE_PORTAL_HOST:-}
   INTAKE_FTP_PASSIVE_PORTS: ${INTAKE_FTP_PASSIVE_PORTS:-30000-30099}
   INTAKE_FTP_PUBLIC_ADDRESS: ${INTAKE_FTP_PUBLIC_ADDRESS:-}
   INTAKE_ADDRESS: ${INTAKE_ADDRESS:-}
@@ -39,6 +41,15 @@ x-tls: &tls
 
 x-local: &local ./local:/etc/intake/local:ro # your own templates and tables
 
+# Every container has the same data folder. Without a relay, a command writes its replies there, as the mailer does.
+x-data: &data maildir:/var/lib/intake
+
+x-logging: &logging
+  driver: json-file
+  options:
+    max-size: 20m
+    max-file: "10"
+
 x-health: &health
   interval: 30s
   timeout: 15s
@@ -50,9 +61,11 @@ x-role: &role
   stop_grace_period: 2m # to finish the file in hand
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  logging: *logging
   environment: *settings
   volumes:
     - *local
+    - *data
   depends_on:
     db:
       condition: service_healthy
@@ -64,12 +77,14 @@ services:
   db:
     image: postgres:15
     restart: unless-stopped
+    logging: *logging
     environment:
       POSTGRES_USER: intake
       POSTGRES_DB: intake
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
     volumes:
       - database:/var/lib/postgresql/data
+      - ./deploy/postgres-roles.sql:/docker-entrypoint-initdb.d/roles.sql:ro
     healthcheck:
       test: [CMD, pg_isready, --host=127.0.0.1, --username=intake]
       interval: 5s
@@ -84,6 +99,7 @@ services:
       - "${SMTP_PORT:-25}:${INTAKE_SMTP_PORT:-2525}"
     volumes:
       - *local
+      - *data
       - ./tls:/etc/intake/tls:ro
     healthcheck:
       <<: *health
@@ -104,6 +120,7 @@ services:
       - "${INTAKE_FTP_PASSIVE_PORTS:-30000-30099}:${INTAKE_FTP_PASSIVE_PORTS:-30000-30099}"
     volumes:
       - *local
+      - *data
       - ./tls:/etc/intake/tls:ro
     healthcheck:
       <<: *health
@@ -117,14 +134,11 @@ services:
     <<: *role
     command: [intake, serve, worker]
     deploy:
-      replicas: 2
+      replicas: ${WORKERS:-2}
 
   mailer:
     <<: *role
     command: [intake, serve, mailer]
-    volumes:
-      - *local
-      - maildir:/var/lib/intake # holds the replies if there is no relay
 
   web:
     <<: *role
@@ -138,6 +152,20 @@ services:
         - python
         - -c
         - import os, urllib.request as r; r.urlopen(f"http://127.0.0.1:{os.getenv('INTAKE_WEB_PORT', 8025)}/healthz")
+
+  portal:
+    <<: *role
+    profiles: [portal] # off until .env turns it on
+    command: [intake, serve, portal]
+    ports:
+      - "127.0.0.1:${INTAKE_PORTAL_PORT:-8026}:${INTAKE_PORTAL_PORT:-8026}" # plain HTTP, for your HTTPS proxy
+    healthcheck:
+      <<: *health
+      test:
+        - CMD
+        - python
+        - -c
+        - import os, urllib.request as r; r.urlopen(f"http://127.0.0.1:{os.environ['INTAKE_PORTAL_PORT']}/login")
 
 volumes:
   database:

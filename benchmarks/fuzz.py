@@ -17,7 +17,7 @@ from intake.notices.reader import read_file
 from intake.senders import gateway
 from intake.unpack import answers, sandbox
 from intake.unpack.mail import automatic, html_text
-from intake.unpack.mail.headers import Head, addresses_in
+from intake.unpack.mail.headers import MailHeaders, addresses_in
 from intake.unpack.paste.thread import Thread
 from intake.unpack.search import unpack
 
@@ -49,7 +49,7 @@ _PIECES = [
 
 
 def _read_header(data: bytes) -> None:
-    head = Head(data)
+    head = MailHeaders(data)
     _ = head.sender, head.subject, head.file_name, head.message_id, head.is_sound
     addresses_in(head.get("to")), Thread.of(head), gateway.passes(head, "mx.example")
     automatic.is_bounce(head), automatic.is_automatic(head)
@@ -57,9 +57,9 @@ def _read_header(data: bytes) -> None:
 
 def _read_mime(data: bytes) -> None:
     unpack("", data, limits.DEFAULT_MAX_BYTES, is_mail=True)
-    automatic.failed_replies(Head(data), data)
+    automatic.failed_replies(MailHeaders(data), data)
     with suppress(FindingError):
-        answers.decision_in(data, "code")
+        answers.decision_in_text(data)
 
 
 def _read_html(data: bytes) -> None:

@@ -1,4 +1,5 @@
 # Prometheus alert rules. They expect the web role to be scraped as the job "intake".
+# A failed scrape starts the "for" of a rule again, so the rules that wait long use the last value seen.
 
 groups:
   - name: intake
@@ -21,6 +22,18 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Senders keep being asked to try later, for a fault on our side.
+      - alert: IntakeTwoPrimaries
+        expr: intake_database_primaries > 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: An old primary takes writes. Run intake config check to see which, and fence it.
+      - alert: IntakeNoListener
+        expr: intake_listeners == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: No {{ $labels.listener }} listener is running, so nothing can come in that way.
       - alert: IntakeNoWorker
         expr: intake_workers == 0
         for: 2m
@@ -52,13 +65,25 @@ groups:
         annotations:
           summary: A submission has failed, or a reply is undelivered.
       - alert: IntakeMailStaysHeld
-        expr: intake_held > 0
+        expr: last_over_time(intake_held[1d]) > 0
         for: 3d
         labels: {severity: info}
         annotations:
           summary: Mail has been held for days, and nobody has confirmed or discarded it.
+      - alert: IntakeBackupIsOld
+        expr: last_over_time(intake_backup_age_seconds[30m]) > 36 * 3600
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: The last backup is more than a day and a half old.
+      - alert: IntakeNoBackup
+        expr: absent(intake_backup_age_seconds)
+        for: 2d
+        labels: {severity: warning}
+        annotations:
+          summary: No backup has been noted. After pg_dump, run intake database backed-up.
       - alert: IntakeCertificateExpires
-        expr: intake_certificate_expiry_timestamp_seconds - time() < 14 * 86400
+        expr: last_over_time(intake_certificate_expiry_timestamp_seconds[30m]) - time() < 14 * 86400
         for: 1h
         labels: {severity: warning}
         annotations:

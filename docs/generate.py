@@ -6,10 +6,11 @@ from pathlib import Path
 
 from intake import limits
 from intake.notices import keys as k
-from intake.notices import sms4dc_keys as later_keys
+from intake.notices import sms4dc_keys
 from intake.senders.dkim_rules import MOST_SIGNATURES
-from intake.senders.reply_limit import DAILY_CAP
+from intake.senders.reply_limit import DAILY_LIMIT, DAILY_LIMIT_IF_UNOPENED
 from intake.settings import Settings
+from intake.smtp import quotas
 from intake.store.auth import logins
 
 DOCS = Path(__file__).parent
@@ -40,12 +41,12 @@ def _notice_keys() -> str:
     return _table(["Key", *k.ACTIONS, "Meaning", "Example"], rows)
 
 
-def _later_keys() -> str:
+def _sms4dc_keys() -> str:
     rows = [
         [f"`{key.name}`", f"`{key.becomes}`" if key.becomes else "No key", key.meaning, f"`{key.example}`"]
-        for key in later_keys.KEYS.values()
+        for key in sms4dc_keys.KEYS.values()
     ]
-    unused = ", ".join(f"`{name}`" for name in later_keys.WITHOUT_FIELD)
+    unused = ", ".join(f"`{name}`" for name in sms4dc_keys.WITHOUT_FIELD)
     rows.append([unused, "No field", "One `ignored` warning for the file", ""])
     return _table(["Key", "In CR/63", "Meaning", "Example"], rows)
 
@@ -82,114 +83,222 @@ def _settings() -> str:
     return _table(["Setting", "Default", "Meaning"], rows)
 
 
-def _limits() -> str:
-    rejected, minutes = "The file is rejected with `limit-exceeded`.", logins.WINDOW.seconds // 60
+def _limit_table(rows: Iterable[tuple[str, int, str]]) -> str:
+    return _table(
+        ["What", "Limit", "Past the limit"], ((what, f"{most:,}", past) for what, most, past in rows)
+    )
+
+
+def _file_limits() -> str:
+    rejected = "The file is rejected with `limit-exceeded`."
     refused = "The whole submission is rejected with `limit-exceeded`."
     rows = [
         ("Characters in a line", limits.LINE_LENGTH, rejected),
         ("Depth of unknown sections", limits.SECTION_DEPTH, rejected),
         ("Keys in one section", limits.KEYS_PER_SECTION, rejected),
         ("Notices in a file, other than an import", limits.NOTICES_PER_FILE, rejected),
-        ("Errors of form in a file", limits.ERRORS_PER_FILE, f"Reading stops. {rejected}"),
-        ("Warnings in a file", limits.WARNINGS_PER_FILE, "The rest are counted, not listed."),
-        ("Searches for near misses in a file", limits.NEAR_MISS_SEARCHES_PER_FILE, "The rest list none."),
-        ("Archives or mails within one another", limits.WRAPPING_DEPTH, refused),
+        ("Errors of form in a submission", limits.ERRORS_PER_FILE, f"Reading stops. {rejected}"),
+        (
+            "Notices that the register rejects in a submission",
+            limits.ERRORS_PER_FILE,
+            "Further rejected notices get a code, but no explanation.",
+        ),
+        ("Warnings in a submission", limits.WARNINGS_PER_FILE, "Further warnings are counted, not listed."),
+        (
+            "Searches for near misses in a submission",
+            limits.NEAR_MISS_SEARCHES_PER_FILE,
+            "Further `target-not-found` errors list no near misses.",
+        ),
+        (
+            "Long lists of matching assignments in a submission",
+            limits.NEAR_MISS_SEARCHES_PER_FILE,
+            "Further lists name two assignments, and count the others.",
+        ),
+        (
+            "Misspelt keys in a notice, or misspelt sections in a file",
+            limits.SPELLINGS_TRIED,
+            "We no longer suggest the right spelling.",
+        ),
+        (
+            "Assignments of one Plan and type at one frequency and site",
+            limits.CROWD,
+            "All are kept. A notice that gives only that frequency and site is `target-ambiguous`.",
+        ),
+        (
+            "Later changes to an assignment that we compare with a resent notice",
+            limits.STEPS_WEIGHED,
+            "The resent notice is rejected with `wrong-state`.",
+        ),
+        ("Depth of archives or mails inside one another", limits.WRAPPING_DEPTH, refused),
         ("Depth of MIME parts", limits.MIME_DEPTH, refused),
         ("Files and parts in a submission", limits.MEMBERS, refused),
         (
             "Bytes of a mail's header",
             limits.HEADER_BYTES,
-            "The rest is taken as its body, and no signature counts.",
+            "The rest is read as the body, and no signature can verify the mail.",
         ),
+        ("DKIM signatures in a mail", MOST_SIGNATURES, "Further signatures cannot verify the mail."),
+    ]
+    return _limit_table(rows)
+
+
+def _connection_limits() -> str:
+    failures = f"Failed logins from one IP address in {logins.WINDOW.seconds // 60} minutes"
+    throttled = "454 (SMTP), 421 (FTP) or 429 (web)."
+    rows = [
         (
-            "Slowest transfer, bytes a second",
+            "Lowest average speed of a transfer, in bytes a second",
             limits.SLOWEST_BYTES_PER_SECOND,
-            "421 or 426, after the idle time.",
+            "421 or 426. The first `INTAKE_IDLE_SECONDS` of a transfer do not count.",
         ),
-        ("Idle times that SMTP waits for a mail", limits.IDLE_PERIODS_WITHOUT_MAIL, "421."),
         (
-            f"Failed logins in {minutes} minutes, one name and address",
-            logins.FAILURES_PER_LOGIN,
-            "454, 421 or 429.",
+            "Time that an SMTP client may stay without sending a mail, in multiples of `INTAKE_IDLE_SECONDS`",
+            limits.IDLE_PERIODS_WITHOUT_MAIL,
+            "421.",
         ),
-        ("The same, any names from one address", logins.FAILURES_PER_ADDRESS, "The same."),
-        ("DKIM signatures read in a mail", MOST_SIGNATURES, "The rest prove nothing."),
-        ('Unconfirmed "held" notices to one address in a day', DAILY_CAP, "Mail is held for an operator."),
-        ("Replies to answers about held mail, in a day", DAILY_CAP, "Answers still confirm and discard."),
-        ("Days for which a held notice's code works", limits.CODE_DAYS, "Only an operator can release it."),
+        (f"{failures}, with one name", logins.FAILURES_PER_LOGIN, throttled),
+        (f"{failures}, with any names", logins.FAILURES_PER_ADDRESS, throttled),
+    ]
+    return _limit_table(rows)
+
+
+def _reply_limits() -> str:
+    unanswered = "We send no reply. If the mail was verified, its report is still in `/reports/`."
+    rows = [
         (
-            "Replies in a day to mail without a file, or to answers without a notice file",
-            DAILY_CAP,
-            "The report is only filed by FTP.",
+            "Unanswered confirmation requests of one day, for one administration",
+            limits.OPEN_REQUESTS,
+            "Further mail is still held. We ask about it when a request is answered, or on the next day.",
+        ),
+        (
+            "Changes listed in a confirmation request",
+            limits.CHANGES_IN_A_REQUEST,
+            "Further changes are counted, not listed.",
+        ),
+        (
+            "Days for which the code in a confirmation request works",
+            limits.CODE_DAYS,
+            "Only an operator can release the mail.",
+        ),
+        (
+            "Replies to one address in a day, about its answers to confirmation requests",
+            DAILY_LIMIT,
+            "We send no reply, but the answers still confirm or discard.",
+        ),
+        (
+            "Replies to one address in a day, about mail that has no file, or that answers another mail and "
+            "has no notice file",
+            DAILY_LIMIT,
+            unanswered,
+        ),
+        (
+            "Such replies, if the mail is verified and has an attachment that we cannot open",
+            DAILY_LIMIT_IF_UNOPENED,
+            unanswered,
         ),
         (
             "Reports of one submission to an unregistered `t_email_addr`",
             limits.REPORTS_TO_A_STRANGER,
-            "The rest go to the sender or the contact.",
+            "Further reports go to the sender or to the contact address.",
         ),
     ]
-    return _table(["What", "Limit", "Past it"], ((what, f"{limit:,}", past) for what, limit, past in rows))
+    return _limit_table(rows)
 
 
-def _unproven() -> str:
-    kibibytes = limits.BOUNCE_BYTES // 1024, limits.UNWANTED_BYTES // 1024
+def _unverified() -> str:
+    mails = limits.UNVERIFIED_MAILS
     rows = [
         (
-            "Unproven mail of one administration that waits or is held",
-            f"`INTAKE_HELD_BYTES` ({limits.HELD_PER_MAX_BYTES} × `INTAKE_MAX_BYTES`)",
-            "452, and the operator is mailed once a day. An answer that confirms or discards still gets in, "
-            f"up to twice that and {limits.ANSWER_BYTES // 1024**2} MiB.",
+            "Total size of one administration's unverified mail",
+            f"`INTAKE_HELD_BYTES` (by default {limits.HELD_PER_MAX_BYTES} × `INTAKE_MAX_BYTES`)",
+            "452. The operator gets a mail about it, once a day.",
+        ),
+        ("Number of its unverified mails", f"{mails:,}", "452, and the same mail to the operator."),
+        (
+            "Its unverified mails that were discarded today",
+            f"{mails:,}",
+            f"Its automatic unverified mail gets 452 until midnight. After {2 * mails:,}, all its "
+            "unverified mail does. Mails that are queued or held count towards both figures.",
         ),
         (
-            "The number of those",
-            f"{limits.UNPROVEN_MAILS:,}",
-            "The same. Answers get in up to three times that.",
+            "The quota for an answer that confirms or discards, which must still get in",
+            f"{quotas.ANSWER.times_held_bytes} × `INTAKE_HELD_BYTES` + {quotas.ANSWER.extra_bytes // 2**20} "
+            f"MiB, and {quotas.ANSWER.mails:,} mails",
+            "452.",
         ),
         (
-            "Its unproven mail discarded in a day",
-            f"{limits.UNPROVEN_MAILS:,}",
-            "452 for automatic mail until midnight; at twice that, for all.",
+            "The quota for mail that a gateway has passed",
+            f"{quotas.GATEWAY.times_held_bytes} × `INTAKE_HELD_BYTES`, and {quotas.GATEWAY.mails:,} mails",
+            "452. Such a mail uses up the quota only once it is held.",
         ),
-        ("Mail that a gateway has passed", "Twice those", "452. It counts only once it is held."),
-        ("Mail for `postmaster`, and mail with the null sender", "As one more administration", "452."),
-        ("One mail with the null sender", f"Its first {kibibytes[0]} KiB", "250 all the same."),
         (
-            "Unproven mail that the service discards: bounces, robots, repeats",
-            f"The first {kibibytes[1]} KiB of the newest {limits.UNWANTED_KEPT:,}",
-            "Only the row in the queue stays.",
+            "Mail for `postmaster`, and mail with the null sender",
+            "Together, the same quota as one administration",
+            "452.",
+        ),
+        (
+            "What we keep of one mail with the null sender",
+            f"Its first {limits.BOUNCE_BYTES // 1024} KiB",
+            "We drop the rest, and still answer 250.",
+        ),
+        (
+            "What we keep of unverified mail that the service discards: bounces, automatic mail, repeated "
+            "mail, and mail with no file",
+            f"The first {limits.UNWANTED_BYTES // 1024} KiB of each of the newest {limits.UNWANTED_KEPT:,}",
+            "Of an older mail, only its row in the queue stays.",
         ),
     ]
-    return _table(["What", "Bound", "Past it"], rows)
+    return _table(["What", "Limit", "Past the limit"], rows)
+
+
+def _order() -> str:
+    rows = [
+        (
+            "It has no DKIM signature and no gateway's pass.",
+            "No. It goes to a separate queue, the **side line**.",
+        ),
+        ("It answers a confirmation request, with a valid code.", "Yes."),
+        (
+            "It has a signature, or a gateway's pass.",
+            f"Yes, until one worker has spent {limits.SECONDS_BEHIND_UNVERIFIED} seconds on such mail that "
+            "it could not verify. Then the verified files overtake all unverified mail.",
+        ),
+        ("It has a signature, and DNS does not answer for the key.", "Yes, for up to 30 minutes."),
+    ]
+    return _table(["Mail", "Do later verified files wait for it?"], rows)
 
 
 def _sandbox() -> str:
-    rate = "{} s, and 1 s for each {} MiB received".format
-    memory = f"{limits.SANDBOX_BYTES // 2**20} MiB and {limits.SANDBOX_COPIES} × `INTAKE_MAX_BYTES`"
+    rate = "{} s, plus 1 s for each {} MiB received".format
+    memory = f"{limits.SANDBOX_BYTES // 2**20} MiB + {limits.SANDBOX_COPIES} × `INTAKE_MAX_BYTES`"
     rows = [
         (
-            "Proven",
-            rate(limits.SECONDS_IF_PROVEN, limits.MEGABYTES_A_SECOND_IF_PROVEN),
+            "Verified",
+            rate(limits.SECONDS_IF_VERIFIED, limits.MEGABYTES_A_SECOND_IF_VERIFIED),
             memory,
-            "Rejected with `limit-exceeded`.",
+            "The submission is rejected with `limit-exceeded`.",
         ),
         (
-            "Not proven",
-            rate(limits.SECONDS_IF_UNPROVEN, limits.MEGABYTES_A_SECOND_IF_UNPROVEN),
+            "Not verified",
+            rate(limits.SECONDS_IF_UNVERIFIED, limits.MEGABYTES_A_SECOND_IF_UNVERIFIED),
             memory,
-            "Held.",
+            "The mail is held.",
         ),
     ]
-    return _table(["Sender", "Processor time for each step", "Memory", "Past it"], rows)
+    return _table(["Sender", "Processor time for each step", "Memory", "Past the limit"], rows)
 
 
 _TABLES: dict[str, Callable[[], str]] = {
     "outer keys": _outer_keys,
     "notice keys": _notice_keys,
-    "later keys": _later_keys,
+    "sms4dc keys": _sms4dc_keys,
     "bands": _bands,
     "settings": _settings,
-    "limits": _limits,
-    "unproven": _unproven,
+    "limits": _file_limits,
+    "connection limits": _connection_limits,
+    "reply limits": _reply_limits,
+    "order": _order,
+    "unverified": _unverified,
     "sandbox": _sandbox,
 }
 

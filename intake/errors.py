@@ -1,4 +1,4 @@
-"""Failures that a person can mend. They are shown as one line, never as a traceback."""
+"""Failures that a person can correct. They are shown as one line, never as a traceback."""
 
 
 class IntakeError(Exception):

@@ -23,6 +23,11 @@ def about(receipt: str | None) -> Iterator[None]:
         _receipt.reset(token)
 
 
+def _source(module: str) -> str:
+    """Returns the module's last name. Each listener has a server.py, which is named by its package."""
+    return module.removesuffix(".server").rpartition(".")[2]
+
+
 class _Formatter(logging.Formatter):
     def __init__(self, as_json: bool) -> None:
         super().__init__()
@@ -30,7 +35,7 @@ class _Formatter(logging.Formatter):
 
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
-        source, receipt = record.name.rpartition(".")[2], _receipt.get()
+        source, receipt = _source(record.name), _receipt.get()
         message = visible(record.getMessage(), 2000)
         trace = self.formatException(record.exc_info) if record.exc_info else None
         if self.as_json:

@@ -83,7 +83,11 @@ class Settings(Storage):
     ftp_port: Port = _setting(2121, "FTP port.")
     web_port: Port = _setting(8025, "Port of the console, `/healthz` and `/metrics`.")
     web_host: str | None = _setting(None, "Address that the web role binds, if not `INTAKE_HOST`.")
-    web_proxy: str | None = _setting(None, "Address of the HTTPS proxy before the console, or `*`.")
+    web_proxy: str | None = _setting(
+        None, "Address of the HTTPS proxy before the console and the portal, or `*`."
+    )
+    portal_port: Port | None = _setting(None, "Port of the administrations' portal. None: no portal.")
+    portal_host: str | None = _setting(None, "Address that the portal binds, if not `INTAKE_HOST`.")
     ftp_passive_ports: str | None = _setting(None, "Range for passive FTP, such as `30000-30099`.")
     ftp_public_address: IPv4Address | None = _setting(None, "IPv4 address announced for passive FTP.")
 
@@ -96,7 +100,7 @@ class Settings(Storage):
     relay_ca_file: FilePath | None = _setting(None, "Authority of the relay's certificate, if private.")
     templates_dir: DirectoryPath | None = _setting(None, "Folder whose files replace those of `templates/`.")
 
-    trusted_networks: Networks = _setting((), "Networks whose mail is believed, separated by commas.")
+    trusted_networks: Networks = _setting((), "Networks whose mail counts as verified, separated by commas.")
     gateway_networks: Networks = _setting((), "Addresses of your mail gateway.")
     gateway_name: str | None = _setting(None, "The name that it writes in Authentication-Results.")
     dns_server: str | None = _setting(None, "`address` or `address:port` for DKIM keys. None: the system's.")
@@ -109,7 +113,7 @@ class Settings(Storage):
     areas_file: FilePath | None = _setting(None, "Your own outlines of the areas.")
     max_bytes: Size = _setting(limits.DEFAULT_MAX_BYTES, "Size of a mail or upload, packed and unpacked.")
     held_bytes: Positive | None = _setting(
-        None, "Room for one administration's unproven mail. None: 8 times `INTAKE_MAX_BYTES`."
+        None, "Quota for one administration's unverified mail. None: 8 times `INTAKE_MAX_BYTES`."
     )
     max_connections: Positive = _setting(200, "Connections to each listener.")
     max_connections_per_address: Positive = _setting(50, "The same, from one address.")
@@ -168,7 +172,7 @@ class Settings(Storage):
         return domain_of(self.address)
 
     @property
-    def room_for_unproven(self) -> int:
+    def held_quota(self) -> int:
         return self.held_bytes or limits.HELD_PER_MAX_BYTES * self.max_bytes
 
     @property
@@ -234,6 +238,8 @@ def _load(kind: type[Kind], file: Path | None) -> Kind:
         return kind(**{name: value for name, value in given.items() if name not in spare})
     except ValidationError as error:
         raise IntakeError("; ".join(map(_describe, error.errors()))) from None
+    except PermissionError as error:  # the settings file, or the folder of a file that a setting names
+        raise IntakeError(f"uid {os.geteuid()} cannot read {error.filename}: {error.strerror}") from None
     except (OSError, ValueError) as error:
         raise IntakeError(f"cannot read the settings in {file}: {error}") from None
 

@@ -2,4 +2,8 @@
 
 CONFIRM = {"en": "CONFIRM", "fr": "CONFIRMER", "es": "CONFIRMAR"}
 DISCARD = {"en": "DISCARD", "fr": "ANNULER", "es": "ANULAR"}
-ANSWERS = dict.fromkeys(CONFIRM.values(), True) | dict.fromkeys(DISCARD.values(), False)
+# True confirms, and False discards.
+ANSWERS = {
+    **dict.fromkeys([*CONFIRM.values(), "I CONFIRM", "JE CONFIRME", "CONFIRMO"], True),
+    **dict.fromkeys(DISCARD.values(), False),
+}

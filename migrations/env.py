@@ -1,4 +1,4 @@
-"""Runs the migrations in the transaction that intake.store.migrate has opened and locked."""
+"""Runs the migrations in the transaction that intake.store.upkeep.migrate has opened and locked."""
 
 from alembic import context
 

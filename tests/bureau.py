@@ -2,19 +2,19 @@
 
 import io
 import json
+from contextlib import closing
 from itertools import count
 
-from benchmarks.rig.deployment import PASSWORD, Clients, address_of
+from benchmarks.rig.deployment import PASSWORD, Clients, Deployment, address_of
 from benchmarks.rig.network import HOST, until
 from benchmarks.rig.relay import Relay
 from intake.cli.runner import ROLES, Service
-from intake.operations.actions import Desk
+from intake.operations.actions import OperatorActions
 from intake.pipeline.worker import Worker
-from intake.register import import_export as transfer
-from intake.register import loading, search
+from intake.register import import_export, loading, search
 from intake.runtime.installation import Installation
 from intake.settings import Settings
-from intake.store import files, outbox, queue
+from intake.store import audit, files, outbox, queue
 from intake.store.auth import accounts
 from tests.samples import file, findings
 
@@ -36,8 +36,8 @@ class Bureau(Clients):
         return self
 
     @property
-    def desk(self):
-        return Desk(self.installation, "tester")
+    def operator(self):
+        return OperatorActions(self.installation, "tester")
 
     def enrol(self, symbol="SUI", *more_addresses, language="en", password=None):
         with self.database.writing() as connection:
@@ -74,7 +74,7 @@ class Bureau(Clients):
     # Sending
 
     def submit(self, data, name=None, **options):
-        (receipt,) = self.desk.submit(name or next(self._names), data, **options)
+        (receipt,) = self.operator.submit(name or next(self._names), data, **options)
         (report,) = self.reports(receipt)
         return report
 
@@ -96,10 +96,17 @@ class Bureau(Clients):
 
     def load_file(self, stream):
         policy = self.installation.settings.policy
-        return transfer.import_file(self.database, stream, "plan.txt", policy, "tester", lambda percent: None)
+        return import_export.import_file(
+            self.database, stream, "plan.txt", policy, "tester", lambda percent: None
+        )
 
     def record(self, *notices, **head):
         assert self.load(*notices, **head).succeeded
+
+    def decide(self, number, reason, *, record, seen=None):
+        """Records or returns one pending version, and returns the address that is told."""
+        (told,) = self.operator.decide_all({number: seen}, reason, record=record).told.values()
+        return told
 
     def mail(self, message, sender="notices@sui.example", to=("notices@localhost",), login=None):
         """Returns the code and text that answer DATA."""
@@ -153,9 +160,29 @@ class Bureau(Clients):
         with self.database.reading() as connection:
             return outbox.search(connection)[::-1]
 
+    def audit(self):
+        with self.database.reading() as connection:
+            return [(row.actor, row.action, row.subject) for row in audit.entries(connection)][::-1]
+
     def settled(self):
         until(lambda: all(row.state != "queued" for row in self.queue()))
         return self.queue()
 
     def reply(self, number=1):
         return self.relay.reply(number)
+
+
+class QuickDeployment(Deployment):
+    """Uses its database from the test's own process, since each command takes a second to start."""
+
+    def _bureau(self):
+        return closing(Bureau(self.folder, self.environment["INTAKE_DATABASE_URL"] or None))
+
+    def enrol(self, *symbols):
+        with self._bureau() as bureau:
+            for symbol in symbols:
+                bureau.enrol(symbol, password=PASSWORD)
+
+    def queue(self):
+        with self._bureau() as bureau:
+            return bureau.queue()

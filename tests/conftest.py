@@ -10,10 +10,10 @@ import trustme
 from argon2 import PasswordHasher
 from hypothesis import settings
 
-from benchmarks.rig.deployment import Deployment
 from benchmarks.rig.postgres import Postgres, binaries
+from intake import limits
 from intake.store.auth import passwords
-from tests.bureau import Bureau
+from tests.bureau import Bureau, QuickDeployment
 
 ROOT = Path(__file__).parent.parent
 
@@ -24,6 +24,8 @@ passwords._hasher = PasswordHasher(time_cost=1, memory_cost=1024)  # the tests h
 
 for name in [name for name in os.environ if name.startswith("INTAKE_")]:
     del os.environ[name]  # no test may reach a real database or relay
+
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start the command hundreds of times
 
 
 # `make quick` leaves out what needs these, and what is marked slow.
@@ -66,12 +68,28 @@ def migrated(tmp_path_factory):
         return one.folder / "data"
 
 
-@pytest.fixture
-def bureau(tmp_path, database_url, migrated):
-    """On each engine."""
-    if not database_url:
+@pytest.fixture(scope="session")
+def migrated_postgres(postgres, tmp_path_factory):
+    """The name of an empty PostgreSQL database, to be copied for the same reason."""
+    url = postgres.new_database()
+    Bureau(tmp_path_factory.mktemp("migrated"), url).close()
+    return url.rpartition("/")[2]
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def migrated_url(request, tmp_path, migrated):
+    if request.param == "sqlite":
         shutil.copytree(migrated, tmp_path / "data", dirs_exist_ok=True)
-    with closing(Bureau(tmp_path, database_url)) as one:
+        return None
+    return request.getfixturevalue("postgres").new_database(
+        f"TEMPLATE {request.getfixturevalue('migrated_postgres')}"
+    )
+
+
+@pytest.fixture
+def bureau(tmp_path, migrated_url):
+    """On each engine."""
+    with closing(Bureau(tmp_path, migrated_url)) as one:
         yield one
 
 
@@ -84,15 +102,22 @@ def lite(tmp_path, migrated):
 
 
 @pytest.fixture
-def deployment(tmp_path, database_url):
-    with closing(Deployment(tmp_path, database_url)) as one:
+def deployment(tmp_path, migrated_url):
+    with closing(QuickDeployment(tmp_path, migrated_url)) as one:
         yield one
 
 
 @pytest.fixture
 def lite_deployment(tmp_path):
-    with closing(Deployment(tmp_path)) as one:
+    with closing(QuickDeployment(tmp_path)) as one:
         yield one
+
+
+@pytest.fixture
+def short_allowance(monkeypatch):
+    """On a busy machine, the sandbox's usual processor time would outlast a test's patience."""
+    monkeypatch.setattr(limits, "SECONDS_IF_VERIFIED", 1.5)
+    monkeypatch.setattr(limits, "SECONDS_IF_UNVERIFIED", 1.5)
 
 
 @pytest.fixture(scope="session")

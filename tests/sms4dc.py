@@ -1,4 +1,4 @@
-"""Builds notices in the later vocabulary. `sound()` and `television()` are twins of those in samples.py."""
+"""Builds SMS4DC notices. `sound()` and `television()` are twins of those in samples.py."""
 
 from tests import samples
 

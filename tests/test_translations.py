@@ -17,9 +17,13 @@ UNTRANSLATED = re.compile(
 @pytest.fixture(scope="module")
 def wordings():
     code = extract_from_dir(ROOT / "intake", keywords={"Phrase": None})
-    templates = extract_from_dir(
-        ROOT / "templates/mail", [("*", "jinja2")], {"*": {"silent": "false"}}, {"_": None}
-    )
+    templates = [
+        found
+        for folder in ("mail", "console", "portal")
+        for found in extract_from_dir(
+            ROOT / "templates" / folder, [("*", "jinja2")], {"*": {"silent": "false"}}, {"_": None}
+        )
+    ]
     return {found[2] for found in (*code, *templates)}
 
 

@@ -22,7 +22,7 @@ from shapely.affinity import translate
 Point = tuple[float, float]
 Shape = Any
 
-_NOTICES = Path(__file__).parent.parent / "intake/notices/rules"
+_NOTICES = Path(__file__).parent.parent / "intake/notices"
 _WORLD = shapely.box(-180, -90, 180, 90)
 _SMALLEST_AREA, _ISLET_RADIUS, _TOLERANCE = 1e-4, 0.006, 0.01  # in degrees
 

@@ -26,17 +26,51 @@ def limit_files(pids: list[int], size: str, owner: str | None = None) -> None:
 
 
 class Postgres:
-    def __init__(self, durable: bool = True, superuser: str = "intake") -> None:
+    def __init__(
+        self, durable: bool = True, superuser: str = "intake", standby_of: "Postgres | None" = None
+    ) -> None:
         self.port, self.durable, self.superuser = reserve_port(), durable, superuser
         self.folder = Path(tempfile.mkdtemp(prefix="intake-postgres-"))
         self._bin = binaries() or Path()
         self._user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
         if self._user:
             shutil.chown(self.folder, self._user)
-        options = ["--no-sync", "--auth=trust", f"--username={superuser}", "--encoding=UTF8", "--locale=C"]
-        command = [str(self._bin / "initdb"), *options, "data"]
-        subprocess.run(command, cwd=self.folder, user=self._user, check=True, capture_output=True)
+        if standby_of:
+            self.follow(standby_of)
+            return
+        self._run(
+            "initdb",
+            "--no-sync",
+            "--auth=trust",
+            f"--username={superuser}",
+            "--encoding=UTF8",
+            "--locale=C",
+            "data",
+        )
         self.start()
+
+    def _run(self, program: str, *arguments: str) -> None:
+        command = [str(self._bin / program), *arguments]
+        subprocess.run(command, cwd=self.folder, user=self._user, check=True, capture_output=True)
+
+    def follow(self, primary: "Postgres") -> None:
+        """Starts as a standby, from a new copy of the primary. It must not be running."""
+        shutil.rmtree(self.folder / "data", ignore_errors=True)
+        options = ["--no-sync", "--checkpoint=fast", "--write-recovery-conf", "--pgdata=data"]
+        self._run("pg_basebackup", *options, f"--dbname={primary.url()}")
+        self.start()
+
+    def wait_for(self, primary: "Postgres") -> None:
+        """Until this standby has all that the primary has committed."""
+        position = primary.ask("SELECT pg_current_wal_flush_lsn()")
+        until(lambda: self.ask(f"SELECT pg_last_wal_replay_lsn() >= '{position}'"))
+
+    def promote(self) -> None:
+        self.ask("SELECT pg_promote()")
+
+    def ask(self, query: str, name: str = "postgres") -> object:
+        with psycopg.connect(self.url(name), autocommit=True) as connection:
+            return connection.execute(query).fetchall()[0][0]
 
     def url(self, name: str = "postgres") -> str:
         return f"postgresql://{self.superuser}@{HOST}:{self.port}/{name}"

@@ -73,12 +73,12 @@ class _Commands(click.Group):
 
 
 def _one_line(error: Exception) -> str | None:
-    """For what a person can mend. Anything else is a fault of ours, and keeps its traceback."""
+    """For what a person can correct. Anything else is a fault of ours, and keeps its traceback."""
     if isinstance(error, IntakeError | OSError):
         return str(error)
     from jinja2 import TemplateError
 
-    from intake.store.db.database import is_outage, reason
+    from intake.store.db.failures import is_outage, reason
 
     if isinstance(error, TemplateError):
         return f"a template is broken, so nothing was done ({reason(error)})"

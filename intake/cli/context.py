@@ -10,7 +10,7 @@ import click
 from sqlalchemy import Connection
 
 from intake import clock, logs
-from intake.operations.actions import Desk
+from intake.operations.actions import OperatorActions
 from intake.runtime.installation import Installation
 from intake.settings import Settings, load_settings
 
@@ -43,16 +43,16 @@ def actor() -> str:
     return f"{user} (command line)"
 
 
-def desk() -> Desk:
-    return Desk(installation(), actor())
+def operator_actions() -> OperatorActions:
+    return OperatorActions(installation(), actor())
 
 
 @contextmanager
-def mailing_desk() -> Iterator[Desk]:
+def actions_with_mail() -> Iterator[OperatorActions]:
     """Tries once to send the mail that the block posts, in case no mailer is running."""
     from intake.delivery.mailer import Mailer
 
-    opened, start = desk(), clock.now()
+    opened, start = operator_actions(), clock.now()
     yield opened
     mailer = Mailer(opened.installation)
     while mailer.step(since=start):

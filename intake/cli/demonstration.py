@@ -3,6 +3,7 @@
 import email
 import email.policy
 import ftplib
+import re
 import secrets
 import shlex
 import shutil
@@ -14,6 +15,7 @@ from email.message import EmailMessage
 from email.utils import make_msgid
 from pathlib import Path
 from typing import Any
+from urllib.parse import parse_qs, urlsplit
 
 import click
 
@@ -29,12 +31,14 @@ _HOST, _ACTOR = "127.0.0.1", "demo"
 _SENDER = "notices@sui.example"
 _LANGUAGES = {"SUI": "en", "F": "fr", "E": "es"}
 _PATIENCE_SECONDS = 60
+_PORTAL_PORT = 8026
 
 
 def run_demo(configured: Settings, once: bool) -> None:
     ports: dict[str, Any] = {
         name: 0 if once else getattr(configured, name) for name in ("smtp_port", "ftp_port", "web_port")
     }
+    ports["portal_port"] = 0 if once else configured.portal_port or _PORTAL_PORT
     with tempfile.TemporaryDirectory(prefix="intake-demo-") as folder:
         # Built without the environment: the demo must never reach a real database or relay.
         installation = Installation(Settings.model_construct(data_dir=Path(folder), **ports))
@@ -90,30 +94,29 @@ class _Demo:
     def _send(self) -> None:
         _heading("Administration SUI logs in and mails a good file, add.txt")
         self._mail("add.txt", log_in=True)
-        self._await_reply()
+        self._await_reply("accepted")
         _heading("It uploads a faulty one, faulty.txt, by FTP")
         with ftplib.FTP() as client, (self.examples / "faulty.txt").open("rb") as stream:
             client.connect(_HOST, self.service.ports["ftp"])
             client.login("SUI", self.password)
             click.echo(client.storbinary("STOR faulty.txt", stream))
-        self._await_reply()
+        self._await_reply("partly-accepted")
         _heading("Someone mails suppress.txt in its name, without logging in")
         self._mail("suppress.txt", log_in=False)
-        held = self._await_reply()
-        _heading("The contact did send it, and answers: CONFIRM")
-        answer = self._letter(f"Re: {held['Subject']}")
-        answer.set_content("CONFIRM\n")
-        self._post(answer, log_in=False)
-        self._await_reply()
+        held = self._await_reply("held")
+        link = re.findall(r"<(mailto:.*CONFIRM.*)>", _text_of(held))[0]
+        _heading(f"The contact did send it, and clicks the link {link}")
+        self._post(self._message(parse_qs(urlsplit(link).query)["subject"][0]), log_in=False)
+        self._await_reply("accepted")
 
-    def _letter(self, subject: str) -> EmailMessage:
+    def _message(self, subject: str) -> EmailMessage:
         message = EmailMessage()
         message["From"], message["To"] = _SENDER, self.installation.settings.address
         message["Subject"], message["Message-ID"] = subject, make_msgid(domain="sui.example")
         return message
 
     def _mail(self, name: str, *, log_in: bool) -> None:
-        message = self._letter(f"Our notices: {name}")
+        message = self._message(f"Our notices: {name}")
         message.add_attachment(
             (self.examples / name).read_bytes(), "application", "octet-stream", filename=name
         )
@@ -125,11 +128,13 @@ class _Demo:
                 client.login("SUI", self.password)
             client.send_message(message)
 
-    def _await_reply(self) -> EmailMessage:
+    def _await_reply(self, status: str) -> EmailMessage:
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while not (replies := self._print_new_replies()):
             if time.monotonic() > deadline or self.service.stopping.wait(0.05):
                 raise IntakeError("the demo stopped before its reply came")
+        if (actual := replies[-1]["X-Intake-Status"]) != status:
+            raise IntakeError(f"the demo has failed: that reply says {actual}, and should say {status}")
         return replies[-1]
 
     def _print_new_replies(self) -> list[EmailMessage]:
@@ -137,9 +142,8 @@ class _Demo:
         self.shown.update(new)
         replies = [email.message_from_bytes(path.read_bytes(), policy=email.policy.default) for path in new]
         for reply in replies:
-            body = reply.get_body(("plain",))
             click.secho(f"\nReply to {reply['To']}:\n", bold=True)
-            click.echo(body.get_content() if body else "")
+            click.echo(_text_of(reply))
         return replies
 
     def _print_next_steps(self) -> None:
@@ -148,7 +152,8 @@ class _Demo:
         examples, command = shlex.quote(str(self.examples)), shlex.quote(str(Path(sys.argv[0]).resolve()))
         _heading("The service is up. Replies appear here; Ctrl-C stops it and deletes its data")
         click.echo(
-            f"Console: http://{_HOST}:{ports['web']}/   name: demo   password: {self.password}\n\n"
+            f"Console: http://{_HOST}:{ports['web']}/   name: demo   password: {self.password}\n"
+            f"Portal:  http://{_HOST}:{ports['portal']}/   name: SUI, F or E   password: {self.password}\n\n"
             f"Upload a file, and list the reports:\n"
             f"  curl {login} -T {examples}/modify.txt {ftp}/\n"
             f"  curl {login} {ftp}/reports/\n\n"
@@ -158,6 +163,11 @@ class _Demo:
             f"Look at the register:\n"
             f"  INTAKE_DATA_DIR={shlex.quote(str(self.folder))} {command} register list"
         )
+
+
+def _text_of(reply: EmailMessage) -> str:
+    body = reply.get_body(("plain",))
+    return str(body.get_content()) if body else ""
 
 
 def _heading(text: str) -> None:

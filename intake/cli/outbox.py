@@ -42,16 +42,16 @@ def retry(ids: tuple[int, ...], everything: bool) -> None:
     """Have the mailer send replies again now."""
     if bool(ids) == everything:
         raise click.UsageError("Give the ids of replies, or --all.")
-    desk = context.desk()
+    actions = context.operator_actions()
     if everything:
-        with desk.database.reading() as connection:
+        with actions.database.reading() as connection:
             unsent = [
                 replies.search(connection, state, unsettled=True)
                 for state in (replies.QUEUED, replies.UNDELIVERED)
             ]
         ids = tuple(sorted(mail.id for mails in unsent for mail in mails))
     for mail_id in ids:
-        desk.resend(mail_id)
+        actions.resend(mail_id)
     click.echo(f"Queued again: {len(ids)}.")
 
 
@@ -59,7 +59,7 @@ def retry(ids: tuple[int, ...], everything: bool) -> None:
 @click.argument("ids", nargs=-1, type=int, required=True)
 def dismiss(ids: tuple[int, ...]) -> None:
     """Stop counting undelivered replies as needing attention."""
-    desk = context.desk()
+    actions = context.operator_actions()
     for mail_id in ids:
-        desk.dismiss(mail_id)
+        actions.dismiss(mail_id)
     click.echo(f"Dismissed: {len(ids)}.")

@@ -1,5 +1,7 @@
 """`intake publish` and `intake publication`."""
 
+import io
+
 import click
 
 from intake.cli import context, output
@@ -11,11 +13,15 @@ from intake.register import publication as publications
 @output.json_option
 def publish(preview: bool, as_json: bool) -> None:
     """Issue what is new as a numbered publication, and tell each administration of its own."""
-    with context.mailing_desk() as desk, output.progress("Publishing"):
-        draft = desk.preview() if preview else desk.publish()
+    with context.actions_with_mail() as actions, output.progress("Publishing"):
+        draft = actions.preview() if preview else actions.publish()
     shown = ["part", "receipt", "adm", "assgn_id", "action", "station"]
     records = [
-        {**{name: getattr(one, name) for name in shown[:-1]}, "station": one.content.stn_name}
+        {
+            **{name: getattr(one, name) for name in shown[:-1]},
+            "station": one.content.stn_name,
+            "ended": one.ended,
+        }
         for one in draft.entries
     ]
     number = draft.number if records and not preview else None
@@ -48,8 +54,16 @@ def list_(as_json: bool) -> None:
 
 @publication.command()
 @click.argument("number", type=int)
-@click.option("--format", "form", type=click.Choice(["html", "csv"]), default="html", show_default=True)
+@click.option(
+    "--format", "form", type=click.Choice(["html", "csv", "xlsx"]), default="html", show_default=True
+)
 def show(number: int, form: str) -> None:
     """Write a publication to standard output, as it was issued."""
     with context.reading() as connection:
-        click.echo(publications.document(connection, number, form), nl=False)
+        if form == "xlsx":
+            from intake.replies import workbooks  # here, since XlsxWriter is slow to import
+
+            workbooks.write_publication(connection, number, written := io.BytesIO())
+            click.echo(written.getvalue(), nl=False)
+        else:
+            click.echo(publications.document(connection, number, form), nl=False)

@@ -70,8 +70,8 @@ def show(receipt: str, raw: bool, as_json: bool) -> None:
 @queue.command()
 @_receipts
 def release(receipts: tuple[str, ...]) -> None:
-    """Vouch for held mail, and queue it. It keeps its date of receipt."""
-    older = context.desk().release(*receipts)
+    """Queue held mail, once you know that it is genuine. It keeps its date of receipt."""
+    older = context.operator_actions().release(*receipts)
     for receipt in sorted(set(receipts)):
         click.echo(f"Released {receipt}.")
     if older:
@@ -82,9 +82,9 @@ def release(receipts: tuple[str, ...]) -> None:
 @_receipts
 def retry(receipts: tuple[str, ...]) -> None:
     """Queue failed submissions again, from their first unfinished file."""
-    desk = context.desk()
+    actions = context.operator_actions()
     for receipt in receipts:
-        desk.retry(receipt)
+        actions.retry(receipt)
         click.echo(f"Queued {receipt} again.")
 
 
@@ -92,9 +92,9 @@ def retry(receipts: tuple[str, ...]) -> None:
 @_receipts
 def discard(receipts: tuple[str, ...]) -> None:
     """Set submissions aside for good, unanswered. Their bytes are kept until they are purged."""
-    desk = context.desk()
+    actions = context.operator_actions()
     for receipt in receipts:
-        desk.discard(receipt)
+        actions.discard(receipt)
         click.echo(f"Discarded {receipt}.")
 
 
@@ -102,5 +102,5 @@ def discard(receipts: tuple[str, ...]) -> None:
 @click.option("--before", required=True, type=click.DateTime(["%Y-%m-%d"]), help="A date of receipt.")
 def purge(before: datetime) -> None:
     """Drop the bytes of discarded submissions. Their receipts stay, and nothing else is touched."""
-    purged = context.desk().purge(before.date())
+    purged = context.operator_actions().purge(before.date())
     click.echo(f"Purged: {purged.submissions} submissions, {purged.bytes} bytes.")

@@ -1,6 +1,7 @@
 """`intake register`."""
 
 import sys
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -14,10 +15,10 @@ from intake.errors import IntakeError
 from intake.notices.encoding.decoding import numbered_lines
 from intake.notices.keys import PLANS
 from intake.notices.values import show_frequency
-from intake.register import import_export as transfer
-from intake.register import loading, search
+from intake.register import import_export, imports, loading, search
 from intake.register.assignment import ARTICLE_12, Assignment, plan_name
-from intake.replies import extracts
+from intake.register.examination import Decision
+from intake.register.undo import Reversal, Selection
 from intake.text import visible
 
 _IN_TABLE = 200
@@ -31,8 +32,9 @@ def register() -> None:
 @register.command("import")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @output.json_option
+@click.option("--dry-run", is_flag=True, help="Say what would be imported, and change nothing.")
 @click.pass_context
-def import_(ctx: click.Context, file: Path, as_json: bool) -> None:
+def import_(ctx: click.Context, file: Path, as_json: bool, dry_run: bool = False) -> None:
     """Load ADD notices as recorded, keeping t_assgn_id. All or nothing."""
     if not file.is_file():
         raise IntakeError("an import is read twice, so it must be a file and not a pipe")
@@ -40,31 +42,56 @@ def import_(ctx: click.Context, file: Path, as_json: bool) -> None:
     with file.open("rb") as stream:
         with output.progress("Importing") as advance:
             policy = installation.settings.policy
-            result = transfer.import_file(
+            result = import_export.import_file(
                 installation.database,
                 stream=stream,
                 name=file.name,
                 policy=policy,
                 actor=context.actor(),
                 progress=advance,
+                dry_run=dry_run,
             )
         findings = result.report.all_findings()
         quoted = numbered_lines(stream, (finding.line for finding in findings if finding.line))
-    if result.added and result.report.adm:
-        with output.progress("Measuring"):  # or the first listing of /register/ would wait for it
-            extracts.measure(installation.database, result.report.adm)
     if as_json:
         listed = [finding.to_json(quoted.get(finding.line)) for finding in findings]
         output.print_json(
-            {"imported": result.succeeded, "notices": result.read, "added": result.added, "findings": listed}
+            {
+                "imported": result.succeeded and not dry_run,
+                "notices": result.read,
+                "added": result.added,
+                "findings": listed,
+                "dry_run": dry_run,
+                "import": result.number,
+            }
         )
     else:
         print_findings(str(file), findings, quoted)
-        summary = (
-            f"Imported for {result.report.adm}: {result.added}. Already there: {result.read - result.added}."
-        )
-        click.echo(summary if result.succeeded else "Nothing was imported.")
+        click.echo(_import_summary(result, dry_run=dry_run))
     ctx.exit(0 if result.succeeded else 1)
+
+
+def _import_summary(result: import_export.Imported, *, dry_run: bool) -> str:
+    if not result.succeeded:
+        return "Nothing was imported."
+    counts = f"for {result.report.adm}: {result.added}. Already there: {result.read - result.added}."
+    if dry_run:
+        return f"Dry run, so nothing has changed. Would be imported {counts}"
+    way_back = (
+        f"\nTo take it back: intake register undo --import {result.number} --reason TEXT"
+        if result.added
+        else ""
+    )
+    return f"Imported {counts}{way_back}"
+
+
+@register.command("imports")
+@output.json_option
+def list_imports(as_json: bool) -> None:
+    """List the imports, each with the number by which it can be undone."""
+    with context.reading() as connection:
+        records = [one._asdict() for one in imports.listing(connection)]
+    output.print_records(records, imports.Import._fields, as_json, "No import yet.")
 
 
 @register.command()
@@ -74,7 +101,7 @@ def export(ctx: click.Context, adm: str) -> None:
     """Write an administration's recorded versions to standard output, as a standard file."""
     symbol, warn, written = visible(adm.upper()), partial(click.echo, err=True), 0
     with context.reading() as connection, output.progress("Exporting"):
-        for piece in transfer.export_file(connection, symbol, warn):
+        for piece in import_export.export_file(connection, symbol, warn):
             written += sys.stdout.buffer.write(piece)
     sys.stdout.buffer.flush()
     if not written:
@@ -153,12 +180,37 @@ def history(number: str, as_json: bool) -> None:
 def _decide(numbers: tuple[str, ...], receipt: str | None, reason: str | None, *, record: bool) -> None:
     if bool(numbers) == bool(receipt):
         raise click.UsageError("Give either Bureau numbers or --receipt.")
-    with context.mailing_desk() as desk:
+    with context.actions_with_mail() as actions:
         if receipt:
-            decided = desk.decide_receipt(receipt, reason, record=record)
+            decided = actions.decide_receipt(receipt, reason, record=record)
         else:
-            decided = desk.decide_all(dict.fromkeys(numbers), reason, record=record)
+            decided = actions.decide_all(dict.fromkeys(numbers), reason, record=record)
+        _print_decisions(decided.decisions)
         click.echo(decided.summary())
+        named = f"--receipt {receipt}" if receipt else " ".join(numbers)
+        click.echo(f"To see what undoing would take back: intake register undo {named} --dry-run")
+
+
+def _print_decisions(decisions: list[Decision]) -> None:
+    """Those that have not been in Part A come first."""
+    ordered = sorted(decisions, key=lambda one: not one.lacks_part_a)
+    rows = (
+        [
+            one.assignment.assgn_id,
+            one.version.content.stn_name,
+            plan_name(one.assignment.plan),
+            one.receipt,
+            "not in Part A" if one.lacks_part_a else None,
+        ]
+        for one in ordered
+    )
+    _print_first(["Number", "Station", "Plan", "Receipt", "Note"], rows, len(decisions))
+
+
+def _print_first(headings: list[str], rows: Iterable[Sequence[object]], total: int) -> None:
+    output.print_table(headings, islice(rows, _IN_TABLE))
+    if total > _IN_TABLE:
+        click.echo(f"{_IN_TABLE} of {total} are listed.")
 
 
 _receipt_option = click.option(
@@ -182,3 +234,51 @@ def record(numbers: tuple[str, ...], reason: str | None, receipt: str | None = N
 def return_(numbers: tuple[str, ...], reason: str, receipt: str | None = None) -> None:
     """End pending versions, and tell the administration why."""
     _decide(numbers, receipt, reason, record=False)
+
+
+@register.command()
+@click.argument("numbers", nargs=-1)
+@click.option(
+    "--receipt", help="The decisions on this receipt's versions, or if there are none, its notices."
+)
+@click.option(
+    "--import", "import_number", type=int, metavar="N", help="A whole import: see `register imports`."
+)
+@click.option("--reason", default="", help="Mailed to the administration. Only a dry run needs none.")
+@click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+def undo(
+    numbers: tuple[str, ...], receipt: str | None, import_number: int | None, reason: str, dry_run: bool
+) -> None:
+    """Take back the latest step of each assignment: a notice, a recording, a return or an import.
+
+    Run it again to take back the step before. History keeps both the step and its undoing.
+    """
+    if [bool(numbers), bool(receipt), import_number is not None].count(True) != 1:
+        raise click.UsageError("Give Bureau numbers, or --receipt, or --import.")
+    selection = Selection(numbers=numbers, receipt=receipt, import_number=import_number)
+    with context.actions_with_mail() as actions:
+        if dry_run:
+            undoing = actions.preview_undo(selection)
+            _print_reversals(undoing.reversals)
+            if undoing.caution:
+                click.echo(undoing.caution)
+            click.echo("Dry run, so nothing has changed.")
+        else:
+            undone = actions.undo(selection, reason)
+            _print_reversals(undone.reversals)
+            click.echo(undone.summary())
+
+
+def _print_reversals(reversals: list[Reversal]) -> None:
+    rows = (
+        [
+            one.assignment.assgn_id,
+            one.version.content.stn_name,
+            one.what,
+            one.state_before,
+            one.assignment.state,
+            one.changes,
+        ]
+        for one in reversals
+    )
+    _print_first(["Number", "Station", "Taken back", "Before", "Afterwards", "Changes"], rows, len(reversals))

@@ -6,14 +6,14 @@ import signal
 import socket
 import threading
 from collections.abc import Sequence
+from queue import SimpleQueue
 from typing import Protocol
 
 from intake.errors import IntakeError
-from intake.runtime import ROLES
-from intake.runtime import file_limit as descriptors
-from intake.runtime.health import Pulse
+from intake.runtime import ROLES, file_limit
+from intake.runtime.health import Heartbeat
 from intake.runtime.installation import Installation
-from intake.store.metadata import MovedError
+from intake.store.db.failures import MovedError
 
 __all__ = ["ROLES", "Role", "Service"]
 
@@ -30,14 +30,15 @@ class Service:
     def __init__(self, installation: Installation, names: Sequence[str]) -> None:
         if installation.database.moved_to:
             raise MovedError(installation.database.moved_to)
-        installation.settings = descriptors.fitted(installation.settings, names)
+        names = [name for name in names if name != "portal" or installation.settings.portal_port is not None]
+        installation.settings = file_limit.fitted(installation.settings, names)
         self.installation = installation
         self.stopping = threading.Event()
         self.failed = False
         self.ports: dict[str, int] = {}
         roles = {name: self._role(name) for name in names}
         self._names = list(roles)
-        roles["pulse"] = Pulse(installation.database, installation.vitals, self._names)
+        roles["heartbeat"] = Heartbeat(installation.database, installation.health, self._names)
         self._threads = [
             threading.Thread(target=self._run, args=item, name=item[0]) for item in roles.items()
         ]
@@ -57,6 +58,10 @@ class Service:
             from intake.console.server import WebListener
 
             return WebListener(installation, self._listen(name))
+        if name == "portal":
+            from intake.portal.server import PortalListener
+
+            return PortalListener(installation, self._listen(name))
         from intake.delivery.mailer import Mailer
         from intake.pipeline.worker import Worker
 
@@ -64,7 +69,10 @@ class Service:
 
     def _listen(self, name: str) -> socket.socket:
         settings = self.installation.settings
-        host, port = (name == "web" and settings.web_host) or settings.host, getattr(settings, f"{name}_port")
+        host, port = (
+            getattr(settings, f"{name}_host", None) or settings.host,
+            getattr(settings, f"{name}_port"),
+        )
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             listening = socket.create_server(
@@ -97,8 +105,19 @@ class Service:
         log.info("ready: %s", ", ".join(roles))
 
     def stop_on_signals(self) -> None:
+        """A handler may interrupt code that holds the event's lock.
+
+        So it only uses a SimpleQueue, which is safe.
+        """
+        received: SimpleQueue[int] = SimpleQueue()
+
+        def stop_at_the_first() -> None:
+            received.get()
+            self.stopping.set()
+
+        threading.Thread(target=stop_at_the_first, name="signals", daemon=True).start()
         for number in signal.SIGTERM, signal.SIGINT:
-            signal.signal(number, lambda *_: self.stopping.set())
+            signal.signal(number, lambda number, frame: received.put(number))
 
     def wait(self) -> None:
         """Until every role has finished what it has in hand."""

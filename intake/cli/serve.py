@@ -4,6 +4,7 @@ import logging
 
 import click
 
+from intake.errors import IntakeError
 from intake.runtime import ROLES
 from intake.unpack import sandbox
 
@@ -14,7 +15,7 @@ log = logging.getLogger(__name__)
 @click.argument("roles", nargs=-1, type=click.Choice(ROLES))
 @click.pass_context
 def serve(ctx: click.Context, roles: tuple[str, ...]) -> None:
-    """Run the service: the roles named, or all of them.
+    """Run the service: the roles named, or all of them. The portal runs only if it has a port.
 
     SIGTERM and Ctrl-C finish the file in hand. If a role dies, the process exits with status 1.
     """
@@ -24,7 +25,10 @@ def serve(ctx: click.Context, roles: tuple[str, ...]) -> None:
     from intake.cli.runner import Service
     from intake.settings import unknown_variables
 
-    service = Service(context.installation(logging.INFO), roles or ROLES)
+    installation = context.installation(logging.INFO)
+    if "portal" in roles and installation.settings.portal_port is None:
+        raise IntakeError("the portal has no port: set INTAKE_PORTAL_PORT")
+    service = Service(installation, roles or ROLES)
     for name in unknown_variables():
         log.warning("%s is not a setting, and has no effect", name)
     service.stop_on_signals()

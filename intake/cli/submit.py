@@ -9,7 +9,7 @@ from intake.cli import context, output
 from intake.cli.check import print_findings, too_large
 from intake.errors import IntakeError
 from intake.notices.report import ACCEPTED, DUPLICATE
-from intake.operations.actions import Desk
+from intake.operations.actions import OperatorActions
 from intake.pipeline.worker import Worker
 from intake.store import files, queue
 
@@ -27,23 +27,23 @@ def submit(ctx: click.Context, file: str, as_json: bool, dry_run: bool, received
 
     It works with or without `intake serve`. The report is mailed too, where there is an address.
     """
-    with context.mailing_desk() as desk, click.open_file(file, "rb") as stream:
-        max_bytes = desk.installation.settings.max_bytes
+    with context.actions_with_mail() as actions, click.open_file(file, "rb") as stream:
+        max_bytes = actions.installation.settings.max_bytes
         name, data = Path(file).name, stream.read(max_bytes + 1)
         if len(data) > max_bytes:
             report = too_large(name, max_bytes)
             click.echo(report.to_json()) if as_json else print_findings(file, report.findings, {})
             ctx.exit(1)
-        receipts = desk.submit(name, data, dry_run, received and received.date())
+        receipts = actions.submit(name, data, dry_run, received and received.date())
         del data  # the worker reads its own copy
-        statuses = [status for receipt in receipts for status in _await_reports(desk, receipt, as_json)]
+        statuses = [status for receipt in receipts for status in _await_reports(actions, receipt, as_json)]
     ctx.exit(0 if set(statuses) <= {ACCEPTED, DUPLICATE} else 1)
 
 
-def _await_reports(desk: Desk, receipt: str, as_json: bool) -> list[str]:
+def _await_reports(actions: OperatorActions, receipt: str, as_json: bool) -> list[str]:
     with output.progress(f"Receipt {receipt}"):
-        submission = Worker(desk.installation).work_through(receipt)
-    with desk.database.reading() as connection:
+        submission = Worker(actions.installation).work_through(receipt)
+    with actions.database.reading() as connection:
         found = files.of_submissions(connection, [submission.id])
         for one in found:
             click.echo(

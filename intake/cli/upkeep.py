@@ -1,8 +1,11 @@
 """`intake status`, `config check`, `backup` and `audit`."""
 
+from contextlib import closing
+from datetime import datetime
 from pathlib import Path
 
 import click
+from sqlalchemy import exc
 
 from intake import clock
 from intake.cli import context, output
@@ -10,19 +13,21 @@ from intake.errors import IntakeError
 from intake.settings import load_storage
 from intake.store import audit as audit_log
 from intake.store.db.database import Database, database_url
-from intake.store.status import current
-from intake.store.upkeep.backup import back_up
+from intake.store.db.failures import MovedError, reason
+from intake.store.status import current, listeners
+from intake.store.upkeep.backup import back_up, note_backup
 
 
 @click.command()
 @output.json_option
 def status(as_json: bool) -> None:
     """Show what is waiting, and what needs a person."""
-    database = context.installation().database
+    installation = context.installation()
+    database = installation.database
     with database.reading() as connection:
-        figures = current(connection)
+        figures, listening = current(connection), listeners(connection, installation.settings)
     if as_json:
-        output.print_json(figures._asdict())
+        output.print_json(figures._asdict() | {"listeners": listening})
         return
     output.print_fields(figures._asdict())
     for count, command in (
@@ -37,6 +42,9 @@ def status(as_json: bool) -> None:
     for role, running in ("worker", figures.workers), ("mailer", figures.mailers):
         if not running:
             click.echo(f"No {role} is running: intake serve {role}")
+    for role, running in listening.items():
+        if not running:
+            click.echo(f"No {role} listener is running: intake serve {role}")
 
 
 @click.group()
@@ -49,10 +57,13 @@ def config() -> None:
 @click.pass_context
 def check_config(ctx: click.Context, as_json: bool) -> None:
     """Try the settings, the database, the relay, the certificate and the templates."""
+    from intake.console.tour import visit_console
     from intake.operations.config_check import diagnose
+    from intake.portal.tour import visit_portal
 
     records = [
-        {"part": part, "ok": ok, "detail": detail} for part, ok, detail in diagnose(context.settings())
+        {"part": part, "ok": ok, "detail": detail}
+        for part, ok, detail in diagnose(context.settings(), visit_console, visit_portal)
     ]
     output.print_records(records, ["part", "ok", "detail"], as_json, "")
     ctx.exit(0 if all(record["ok"] for record in records) else 2)
@@ -68,8 +79,20 @@ def backup(config_file: Path | None, target: str | Path) -> None:
     if (target := Path(target)).is_dir():
         target /= f"intake-{clock.now():%Y-%m-%d-%H%M%S}.db"
     # Not opened as usual: a backup before an upgrade must not migrate what it is there to protect.
-    back_up(Database(database_url(load_storage(config_file))), target)
-    click.echo(f"Backed up to {target} ({target.stat().st_size} bytes).")
+    with closing(Database(database_url(load_storage(config_file)))) as database:
+        taken_at = clock.now()
+        back_up(database, target)
+        click.echo(f"Backed up to {target} ({target.stat().st_size} bytes).")
+        _note(database, taken_at)
+
+
+def _note(database: Database, taken_at: datetime) -> None:
+    try:
+        note_backup(database, taken_at)
+    except MovedError as error:  # a failure, so that a nightly job shows it and deletes no older backup
+        raise IntakeError(f"the backup was kept, but it may lack the latest data: {error}") from error
+    except exc.SQLAlchemyError as error:  # a full disk is just when a backup is wanted
+        click.echo(f"The backup is good, but its time could not be noted ({reason(error)}).", err=True)
 
 
 @click.command()

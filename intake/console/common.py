@@ -1,14 +1,15 @@
 """What the console's pages share."""
 
+import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 from urllib.parse import urlencode
 
-from flask import Response, current_app, g, request
+from flask import Response, current_app, g, request, send_file
 from sqlalchemy import Connection
 
-from intake.operations.actions import Desk
+from intake.operations.actions import OperatorActions
 from intake.runtime.installation import Installation
 
 PAGE_SIZE = 50
@@ -23,8 +24,8 @@ def reading() -> AbstractContextManager[Connection]:
     return installation().database.reading()
 
 
-def desk() -> Desk:
-    return Desk(installation(), g.operator)
+def operator_actions() -> OperatorActions:
+    return OperatorActions(installation(), g.operator)
 
 
 class Page(NamedTuple):
@@ -54,3 +55,20 @@ def download(data: bytes, name: str, content_type: str) -> Response:
     return Response(
         data, content_type=content_type, headers={"Content-Disposition": f'attachment; filename="{name}"'}
     )
+
+
+def written_download(
+    write: Callable[[IO[bytes]], object], name: str, content_type: str, file: IO[bytes] | None = None
+) -> Response:
+    """It is written to a temporary file first. So a client that stalls holds no thread and no connection."""
+    file = file or tempfile.TemporaryFile()  # noqa: SIM115
+    try:
+        write(file)
+        size = file.tell()
+        file.seek(0)
+        response = send_file(file, content_type, as_attachment=True, download_name=name, conditional=False)
+    except BaseException:
+        file.close()
+        raise
+    response.content_length = size
+    return response

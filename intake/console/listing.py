@@ -44,12 +44,12 @@ def build(
     policy: Policy,
     page: int,
     notice: int | None,
-    proven: bool = True,
+    verified: bool = True,
 ) -> Listing | None:
     """`notice`, if given, chooses the page."""
     if stored is None and file is None:
         return None
-    report = json.loads(stored or (opening.checked(file, policy, adm, proven=proven) if file else ""))
+    report = json.loads(stored or (opening.checked(file, policy, adm, verified=verified) if file else ""))
     notices = {one["line"]: one for one in report["notices"]}
     findings = report["findings"] + [finding for one in notices.values() for finding in one["findings"]]
     page = next((Listing.page_of(line) for line, one in notices.items() if one["number"] == notice), page)

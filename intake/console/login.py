@@ -34,6 +34,11 @@ def require_operator() -> ResponseReturnValue | None:
     if name and seal and seal == _seal(name):
         g.operator = name
         return None
+    return to_the_login()
+
+
+def to_the_login() -> ResponseReturnValue:
+    """After the login, the browser comes back to the page that it asked for."""
     wanted = request.full_path.removesuffix("?")
     return redirect(url_for("login.form", next=wanted if request.method == "GET" and wanted != "/" else None))
 

@@ -13,7 +13,7 @@ from prometheus_client.registry import Collector
 
 from intake.console.common import installation, reading
 from intake.store import heartbeats, status
-from intake.store.db.database import reason
+from intake.store.db.failures import reason
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +32,7 @@ _GAUGES = {
     "worker_seen": ("intake_worker_heartbeat_timestamp_seconds", "The latest heartbeat of a worker."),
     "mailer_seen": ("intake_mailer_heartbeat_timestamp_seconds", "The latest heartbeat of a mailer."),
     "certificate_expires": ("intake_certificate_expiry_timestamp_seconds", "Of the certificate in use."),
+    "backup_age_seconds": ("intake_backup_age_seconds", "Age of the last backup."),
 }
 _FRESH_SECONDS, _HANGS_AFTER_SECONDS = 1, 5
 
@@ -55,7 +56,7 @@ class _Probe:
 
     def _try(self) -> bool:
         try:
-            heartbeats.try_storing(installation().database, installation().vitals.could_not_store)
+            heartbeats.try_storing(installation().database, installation().health.could_not_store)
         except Exception as error:  # whatever it is, a sender would meet it too
             log.error("nothing can be stored: %s", reason(error))
             return False
@@ -73,12 +74,15 @@ class _Figures(Collector):
             figures, outcomes = status.current(connection), status.notices_by_outcome(connection)
             within, count, seconds = status.reply_times(connection)
             refused = heartbeats.refusal_totals(connection)
+            running = status.listeners(connection, installation().settings)
         yield GaugeMetricFamily("intake_can_store", "1 if a file that came now would be stored.", can_store())
         for field, (name, meaning) in _GAUGES.items():
             if (value := getattr(figures, field)) is not None:
                 yield GaugeMetricFamily(
                     name, meaning, value.timestamp() if isinstance(value, datetime) else value
                 )
+        yield _listeners(running)
+        yield _primaries()
         refusals = CounterMetricFamily(
             "intake_refusals", "Answers of 4xx and 5xx.", labels=["listener", "code"]
         )
@@ -94,6 +98,20 @@ class _Figures(Collector):
         yield notices
         buckets = [*zip(map(str, status.REPLY_SECONDS), within, strict=True), ("+Inf", count)]
         yield HistogramMetricFamily("intake_reply_seconds", "From receipt to the relay.", buckets, seconds)
+
+
+def _listeners(running: dict[str, int]) -> Metric:
+    metric = GaugeMetricFamily("intake_listeners", "Processes with a fresh heartbeat.", labels=["listener"])
+    for name, count in running.items():
+        metric.add_metric([name], count)
+    return metric
+
+
+def _primaries() -> Metric:
+    hosts = installation().database.hosts
+    return GaugeMetricFamily(
+        "intake_database_primaries", "Database servers that take writes.", hosts.primaries if hosts else 1
+    )
 
 
 @pages.get("/metrics")

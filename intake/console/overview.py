@@ -6,7 +6,7 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from intake import clock
-from intake.console.common import desk, paged, reading
+from intake.console.common import operator_actions, paged, reading
 from intake.console.login import local_path
 from intake.console.monitoring import can_store
 from intake.register import search
@@ -47,7 +47,7 @@ def replies() -> str:
 
 @pages.post("/replies/<int:mail_id>/<any(resend, dismiss):action>")
 def act_on_reply(mail_id: int, action: str) -> ResponseReturnValue:
-    getattr(desk(), action)(mail_id)
+    getattr(operator_actions(), action)(mail_id)
     flash("The reply is queued again." if action == "resend" else "The reply is dismissed.")
     return redirect(local_path(request.form.get("back")) or url_for(".replies"))
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from intake.language import Phrase
 from intake.notices.model import AZIMUTHS, Pattern
 from intake.notices.values import show_number
 from intake.register.assignment import Assignment
@@ -11,9 +12,9 @@ from intake.register.assignment import Assignment
 RADIUS = 100
 _RINGS = 4
 _TITLES = {
-    "eff_hgt": "Effective height, m",
-    "attn_h": "Attenuation, horizontal, dB",
-    "attn_v": "Attenuation, vertical, dB",
+    "eff_hgt": Phrase("Effective height, m"),
+    "attn_h": Phrase("Attenuation, horizontal, dB"),
+    "attn_v": Phrase("Attenuation, vertical, dB"),
 }
 
 
@@ -35,7 +36,9 @@ def of(one: Assignment) -> list[Plot]:
             )
             steps = [ring / _RINGS for ring in range(1, _RINGS + 1)]
             rings = [(RADIUS * step, show_number(centre + (rim - centre) * step)) for step in steps]
-            plots.append(Plot(title, rings, {name: _points(p, centre, rim) for name, p in patterns.items()}))
+            plots.append(
+                Plot(title.wording, rings, {name: _points(p, centre, rim) for name, p in patterns.items()})
+            )
     return plots
 
 

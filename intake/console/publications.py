@@ -1,20 +1,23 @@
 """Publications: what is new, its preview, issuing it, and those issued before."""
 
+from functools import partial
+
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from intake.console.common import desk, download, installation, reading
+from intake.console.common import download, installation, operator_actions, reading, written_download
 from intake.register import publication
+from intake.replies import workbooks
 from intake.replies.publications import as_html
 
 pages = Blueprint("publications", __name__)
 
+# A publication carries its own styles, so that it can be saved as one file.
+PRINTABLE = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
+
 
 def _printable(html: str | bytes) -> Response:
-    """A publication carries its own styles, so that it can be saved as one file."""
-    return Response(
-        html, headers={"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
-    )
+    return Response(html, headers=PRINTABLE)
 
 
 @pages.get("/publications")
@@ -26,12 +29,12 @@ def index() -> str:
 
 @pages.get("/publications/preview")
 def preview() -> Response:
-    return _printable(as_html(installation().composer.renderer, desk().preview(), None))
+    return _printable(as_html(installation().composer.renderer, operator_actions().preview(), None))
 
 
 @pages.post("/publications")
 def issue() -> ResponseReturnValue:
-    draft = desk().publish(previewed=request.form["fingerprint"])
+    draft = operator_actions().publish(previewed=request.form["fingerprint"])
     flash(f"Publication {draft.number} is issued, and each administration in it is told.")
     return redirect(url_for(".index"))
 
@@ -45,3 +48,10 @@ def document(number: int, form: str) -> Response:
         if form == "html"
         else download(stored, f"publication-{number}.csv", "text/csv; charset=utf-8")
     )
+
+
+@pages.get("/publications/<int:number>.xlsx")
+def workbook(number: int) -> Response:
+    with reading() as connection:
+        write = partial(workbooks.write_publication, connection, number)
+        return written_download(write, f"publication-{number}.xlsx", workbooks.CONTENT_TYPE)

@@ -7,7 +7,7 @@ from flask import Blueprint, Response, abort, flash, redirect, render_template, 
 from flask.typing import ResponseReturnValue
 
 from intake.console import listing
-from intake.console.common import desk, download, installation, page_number, paged, reading
+from intake.console.common import download, installation, operator_actions, page_number, paged, reading
 from intake.errors import IntakeError
 from intake.operations.actions import still_held
 from intake.pipeline.process import contents_of
@@ -69,7 +69,7 @@ def show(receipt: str) -> str:
             policy=settings.policy,
             page=page_number(),
             notice=notice,
-            proven=bool(submission.believed),
+            verified=bool(submission.believed),
         ),
     )
 
@@ -95,7 +95,7 @@ def report(receipt: str, position: int, form: str) -> Response:
 
 @pages.post("/submissions/<receipt>/<any(release, retry, discard):action>")
 def act(receipt: str, action: str) -> ResponseReturnValue:
-    older = getattr(desk(), action)(receipt)
+    older = getattr(operator_actions(), action)(receipt)
     flash(f"{_DONE[action]}: {receipt}. {still_held(older) if older else ''}".strip())
     return redirect(url_for(".show", receipt=receipt))
 
@@ -103,7 +103,12 @@ def act(receipt: str, action: str) -> ResponseReturnValue:
 @pages.post("/submissions/<receipt>/<any(record, return):action>")
 def decide(receipt: str, action: str) -> ResponseReturnValue:
     reason, seen = request.form.get("reason"), request.form.get("fingerprint", "")
-    flash(desk().decide_receipt(receipt, reason, record=action == "record", seen=seen).summary())
+    if request.form.get("ask_first"):
+        decisions, back = operator_actions().preview_receipt(receipt, seen), url_for(".show", receipt=receipt)
+        return render_template(
+            "console/confirm-decision.html", decisions=decisions, record=action == "record", back=back
+        )
+    flash(operator_actions().decide_receipt(receipt, reason, record=action == "record", seen=seen).summary())
     return redirect(url_for(".show", receipt=receipt))
 
 
@@ -121,6 +126,8 @@ def load() -> ResponseReturnValue:
         received = date.fromisoformat(day) if day else None
     except ValueError:
         raise IntakeError("write the date of receipt as YYYY-MM-DD") from None
-    receipts = desk().submit(file.filename, file.read(), request.form.get("run") != "real", received)
+    receipts = operator_actions().submit(
+        file.filename, file.read(), request.form.get("run") != "real", received
+    )
     flash(f"Queued: {', '.join(receipts)}.")
     return redirect(url_for(".show", receipt=receipts[0]))

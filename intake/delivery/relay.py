@@ -1,46 +1,51 @@
 """Where replies are handed over: an SMTP relay, or a Maildir when there is none."""
 
 import mailbox
-import re
 import smtplib
 import socket
 import ssl
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from functools import partial
+from typing import Any
 from urllib.parse import unquote, urlsplit
 
+from intake.delivery.refusals import Meaning, Stage, meaning_of
 from intake.settings import RELAY_PORTS, Settings
 
 Send = Callable[[str, bytes], None]
 
 _CONNECT_SECONDS = 15
-_ANSWER_SECONDS = 90  # a relay may look us up before it greets, and scan a mail before it takes it
-# Postfix keeps its objections to the sender, the client or relaying until RCPT.
-_ABOUT_THE_RECIPIENT = re.compile(r"5\.[12]\.[0-6]\b|recipient address rejected", re.IGNORECASE)
-# Whatever the code. "Access denied" is Postfix's plain `reject`, and Exchange judges the sender after DATA.
-_ONLY_ABOUT_US = re.compile(
-    r"sender address|recipient address rejected: access denied|send ?as", re.IGNORECASE
-)
-_ABOUT_US = re.compile(r"^530|5\.1\.[78]\b|5\.7\.|sender|relay|client host|helo|authenticat", re.IGNORECASE)
-_ANY_ADDRESS = re.compile(r"[^\s@]{1,64}@\S+")
+_ANSWER_SECONDS = 90  # a relay may look us up before it greets
+# If we gave up while the relay scans a mail, it would deliver that mail twice (RFC 5321, 4.5.3.2.6).
+_DATA_SECONDS = 600
 
 
 class RefusedError(Exception):
-    """The relay works, but will not take this mail. Any other failure is an OSError."""
+    """The relay has answered, but will not take this mail. Any other failure is an OSError."""
 
-    def __init__(self, code: int, text: bytes | str) -> None:
+    def __init__(self, code: int, text: bytes | str, stage: Stage = Stage.DATA) -> None:
         super().__init__(f"{code} {text.decode(errors='replace') if isinstance(text, bytes) else text}")
-        self.for_good = code >= 500
+        self.meaning = meaning_of(stage, str(self))
+        self.for_good = self.meaning == Meaning.FINAL
 
 
 class _Client(smtplib.SMTP):
-    """smtplib has one time limit for connecting and for the greeting."""
+    """smtplib has one time limit for connecting, for the greeting and for the end of a mail."""
 
     def _get_socket(self, host: str, port: int, timeout: float) -> socket.socket:
         connected: socket.socket = super()._get_socket(host, port, _CONNECT_SECONDS)  # type: ignore[misc]
         connected.settimeout(timeout)
         return connected
+
+    def data(self, msg: Any) -> tuple[int, bytes]:
+        assert self.sock
+        self.sock.settimeout(_DATA_SECONDS)
+        try:
+            return super().data(msg)
+        finally:
+            if self.sock:
+                self.sock.settimeout(_ANSWER_SECONDS)
 
 
 class _TlsClient(_Client, smtplib.SMTP_SSL):
@@ -87,7 +92,7 @@ def _smtp(settings: Settings) -> Iterator[Send]:
 
 
 def objection(settings: Settings, recipients: list[str]) -> str | None:
-    """What the relay has against mail from our address, if anything. No mail is sent."""
+    """Returns the relay's refusal of mail from our address, if it refuses. No mail is sent."""
     with _session(settings) as client:
         client.ehlo_or_helo_if_needed()
         code, text = client.mail(settings.address)
@@ -95,30 +100,19 @@ def objection(settings: Settings, recipients: list[str]) -> str | None:
             return str(RefusedError(code, text))
         for recipient in recipients:
             code, text = client.rcpt(recipient)
-            if code >= 400 and _is_about_us(refusal := RefusedError(code, text)):
+            refusal = RefusedError(code, text, Stage.RCPT)
+            if code >= 400 and refusal.meaning in (Meaning.NOT_PERMITTED, Meaning.RELAY_WAITS):
                 return str(refusal)
     return None
-
-
-def _is_about_us(refusal: RefusedError) -> bool:
-    words = _ANY_ADDRESS.sub("", str(refusal))
-    if _ONLY_ABOUT_US.search(words):
-        return True
-    return not _ABOUT_THE_RECIPIENT.search(words) and _ABOUT_US.search(words) is not None
 
 
 def _send(client: smtplib.SMTP, sender: str, recipient: str, message: bytes) -> None:
     try:
         client.sendmail(sender, [recipient], message)
-    except smtplib.SMTPRecipientsRefused as error:
-        refusal = RefusedError(*error.recipients[recipient])
-        refusal.for_good &= not _is_about_us(refusal)  # our set-up's fault, which an operator can mend
-        raise refusal from error
-    except smtplib.SMTPDataError as error:
-        refusal = RefusedError(error.smtp_code, error.smtp_error)
-        refusal.for_good &= not _ONLY_ABOUT_US.search(str(refusal))
-        raise refusal from error
     except smtplib.SMTPSenderRefused as error:
-        if error.smtp_code == 552:  # too large; any other refusal of our own address is our set-up's fault
-            raise RefusedError(error.smtp_code, error.smtp_error) from error
-        raise
+        raise RefusedError(error.smtp_code, error.smtp_error, Stage.MAIL) from error
+    except smtplib.SMTPRecipientsRefused as error:
+        code, text = error.recipients[recipient]
+        raise RefusedError(code, text, Stage.RCPT) from error
+    except smtplib.SMTPDataError as error:
+        raise RefusedError(error.smtp_code, error.smtp_error, Stage.DATA) from error

@@ -4,50 +4,60 @@ import errno
 import io
 import logging
 import re
+import threading
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from functools import cache, partial
 from typing import NamedTuple
 
-from sqlalchemy import Connection
-
-from intake import clock
-from intake.notices.write import rejected_file as mending
+from intake import clock, limits
+from intake.errors import IntakeError
+from intake.ftp import report_names
+from intake.notices.write import rejected_file
 from intake.register import publication
 from intake.replies import extracts
-from intake.store import files
-from intake.store.db.database import Database, reason
-from intake.store.tables import Record
+from intake.store import files, slices
+from intake.store.db.database import Database
+from intake.store.db.failures import reason
 
 log = logging.getLogger(__name__)
 
 REPORTS, REGISTER, PUBLICATIONS = "/reports", "/register", "/publications"
 REPORTS_LISTED = 5_000
 
+# Making a piece takes a connection, and more memory than the piece itself. So downloads take turns.
+_turns = threading.BoundedSemaphore(4)
+
 _RECEIPT = re.compile(r"[0-9]{4}-[0-9]{6,}")
 # The ending of each form of a report, after its long name and after the receipt alone.
-_ENDINGS = {"text": ("report.txt", "txt"), "json": ("report.json", "json"), "rejected": (mending.NAME,) * 2}
+_ENDINGS = {
+    "text": ("report.txt", "txt"),
+    "json": ("report.json", "json"),
+    "rejected": (rejected_file.NAME,) * 2,
+}
 
 
 class Document(NamedTuple):
     size: Callable[[], int]  # asked only when needed: it may take work
     modified: datetime
-    pieces: Callable[[], Iterator[bytes]]
+    pieces: Callable[[int], Iterator[bytes]]  # from a given byte on
 
 
-def stored(
-    database: Database, size: int, modified: datetime, read: Callable[[Connection], bytes]
-) -> Document:
-    def pieces() -> Iterator[bytes]:
+def stored(database: Database, size: int, modified: datetime, blob: Callable[[], slices.Blob]) -> Document:
+    """Each piece is read in a transaction of its own, so a client that stalls holds no connection."""
+
+    def piece(start: int) -> bytes:
         with database.reading() as connection:
-            data = read(connection)
-        yield data
+            return slices.read(connection, blob(), start=start, size=min(slices.PIECE_BYTES, size - start))
+
+    def pieces(start: int) -> Iterator[bytes]:
+        return map(piece, range(start, size, slices.PIECE_BYTES))
 
     return Document(size=lambda: size, modified=modified, pieces=pieces)
 
 
 def reports(database: Database, adm: str, name: str | None) -> dict[str, Document]:
-    """With a `name`, only its receipt's, under their short names too: a script need know only the receipt."""
+    """With a `name`, only its receipt's, under their former and short names too, which are not listed."""
     receipt = _RECEIPT.match(name or "")
     if name and not receipt:
         return {}
@@ -55,20 +65,18 @@ def reports(database: Database, adm: str, name: str | None) -> dict[str, Documen
         rows = files.of_administration(connection, adm, REPORTS_LISTED, receipt[0] if receipt else None)
     found = {}
     for row in rows:
+        stem = report_names.stem(row)
         for form, (ending, short) in _ENDINGS.items():
             if (size := getattr(row, f"{form}_size")) is not None:
-                read = partial(
-                    files.report, submission_id=row.submission_id, position=row.position, form=form
+                blob = partial(
+                    slices.report, submission_id=row.submission_id, position=row.position, form=form
                 )
-                found[f"{_stem(row)}.{ending}"] = document = stored(database, size, row.answered_at, read)
-                if receipt and row.position == 0:
+                found[f"{stem}.{ending}"] = document = stored(database, size, row.answered_at, blob)
+                if receipt:
+                    found[f"{report_names.former_stem(row)}.{ending}"] = document
+                if receipt and row.position == 0:  # a script need know only the receipt
                     found[f"{row.receipt}.{short}"] = document
     return found
-
-
-def _stem(row: Record) -> str:
-    name = re.sub(r"[^A-Za-z0-9._-]+", "_", row.name)[-80:]
-    return f"{row.receipt}{f'.{row.position + 1}' if row.position else ''}_{name}"
 
 
 def register(database: Database, adm: str, name: str | None) -> dict[str, Document]:
@@ -90,33 +98,48 @@ def publications(database: Database, adm: str, name: str | None) -> dict[str, Do
             database,
             getattr(issue, form),
             issue.issued_at,
-            partial(publication.document, number=issue.number, form=form),
+            partial(slices.publication, number=issue.number, form=form),
         )
         for issue in issues
         for form in ("html", "csv")
     }
 
 
-SHELVES = {REPORTS: reports, REGISTER: register, PUBLICATIONS: publications}
+DOWNLOAD_FOLDERS = {REPORTS: reports, REGISTER: register, PUBLICATIONS: publications}
 
 
 class Download(io.RawIOBase):
-    """A file that is made while it is read."""
+    """A file that is made while it is read. Only one piece of it is in memory."""
 
-    def __init__(self, name: str, document: Document) -> None:
-        self.name, self._pieces = name, document.pieces()
-        self._piece = memoryview(next(self._pieces, b""))  # so that an outage is told before the transfer
+    def __init__(self, name: str, document: Document, start: int = 0) -> None:
+        self.name, self._pieces = name, document.pieces(start)
+        self._piece = memoryview(b"")
+        self._fetch()  # so that an outage is told before the transfer
+
+    def _fetch(self) -> None:
+        """Leaves the piece empty only at the end of the file."""
+        self._piece = memoryview(b"")  # even an empty view would keep the last piece in memory
+        if not _turns.acquire(timeout=limits.LOCK_WAIT_SECONDS):
+            raise IntakeError("too many downloads are waiting for the database")
+        try:
+            self._piece = memoryview(next(filter(None, self._pieces), b""))
+        finally:
+            _turns.release()
 
     def readable(self) -> bool:
         return True
 
     def read(self, size: int = -1) -> bytes:
         try:
-            while not self._piece and (piece := next(self._pieces, None)) is not None:
-                self._piece = memoryview(piece)
+            if not self._piece:
+                self._fetch()
         except Exception as error:  # pyftpdlib answers 426 to an OSError, and to nothing else
             log.error("%s cannot be read to its end: %s", self.name, reason(error))
             raise OSError(errno.EIO, "We cannot read the rest just now") from error
         size = len(self._piece) if size < 0 else size
         taken, self._piece = self._piece[:size], self._piece[size:]
         return bytes(taken)
+
+    def close(self) -> None:
+        self._piece, self._pieces = memoryview(b""), iter(())
+        super().close()

@@ -3,37 +3,55 @@
 import errno
 import os
 import posixpath
-import re
 import stat
 import threading
 import zlib
+from collections.abc import Iterator
 from contextlib import nullcontext
 from datetime import UTC, datetime, timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyftpdlib.exceptions import FilesystemError
 from pyftpdlib.filesystems import AbstractedFS
 
 from intake import clock
-from intake.ftp import downloads as ftp_shelves
-from intake.ftp.downloads import SHELVES, Document, Download
+from intake.ftp import downloads, readme
+from intake.ftp.downloads import DOWNLOAD_FOLDERS, Document, Download
 from intake.runtime.spool import IN_MEMORY, Incoming
-from intake.senders import connection as trust
-from intake.store import files, queue
+from intake.store import files, queue, slices
 from intake.store.auth.logins import Session
 from intake.store.db.database import Database
+from intake.store.rows import Proof
 from intake.store.tables import Record
 from intake.text import visible
+from intake.unpack import temporary_names
 
 ROOT, CHECK = "/", "/check"
-FOLDERS = (ROOT, CHECK, *SHELVES)
-REPORTS, REPORTS_LISTED = ftp_shelves.REPORTS, ftp_shelves.REPORTS_LISTED
+UPLOAD_FOLDERS = (ROOT, CHECK)
+FOLDERS = (*UPLOAD_FOLDERS, *DOWNLOAD_FOLDERS)
+README = f"/{readme.NAME}"
 
-# Such an upload waits a moment, so that its report can bear the name that it is about to be given.
-_TEMPORARY = re.compile(r"^\.|\.(?:part|partial|filepart|tmp|temp)$", re.IGNORECASE)
+# An upload with a temporary name waits a moment, so that its report can bear the name that it is given next.
 _RENAME_GRACE = timedelta(seconds=2)
 _one_large_upload = threading.Lock()  # an upload is in memory while it is stored
+
+
+class PastTheEndError(Exception):
+    pass
+
+
+class _Rights(NamedTuple):
+    mode: int  # for LIST
+    letters: str  # for MLSD (RFC 3659 §7.5.5)
+
+
+_OPEN_FOLDER = _Rights(mode=stat.S_IFDIR | 0o755, letters="elcp")
+_CLOSED_FOLDER = _Rights(mode=stat.S_IFDIR | 0o555, letters="el")
+_OWN_FILE = _Rights(mode=stat.S_IFREG | 0o644, letters="rwdf")
+_REPLACEABLE_FILE = _Rights(mode=stat.S_IFREG | 0o644, letters="rwd")
+_FIXED_FILE = _Rights(mode=stat.S_IFREG | 0o444, letters="r")
 
 
 class Entry(NamedTuple):
@@ -52,13 +70,14 @@ class Folders(AbstractedFS):  # type: ignore[misc]
     def __init__(self, root: str, cmd_channel: Any) -> None:
         super().__init__(ROOT, cmd_channel)
         self.database: Database = cmd_channel.installation.database
+        self._templates_dir: Path | None = cmd_channel.installation.settings.templates_dir
         self.adm: str = cmd_channel.username.upper()
         self.session: Session = cmd_channel.session
         self.peer: str = cmd_channel.remote_ip
         self._listed: dict[str, dict[str, Entry]] = {}
 
     def refresh(self) -> None:
-        """Before each command. Within one, a listing asks for every entry in turn."""
+        """After each command. Within one, a listing asks for every entry in turn."""
         self._listed.clear()
 
     def login_stands(self) -> bool:
@@ -72,21 +91,32 @@ class Folders(AbstractedFS):  # type: ignore[misc]
 
     def _entries(self, folder: str, name: str | None = None) -> dict[str, Entry]:
         """With a `name`, the others may be left out."""
-        if folder not in SHELVES:
+        if folder not in DOWNLOAD_FOLDERS:
             return self._uploads(folder, name)
-        documents = SHELVES[folder](self.database, self.adm, name)
+        documents = DOWNLOAD_FOLDERS[folder](self.database, self.adm, name)
         return {name: Entry(0, one.modified, document=one) for name, one in documents.items()}
 
     def _uploads(self, folder: str, name: str | None) -> dict[str, Entry]:
         """A mirroring client sends whatever it does not find here, with its size and time."""
         with self.database.reading() as connection:
             rows = queue.uploads(connection, self.adm, folder == CHECK, name=name)
-        entries = {}
+        entries = self._readme() if folder == ROOT else {}  # an upload of that name takes its place
         for row in rows:
-            modified, read = row.modified_at or row.received_at, partial(queue.content, submission_id=row.id)
-            document = ftp_shelves.stored(self.database, row.size, modified, read)
+            modified = row.modified_at or row.received_at
+            document = downloads.stored(self.database, row.size, modified, partial(slices.upload, row.id))
             entries[row.name] = Entry(row.size, modified, row=row, document=document)
         return entries | {name[1:]: Entry(0, clock.now()) for name in FOLDERS[1:] if folder == ROOT}
+
+    def _readme(self) -> dict[str, Entry]:
+        document = readme.document(self._templates_dir)
+        return {readme.NAME: Entry(0, document.modified, document=document)}
+
+    def _rights(self, path: str, entry: Entry) -> _Rights:
+        if path in FOLDERS:
+            return _OPEN_FOLDER if path in UPLOAD_FOLDERS else _CLOSED_FOLDER
+        if entry.row is not None:
+            return _OWN_FILE
+        return _REPLACEABLE_FILE if self.accepts_upload(path) else _FIXED_FILE
 
     def _find(self, path: str) -> Entry | None:
         folder, name = posixpath.split(path)
@@ -108,19 +138,19 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         return entry.row
 
     def accepts_upload(self, path: str) -> bool:
-        return path not in FOLDERS and posixpath.dirname(path) in (ROOT, CHECK)
+        return path not in FOLDERS and posixpath.dirname(path) in UPLOAD_FOLDERS
 
     def store(self, path: str, incoming: Incoming) -> str | None:
         """Returns the receipt once it is committed, or None if the login has ended meanwhile."""
         folder, name = posixpath.split(path)
-        delay = _RENAME_GRACE if _TEMPORARY.search(name) else timedelta()
+        delay = _RENAME_GRACE if temporary_names.is_temporary(name) else timedelta()
         with _one_large_upload if incoming.size > IN_MEMORY else nullcontext():
             arrival = queue.Arrival(
                 channel=queue.FTP,
                 data=incoming.take(),
                 name=name,
                 adm=self.adm,
-                believed=trust.LOGIN,
+                believed=Proof.LOGIN,
                 dry_run=folder == CHECK,
                 peer=self.peer,
                 delay=delay,
@@ -167,9 +197,24 @@ class Folders(AbstractedFS):  # type: ignore[misc]
     def listdir(self, path: str) -> list[str]:
         return list(self._listing(path))
 
+    def format_list(self, basedir: str, listing: list[str], ignore_err: bool = True) -> Iterator[bytes]:
+        """Makes all the lines at once, since an outage could not be answered in the midst of a transfer."""
+        return iter(list(super().format_list(basedir, listing, ignore_err)))
+
+    def format_mlsx(
+        self, basedir: str, listing: list[str], perms: str, facts: list[str], ignore_err: bool = True
+    ) -> Iterator[bytes]:
+        """pyftpdlib would give every entry the same permissions."""
+        lines: list[bytes] = []
+        for name in listing:
+            path = posixpath.join(basedir, name)
+            letters = self._rights(path, self._get(path)).letters
+            lines += super().format_mlsx(basedir, [name], letters, facts, ignore_err)
+        return map(_with_octal_mode, lines)
+
     def stat(self, path: str) -> os.stat_result:
         entry = self._get(path)
-        mode = stat.S_IFDIR | 0o755 if entry.document is None else stat.S_IFREG | 0o444
+        mode = self._rights(path, entry).mode
         inode, time = zlib.crc32(path.encode()), int(entry.modified.timestamp())
         return os.stat_result((mode, inode, 0, 1, 0, 0, entry.true_size, time, time, time))
 
@@ -186,11 +231,14 @@ class Folders(AbstractedFS):  # type: ignore[misc]
 
     get_group_by_gid = get_user_by_uid
 
-    def open(self, path: str, mode: str) -> Download:
-        """For reading. An upload is opened by the handler."""
-        if document := self._get(path).document:
-            return Download(path, document)
-        raise FilesystemError("That is a folder")
+    def open(self, path: str, mode: str, start: int = 0) -> Download:
+        """For reading, from byte `start` on. An upload is opened by the handler."""
+        document = self._get(path).document
+        if document is None:
+            raise FilesystemError("That is a folder")
+        if start and start > document.size():
+            raise PastTheEndError
+        return Download(path, document, start=start)
 
     def utime(self, path: str, timeval: float) -> None:
         """Only the listing shows it. The time of receipt stays."""
@@ -202,11 +250,16 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         """Only the label changes. The file was queued when its upload ended."""
         upload, (folder, name) = self._upload(source), posixpath.split(target)
         if folder != posixpath.dirname(source) or not self.accepts_upload(target):
-            raise FilesystemError("An upload cannot move to another folder. Upload it there instead")
+            raise FilesystemError(_why_not_moved(upload, dry_run=posixpath.dirname(source) == CHECK))
         with self.database.writing() as connection:
             queue.unlist(connection, self.adm, visible(name), folder == CHECK)
             queue.change(connection, upload.id, name=visible(name), listed=True, not_before=clock.LONG_AGO)
-            files.relabel(connection, upload.id, upload.name, visible(name))
+            label = temporary_names.without_ending(visible(name))
+            for old in {upload.name, temporary_names.without_ending(upload.name)}:
+                files.relabel(connection, upload.id, old, label)
+
+    def is_readme(self, path: str) -> bool:
+        return path == README and self._get(path).row is None
 
     def unlist(self, path: str) -> str:
         """Returns the receipt, which stands: a notice is withdrawn by another notice."""
@@ -215,3 +268,22 @@ class Folders(AbstractedFS):  # type: ignore[misc]
             queue.unlist(connection, self.adm, upload.name, posixpath.dirname(path) == CHECK)
         receipt: str = upload.receipt
         return receipt
+
+
+def _with_octal_mode(line: bytes) -> bytes:
+    """pyftpdlib writes a mode as 0o644. lftp reads that as 0, and makes its copy unreadable."""
+    facts, space, name = line.partition(b" ")
+    return facts.replace(b"unix.mode=0o", b"unix.mode=0") + space + name
+
+
+def _why_not_moved(upload: Record, *, dry_run: bool) -> str:
+    """The sender believes that the new folder decides what happens, so we say what does happen."""
+    if dry_run:
+        return (
+            f"Not moved. Receipt {upload.receipt} is only a dry run, and nothing is applied. "
+            "To notify, upload the file to /"
+        )
+    return (
+        f"Not moved. Receipt {upload.receipt} stands, and is applied for real, "
+        "because the file was uploaded to /. For a dry run, upload straight to /check"
+    )

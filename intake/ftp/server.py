@@ -14,28 +14,27 @@ from OpenSSL import SSL
 from pyftpdlib.authorizers import DummyAuthorizer
 from pyftpdlib.exceptions import FilesystemError
 from pyftpdlib.handlers import TLS_FTPHandler
+from pyftpdlib.handlers.ftp.producers import FileProducer
 from pyftpdlib.ioloop import IOLoop
 from pyftpdlib.servers import ThreadedFTPServer
 
 from intake.errors import IntakeError
-from intake.ftp.downloads import REGISTER
-from intake.ftp.filesystem import FOLDERS, ROOT, Folders
+from intake.ftp.filesystem import FOLDERS, ROOT, Folders, PastTheEndError
 from intake.ftp.transfer import LOGIN_ENDED, NoPassivePortError, Passive, Transfer, Upload, end_tls
 from intake.runtime.installation import Installation
 from intake.runtime.tls import Certificate
 from intake.settings import Settings
 from intake.store.auth import logins
-from intake.store.db.database import reason
+from intake.store.db.failures import reason
 from intake.text import decode_unlabelled, visible
 
 log = logging.getLogger(__name__)
 
-_WHOLE = "502 Files are transferred whole, with STOR and RETR."
+_WHOLE = "502 Files are uploaded whole, with STOR."
 _FIXED = f"550 The folders are fixed: {', '.join(FOLDERS)}."
-_REFUSED = {"APPE": _WHOLE, "REST": _WHOLE, "STOU": _WHOLE} | dict.fromkeys(
-    ("MKD", "XMKD", "RMD", "XRMD"), _FIXED
-)
+_REFUSED = {"APPE": _WHOLE, "STOU": _WHOLE} | dict.fromkeys(("MKD", "XMKD", "RMD", "XRMD"), _FIXED)
 _LS_OPTIONS = re.compile(r"^-[A-Za-z]+(?: |$)")
+_TRANSFERS = ("STOR", "RETR", "LIST", "NLST", "MLSD")
 _TLS_COMMANDS = ("AUTH", "PBSZ", "PROT")
 _MOST_UNREAD_ANSWERS = 1_000
 
@@ -47,7 +46,7 @@ class _Permissions(DummyAuthorizer):  # type: ignore[misc]
         return True
 
     def get_perms(self, username: str) -> str:
-        return "elrwdf"
+        return ""  # each entry has its own
 
     def get_msg_quit(self, username: str) -> str:
         return "Goodbye."
@@ -64,6 +63,7 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
     _do_ssl_shutdown = end_tls
     passive_dtp = Passive
     session: logins.Session | None = None
+    _restart_position: int
 
     @classmethod
     def get_ssl_context(cls) -> Any:
@@ -82,27 +82,39 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             self._error = True
             self.close()
         else:
-            self.installation.vitals.answered("ftp", self.remote_ip, resp)
+            self.installation.health.answered("ftp", self.remote_ip, resp)
             super().respond(visible(resp, 1000))
 
     def pre_process_command(self, line: str, cmd: str, arg: str) -> None:
         if not self.authenticated and time.time() - self.started > self.timeout:
             self._dismiss("421 You took too long to log in.")
         elif cmd in _REFUSED:
-            self.respond("350 Starting at 0." if (cmd, arg) == ("REST", "0") else _REFUSED[cmd])
+            self.respond(_REFUSED[cmd])
+        elif self._is_busy_for(cmd, arg):
+            self.respond("450 Another transfer is under way.")
         else:
-            try:
-                if self.fs:
-                    self.fs.refresh()
-                if self.authenticated and cmd != "QUIT" and not self.fs.login_stands():
-                    self._dismiss(LOGIN_ENDED)
-                    return
-                super().pre_process_command(
-                    line, cmd, _LS_OPTIONS.sub("", arg) if cmd in ("LIST", "NLST") else arg
-                )
-            except Exception as error:  # ours, most likely the database: never a 5xx
-                log.error("%s failed: %s", cmd, reason(error))
-                self.respond("451 We cannot do that just now. Please try again later.")
+            self._obey(line, cmd, _LS_OPTIONS.sub("", arg) if cmd in ("LIST", "NLST") else arg)
+        if cmd in _TRANSFERS or cmd in _REFUSED:
+            self._restart_position = 0  # REST counts for the next transfer only, even one that is refused
+
+    def _is_busy_for(self, cmd: str, arg: str) -> bool:
+        """pyftpdlib would queue any number of files and listings behind one that the client does not read."""
+        if cmd.endswith("STAT") and arg:  # its listing goes by the control connection
+            return bool(self.producer_fifo)
+        return cmd in _TRANSFERS and self.data_channel is not None and self.data_channel._initialized
+
+    def _obey(self, line: str, cmd: str, arg: str) -> None:
+        try:
+            if self.authenticated and cmd != "QUIT" and not self.fs.login_stands():
+                self._dismiss(LOGIN_ENDED)
+            else:
+                super().pre_process_command(line, cmd, arg)
+        except Exception as error:  # ours, most likely the database: never a 5xx
+            log.error("%s failed: %s", cmd, reason(error))
+            self.respond("451 We cannot do that just now. Please try again later.")
+        finally:
+            if self.fs:
+                self.fs.refresh()
 
     def _dismiss(self, answer: str) -> None:
         self.respond(answer)
@@ -127,15 +139,6 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             return None
         return sorted(fnmatch.filter(self.fs.listdir(folder), pattern))
 
-    def _measure(self, path: str) -> None:
-        """pyftpdlib asks for sizes in the midst of a listing, where an outage could not be answered."""
-        if path == REGISTER:
-            self.fs.getsize(posixpath.join(path, self.fs.listdir(path)[0]))
-
-    def ftp_MLSD(self, path: str) -> None:
-        self._measure(path)
-        super().ftp_MLSD(path)
-
     def ftp_NLST(self, path: str) -> None:
         if (names := self._matching(path)) is None:
             super().ftp_NLST(path)
@@ -146,7 +149,6 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
         )
 
     def ftp_LIST(self, path: str) -> None:
-        self._measure(path)
         if (names := self._matching(path)) is None:
             super().ftp_LIST(path)
         else:
@@ -199,9 +201,38 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
         except logins.ThrottledError:
             self._dismiss("421 Too many failed logins. Try again in five minutes.")
 
+    def ftp_REST(self, line: str) -> None:
+        """pyftpdlib refuses it in ASCII mode, where a byte has no fixed place.
+
+        The start of a file has one.
+        """
+        if line == "0":
+            self._restart_position = 0
+            self.respond("350 Starting at 0.")
+        else:
+            super().ftp_REST(line)
+
+    def ftp_RETR(self, path: str) -> None:
+        """pyftpdlib would open the file at its start, and then seek."""
+        try:
+            download = self.fs.open(path, "rb", start=self._restart_position)
+        except PastTheEndError:
+            self.respond("554 The file is shorter than that. Fetch it from its start.")
+        except (FileNotFoundError, FilesystemError) as error:
+            self._refuse(error)
+        else:
+            producer = FileProducer(download, self._current_type)
+            self.push_dtp_data(producer, isproducer=True, file=download, cmd="RETR")
+
+    def _refuse(self, error: Exception) -> None:
+        self.respond(f"550 {getattr(error, 'strerror', error)}.")
+
     def ftp_STOR(self, path: str) -> None:
         if not self.fs.accepts_upload(path):
             self.respond("550 Upload to /, or to /check for a dry run.")
+        elif self._restart_position:
+            self._drop_data_connection()  # the piece that it may carry must not become the next upload
+            self.respond("554 An upload cannot be resumed. Nothing was stored: please send the whole file.")
         elif not self.data_channel and all(
             not one or one._closed for one in (self._dtp_acceptor, self._dtp_connector)
         ):
@@ -209,12 +240,15 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
         elif self.data_channel is None:
             self.respond("150 Ready for the file.")
             self._in_dtp_queue = self._upload(path), "STOR"
-        elif self.data_channel.file_obj is None:
+        else:
             self.respond("125 Ready for the file.")
             self.data_channel.file_obj = self._upload(path)
             self.data_channel.enable_receiving("i", "STOR")
-        else:
-            self.respond("450 Another transfer is under way.")
+
+    def _drop_data_connection(self) -> None:
+        self._shutdown_connecting_dtp()
+        if self.data_channel:
+            self.data_channel.close()
 
     def _upload(self, path: str) -> Upload:
         return Upload(self.installation.settings, path, as_text=self._current_type == "a")
@@ -226,10 +260,13 @@ class _Handler(TLS_FTPHandler):  # type: ignore[misc]
             self.data_channel._data_wrapper = None
 
     def ftp_DELE(self, path: str) -> None:
+        if self.fs.is_readme(path):  # a refusal would fail a mirror that deletes what it has not sent
+            self.respond("250 Done, but this file is ours, and is put back at once.")
+            return
         try:
             receipt = self.fs.unlist(path)
         except (FileNotFoundError, FilesystemError) as error:
-            self.respond(f"550 {getattr(error, 'strerror', error)}.")
+            self._refuse(error)
         else:
             self.respond(f"250 Removed from the listing only. Receipt {receipt} stands, and is processed.")
 
@@ -269,7 +306,7 @@ def _tls_context(settings: Settings) -> SSL.Context | None:
 class FtpListener:
     def __init__(self, installation: Installation, listening: socket.socket) -> None:
         settings, certificate = installation.settings, Certificate(installation.settings, _tls_context)
-        installation.vitals.certificates["ftp"] = certificate.expires
+        installation.health.certificates["ftp"] = certificate.expires
         absent = (*_REFUSED, "SITE CHMOD", *(() if settings.tls_cert else _TLS_COMMANDS))
         # pyftpdlib is configured through class attributes, so each listener needs classes of its own.
         configuration = {

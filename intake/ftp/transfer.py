@@ -12,12 +12,13 @@ from pyftpdlib.handlers.ftp.dispatchers import PassiveDTP
 from intake import clock, logs
 from intake.runtime.spool import Incoming
 from intake.settings import Settings
-from intake.store.db.database import reason
+from intake.store.db.failures import reason
 
 log = logging.getLogger(__name__)
 
 LOGIN_ENDED = "530 Your password has changed, or your account is disabled. Log in again."
 _BROKEN = "426 The transfer was cut short. Nothing was stored: please send the file again."
+_NEVER_BEGUN = "426 The data connection was closed before the transfer began. Please try again."
 
 
 class Upload(Incoming):
@@ -73,9 +74,31 @@ class Transfer(TLS_DTPHandler):  # type: ignore[misc]
 
     def __init__(self, sock: socket.socket, cmd_channel: Any) -> None:
         super().__init__(sock, cmd_channel)
-        if not self.connected and cmd_channel._in_dtp_queue:  # reset before we had even accepted it
-            cmd_channel._in_dtp_queue = None
-            cmd_channel.respond(_BROKEN)
+        # The client may have reset the connection before we had even accepted it.
+        if not self.connected and (cmd_channel._in_dtp_queue or cmd_channel._out_dtp_queue):
+            cmd_channel._in_dtp_queue = cmd_channel._out_dtp_queue = None
+            cmd_channel.respond(_NEVER_BEGUN)
+
+    def initiate_send(self) -> None:
+        """Waits for the TLS handshake.
+
+        A send would finish it unnoticed, and we would close with no goodbye.
+        """
+        if not self._ssl_accepting:
+            super().initiate_send()
+
+    def send(self, data: bytes) -> int:
+        """An empty listing has nothing to send. pyOpenSSL takes a write of no bytes for a lost connection."""
+        return int(super().send(data)) if data else 0
+
+    def modify_ioloop_events(self, events: int, logdebug: bool = False) -> None:
+        """During the handshake, only what it needs may wake us. Room to write would wake us without end."""
+        if self._ssl_accepting:
+            events = self.ioloop.WRITE if self._ssl_want_write else self.ioloop.READ
+        super().modify_ioloop_events(events, logdebug)
+
+    def handle_ssl_established(self) -> None:
+        self.modify_ioloop_events(self._wanted_io_events)
 
     def handle_failed_ssl_handshake(self) -> None:
         self._end("522 TLS failed on the data connection. If you use active mode, try passive.")
@@ -98,7 +121,9 @@ class Transfer(TLS_DTPHandler):  # type: ignore[misc]
             return self._end(self._store(upload))
         limit = self.cmd_channel.installation.settings.max_bytes
         if upload.size + len(data) > limit:
-            return self._end(f"552 The file is larger than {limit} bytes. Zip it, or split it.")
+            return self._end(
+                f"552 The file is larger than {limit} bytes. Split the file, or zip it if it is not zipped."
+            )
         if upload.is_too_slow(len(data)):
             return self._end("426 The transfer is too slow. Nothing was stored.")
         return data
@@ -109,7 +134,7 @@ class Transfer(TLS_DTPHandler):  # type: ignore[misc]
             receipt = folders.store(upload.name, upload)
         except Exception as error:  # whatever it is, it is ours, and the sender should try again
             log.error("could not store an upload: %s", reason(error))
-            self.cmd_channel.installation.vitals.could_not_store = clock.now()
+            self.cmd_channel.installation.health.could_not_store = clock.now()
             return "451 We cannot store your file just now. Please try again later."
         if receipt is None:
             return LOGIN_ENDED
@@ -126,8 +151,10 @@ class Transfer(TLS_DTPHandler):  # type: ignore[misc]
         # Every way of closing passes here, some twice, and may have put the stock 226 in `_resp`.
         if self._verdict:
             self._resp = self._verdict, log.debug
-        elif self.receive and (self._resp[0].startswith("2") if self._resp else self._ssl_accepting):
+        elif self.receive and self._resp and self._resp[0].startswith("2"):
             self._resp = _BROKEN, log.debug
+        elif self.cmd and self._ssl_accepting and not self._resp:
+            self._resp = _NEVER_BEGUN, log.debug
         super().close()
 
     def handle_timeout(self) -> None:

@@ -21,6 +21,7 @@ class Finding:
     key: str | None = None
     count: int = 1
     strict: bool = False
+    advice: Phrase | None = None  # a further sentence, which depends on the register
 
     @property
     def code(self) -> str:
@@ -36,7 +37,7 @@ class Finding:
 
     def message(self, language: str = "en") -> str:
         phrase = messages.RECURS(message=self.phrase, count=self.count) if self.count > 1 else self.phrase
-        return phrase.say(language)
+        return phrase.say(language) + (f" {self.advice.say(language)}" if self.advice else "")
 
     def to_json(self, text: str | None, language: str = "en") -> dict[str, Any]:
         return {
@@ -51,7 +52,11 @@ class Finding:
 
 
 def has_error(findings: list[Finding]) -> bool:
-    return any(finding.is_error for finding in findings)
+    """A plain loop, because writing a report asks this many times for each notice."""
+    for finding in findings:  # noqa: SIM110
+        if finding.is_error:
+            return True
+    return False
 
 
 def by_line(finding: Finding) -> int:

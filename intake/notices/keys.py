@@ -4,11 +4,12 @@ import re
 from typing import NamedTuple
 
 from intake.notices import messages as m
-from intake.notices import sms4dc_keys as later
+from intake.notices import sms4dc_keys
 from intake.notices import values as v
 from intake.notices.findings import FindingError
+from intake.notices.model import Action
 
-ACTIONS = ("ADD", "MODIFY", "SUPPRESS", "CONFORM", "COORDINATION", "ADMINID", "PARTB")
+ACTIONS = tuple(action for action in Action if action != Action.WITHDRAW)  # those of CR/63
 REQUIRED, CONDITIONAL, OPTIONAL, IGNORED, FORBIDDEN = "RCOIF"
 
 Bands = tuple[tuple[float, float], ...]  # MHz, both ends included
@@ -46,7 +47,7 @@ NOTICE_TYPES = {
 
 # With the type that is left open, which no sender can write.
 KINDS = NOTICE_TYPES | {
-    later.ANY_TYPE: NoticeType(
+    sms4dc_keys.ANY_TYPE: NoticeType(
         frequency_name="freq_assgn", bands=((30, 1000),), plans=("ST61", "GE84", "GE89"), systems=()
     )
 }
@@ -70,7 +71,7 @@ class Key(NamedTuple):
     only: str | None = None
 
     def use(self, action: str) -> str:
-        return self.uses[ACTIONS.index("SUPPRESS" if action == later.WITHDRAW else action)]
+        return self.uses[ACTIONS.index(Action.SUPPRESS if action == Action.WITHDRAW else Action(action))]
 
 
 def _table(*keys: Key) -> dict[str, Key]:
@@ -78,9 +79,9 @@ def _table(*keys: Key) -> dict[str, Key]:
 
 
 def _action(text: str, warn: v.Warn) -> str:
-    if text.upper() == later.WITHDRAW:  # the list of choices would suggest SUPPRESS
+    if text.upper() == Action.WITHDRAW:  # the list of choices would suggest SUPPRESS
         raise FindingError(m.WITHDRAW_IS_TB5)
-    action: str = v.choice(*ACTIONS)(text, warn)
+    action: str = v.choice(*map(str, ACTIONS))(text, warn)
     return action
 
 
@@ -116,9 +117,9 @@ NOTICE_KEYS = _table(
     Key("t_erp_h_dbw",       "CCIFFFF", v.measure(high=75), "30",   "Horizontal ERP, dBW; for H and M"),
     Key("t_erp_v_dbw",       "CCIFFFF", v.measure(high=75), "30",   "Vertical ERP, dBW; for V and M"),
     Key("t_pwr_ratio",       "RRIFFFF", v.number,      "10",        "Vision to sound power, dB", "T02"),
-    Key("t_hgt_agl",         "RRIFFFF", v.measure(high=800, negative=False), "40", "Height above ground, m"),
-    Key("t_site_alt",        "RRIFFFF", v.measure(-1000, 8850), "1200", "Altitude of the site, m"),
-    Key("t_eff_hgtmax",      "RRIFFFF", v.measure(-3000, 3000), "300", "Greatest effective height, m"),
+    Key("t_hgt_agl",         "RRIFFFF", v.metres(high=800, negative=False), "40", "Height above ground, m"),
+    Key("t_site_alt",        "RRIFFFF", v.metres(-1000, 8850), "1200", "Altitude of the site, m"),
+    Key("t_eff_hgtmax",      "RRIFFFF", v.metres(-3000, 3000), "300", "Greatest effective height, m"),
     Key("t_prov",            "CCIRFFF", v.words(12),   "S11.2",     "Provision, 12 characters"),
     Key("t_op_agcy",         "OOIRFFF", v.words(3),    "001",       "Operating agency, 3 characters"),
     Key("t_addr_code",       "OOIRFFF", v.words(2),    "A",         "Address code, 2 characters"),
@@ -137,7 +138,7 @@ NOTICE_KEYS = _table(
 )
 SUBSECTIONS = _table(
     Key("COORDINATION", "OOIORFO", v.symbol,               "t_adm=F",            "Who has agreed"),
-    Key("ANT_HGT",      "RRIFFFF", v.measure(-3000, 3000), "t_eff_hgt@azm0=300", "Effective heights, m"),
+    Key("ANT_HGT",      "RRIFFFF", v.metres(-3000, 3000),  "t_eff_hgt@azm0=300", "Effective heights, m"),
     Key("ANT_DIAGR_H",  "OOIFFFF", v.measure(high=40, negative=False), "t_attn@azm0=0", "Attenuations, dB"),
     Key("ANT_DIAGR_V",  "OOIFFFF", v.measure(high=40, negative=False), "t_attn@azm0=0", "Attenuations, dB"),
 )
@@ -151,20 +152,26 @@ KEY_ALIASES = {"t_etry": "t_ctry"}  # a scanning error in the circular
 
 NOT_RADIATED = {"H": ("t_erp_v_dbw", "ANT_DIAGR_V"), "V": ("t_erp_h_dbw", "ANT_DIAGR_H"), "M": ()}
 
-# What a CR/63 notice is told to write in place of a key of the later vocabulary.
-LATER_KEYS = {
-    **{key.name: key.becomes for key in later.KEYS.values() if key.becomes and key.name not in NOTICE_KEYS},
+# What a CR/63 notice is told to write in place of a key of SMS4DC's vocabulary.
+SMS4DC_KEYS = {
+    **{
+        key.name: key.becomes
+        for key in sms4dc_keys.KEYS.values()
+        if key.becomes and key.name not in NOTICE_KEYS
+    },
     "t_trg_freq_vcarr": "t_old_freq_vcarr",
     "t_trg_geo_coords": "t_old_geo_coords",
 }
-LATER_TYPES = {later.CONFORM_TYPE: "CONFORM"} | {name: actions[0] for name, actions in later.TYPES.items()}
+SMS4DC_TYPES = {sms4dc_keys.CONFORM_TYPE: Action.CONFORM} | {
+    name: actions[0] for name, actions in sms4dc_keys.TYPES.items()
+}
 # For a translated TB notice, whose type and action have been checked already.
 TRANSLATED_KEYS = NOTICE_KEYS | {
     name: NOTICE_KEYS[name]._replace(read=v.verbatim) for name in ("t_notice_type", "t_action")
 }
 
 # One of our keys within other text. It may have one letter stuck to it, but not end a word (print_remarks).
-_NAMES = "|".join(sorted([*HEAD_KEYS, *TAIL_KEYS, *NOTICE_KEYS, *LATER_KEYS], key=len, reverse=True))
+_NAMES = "|".join(sorted([*HEAD_KEYS, *TAIL_KEYS, *NOTICE_KEYS, *SMS4DC_KEYS], key=len, reverse=True))
 ANY_KEY = re.compile(rf"(?<![a-z]{{2}})(?:{_NAMES}|t_(?:eff_hgt|attn)@azm[0-9]+)(?![a-z0-9])", re.IGNORECASE)
 
 

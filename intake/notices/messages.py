@@ -9,11 +9,25 @@ from intake.language import Phrase
 
 NOT_NOTICES = Phrase("{name} is {kind}, not a notice file. {cure}", "not-a-notice-file")
 NOTHING_FOUND = Phrase(
-    "The mail holds no notice file. Attach a plain text file that starts with <HEAD>. "
-    "Quoted text is never read.",
+    "No notice file is attached to the mail or pasted into it. We do not follow links or read quoted text. "
+    "Attach a plain text file that starts with <HEAD>.",
     "not-a-notice-file",
 )
-TEXT_STARTS = Phrase('{message} Its text starts "{line}".', "not-a-notice-file")
+ONLY_FOLLOWS_UP = Phrase(
+    "No notice file is attached to this mail, which answers or recalls another. We do not follow links, so a "
+    "file behind a link has not reached us.",
+    "not-a-notice-file",
+)
+HOW_TO_WITHDRAW = Phrase(
+    "{message} We do not act on requests in the text of a mail, and a mail cannot be recalled. If you want "
+    "to withdraw an ADD, send a SUPPRESS notice. To withdraw a MODIFY, send a MODIFY with the earlier "
+    "values. To withdraw anything else, ask the Bureau. If we still hold your earlier mail, discard it with "
+    "the link in our confirmation request.",
+    "not-a-notice-file",
+)
+LINK_NOT_FOLLOWED = Phrase("{message} We do not follow links.", "not-a-notice-file")
+IMAGES_NOT_READ = Phrase("{message} We do not read images ({names}).", "not-a-notice-file")
+TEXT_STARTS = Phrase('{message} The text of the mail starts "{line}".', "not-a-notice-file")
 UNOPENED = Phrase("{kind}, so any notices in it were not read. {cure}")
 THIS_FILE = Phrase("This")
 KIND_EMPTY = Phrase("empty")
@@ -23,6 +37,7 @@ KIND_RTF = Phrase("an RTF document")
 KIND_OFFICE = Phrase("an office document (Word, Excel or Outlook)")
 KIND_SPREADSHEET = Phrase("a spreadsheet")
 KIND_HTML = Phrase("an HTML page")
+KIND_CARD = Phrase("a business card")
 KIND_IMAGE = Phrase("an image")
 KIND_BINARY = Phrase("binary data")
 KIND_TEXT = Phrase("text without a <HEAD> line")
@@ -31,6 +46,7 @@ KIND_7Z = Phrase("a 7z archive")
 KIND_OTHER_ARCHIVE = Phrase("an archive of a kind that we do not open")
 KIND_ENCRYPTED = Phrase("encrypted")
 KIND_PGP = Phrase("encrypted with PGP")
+KIND_RPMSG = Phrase("encrypted by Microsoft Outlook (a protected message)")
 KIND_DEFLATE64 = Phrase("compressed with Deflate64, which we do not open")
 KIND_DAMAGED_MIME = Phrase("damaged MIME, in which the boundary between the parts cannot be found")
 KIND_STILL_ENCODED = Phrase("damaged MIME, in which quoted-printable (=3D for =) was never decoded")
@@ -39,13 +55,15 @@ KIND_COPY = Phrase("another copy of a file in this mail, which differs in its re
 SHOWN = Phrase('{kind} (it starts "{line}")')
 KIND_CORRUPT = Phrase("a corrupt or incomplete archive or attachment")
 KIND_PARTIAL = Phrase("one piece of a split mail")
+KIND_HIDDEN = Phrase("text that is struck out or hidden")
 KIND_QUOTED = Phrase("quoted from an older mail")
 KIND_UNREAD_LETTER = Phrase("an Outlook message (winmail.dat) whose text we cannot decode")
 KIND_ARCHIVE = Phrase("an archive")
 SEND_TEXT = Phrase("Send the notices as a plain text file that starts with <HEAD>.")
 SEND_CR63 = Phrase("A CR/63 file starts with a line <HEAD>. The older CR/26 format is not accepted.")
-SEND_ATTACHED = Phrase("To notify what it holds, attach the file.")
+SEND_ATTACHED = Phrase("To submit these notices, attach the file.")
 SEND_ZIP = Phrase("Send the notice file by itself, or in a zip or gzip archive.")
+SEND_UNZIPPED = Phrase("Send the notice file by itself, or in a gzip archive.")
 SEND_CLEAR = Phrase("Send the notice file without a password or encryption. A signature is welcome.")
 SEND_AGAIN = Phrase("Send the whole notice file again, by itself or in a new zip archive.")
 
@@ -136,8 +154,8 @@ UNKNOWN_KEY = Phrase(
     "{key} is not a key of <{section}>. Remove it, or drop the t_ if it is a key of your own.", "unknown-key"
 )
 MISSPELT_KEY = Phrase("{key} is not a key of <{section}>. Did you mean {right}?", "unknown-key")
-LATER_KEY = Phrase(
-    "{key} belongs to the later vocabulary, where every notice has t_fragment. In CR/63, write {right}.",
+SMS4DC_KEY = Phrase(
+    "{key} is a key of SMS4DC notices, which all have t_fragment. In a CR/63 notice, write {right}.",
     "unknown-key",
 )
 MISPLACED_KEY = Phrase("{key} does not belong in <{section}>. Move it to <{right}>.", "unknown-key")
@@ -170,17 +188,25 @@ OTHER_TYPES_FREQUENCY = Phrase(
 )
 IGNORED_KEY = Phrase("{key} has no effect with t_action={action}, and is ignored.", "ignored")
 DISGUISED_KEY = Phrase(
-    'This line is ignored, since "{key}" does not start with t_. If you mean {right}, remove what stands '
-    "before it and any marks of bold or italics.",
+    'This line is ignored, because "{key}" does not start with t_. If you mean {right}, remove the '
+    "characters before it, and any marks of bold or italics.",
+    "ignored",
+)
+HIDDEN_KEY = Phrase(
+    "This line is ignored, since {right} is struck out or hidden in the mail (we show that by ~~). If you "
+    "mean it, put the line in a file, and attach that. To correct an ADD that we have accepted, send a "
+    "MODIFY.",
     "ignored",
 )
 NOT_A_NAME = Phrase(
-    'This line is ignored, since "{key}" is no key. If it is the end of the value above, put that on one '
-    "line.",
+    'This line is ignored, because "{key}" is not a key. If it is the end of the value above, put the whole '
+    "value on one line.",
     "ignored",
 )
 IGNORED_NUMBER = Phrase("t_assgn_id is ignored: the Bureau numbers new assignments.", "ignored")
-IGNORED_POLARISATION = Phrase("{key} is ignored: t_polar={polar} does not radiate it.", "ignored")
+IGNORED_POLARISATION = Phrase(
+    "{key} is ignored: with t_polar={polar}, that polarisation is not radiated.", "ignored"
+)
 IGNORED_AZIMUTH = Phrase("{key} is ignored: only the azimuths 0, 10, 20 … 350 are used.", "ignored")
 IGNORED_IDENTIFIER = Phrase(
     "{key} is ignored: {old} identifies the assignment, and {action} does not change it.", "ignored"
@@ -195,10 +221,10 @@ UNSUPPORTED_TYPE = Phrase(
     "Notice type {value} is not handled here. Use T01 (VHF sound) or T02 (television).",
     "unsupported-notice-type",
 )
-LATER_TYPE = Phrase(
-    "We do not know the keys of {value} in the later vocabulary. Write it as CR/63 does, without t_fragment: "
-    "t_notice_type=T01 or T02, t_action=CONFORM, t_plan, t_plan_adm_ref_id (the serial in the Plan), t_prov, "
-    "t_op_agcy and t_addr_code.",
+SMS4DC_TYPE = Phrase(
+    "We do not know the keys of the SMS4DC notice type {value}. Write a CR/63 notice instead, without "
+    "t_fragment: t_notice_type=T01 or T02, t_action=CONFORM, t_plan, t_plan_adm_ref_id (the serial in the "
+    "Plan), t_prov, t_op_agcy and t_addr_code.",
     "unsupported-notice-type",
 )
 UNSUPPORTED_TB = Phrase(
@@ -241,6 +267,11 @@ JOINED_AND_BAD = Phrase(
     "The value holds {key}=, so two lines seem to have been joined. Put {key} on a line of its own.",
     "bad-value",
 )
+EMPTY_CELL_AND_BAD = Phrase(
+    '"{value}" is what an export writes for an empty cell or a failed formula. Write the real value. If '
+    "there is none and the key is optional, remove the line.",
+    "bad-value",
+)
 UNDECODABLE = Phrase(
     "The value has a byte that is not valid in the file's encoding. Save the file as ISO-8859-1 or UTF-8.",
     "bad-value",
@@ -273,6 +304,31 @@ MISREAD = Phrase(
     "name its code page in t_char_set.",
     "unusual-value",
 )
+EMPTY_CELL = Phrase(
+    '"{value}" looks like what an export writes for an empty cell or a failed formula, but we take it as '
+    "the value. If it is wrong, write the real value. If the key is optional, you may remove the line.",
+    "unusual-value",
+)
+LOST_LETTERS = Phrase(
+    '"{value}" seems to have "?" in place of letters that an export or a mail program lost. If so, write '
+    "the letters again, and attach the file in ISO-8859-1 or UTF-8.",
+    "unusual-value",
+)
+SCIENTIFIC = Phrase(
+    '"{value}" looks like a long number that a spreadsheet has rounded. If so, format the column as text, '
+    "and write all the digits.",
+    "unusual-value",
+)
+POINT_FOR_THOUSANDS = Phrase(
+    '"{value}" is read as about {metres} m, because the point is a decimal point. If you mean {other} m, '
+    "write {other}.",
+    "unusual-value",
+)
+UNUSUAL_YEAR = Phrase(
+    "The year {year} is unusual: we expect {low} to {high}. It may be in another calendar, or be what an "
+    "export writes for an empty date. Dates must be in the Gregorian calendar.",
+    "unusual-value",
+)
 UNKNOWN_LABEL = Phrase(
     'The mail gives the charset "{label}", which we do not know, so the file is read as {encoding}. Please '
     "check its accented letters.",
@@ -288,9 +344,14 @@ JOINED = Phrase(
     "meant, put it on a line of its own.",
     "unusual-value",
 )
+PARTLY_HIDDEN = Phrase(
+    'A part of "{value}" is struck out or hidden in the mail (we show that by ~~). We cannot tell whether '
+    "you mean that part. Delete it, or send the file as an attachment.",
+    "bad-value",
+)
 MAIL_MARKS = Phrase(
-    "The value seems to hold a mail program's marks: * for bold, ~~ for text struck out, or a link. They are "
-    "kept as part of it. If that is wrong, send the file as an attachment.",
+    "The value seems to hold a mail program's marks: * for bold, ~~ for text struck out or hidden, or a "
+    "link. They are kept as part of it. If that is wrong, send the file as an attachment.",
     "unusual-value",
 )
 SOFT_HYPHEN = Phrase(
@@ -312,8 +373,8 @@ TOO_STRONG = Phrase(
     "unusual-value",
 )
 NO_MAIN_BEAM = Phrase(
-    "The least attenuation in <{section}> is {least} dB, where the main direction should have 0. Are these "
-    "powers? Give each as decibels below the greatest.",
+    "The lowest attenuation in <{section}> is {least} dB, but the main direction should have 0. Are these "
+    "values powers? Give each value in decibels below the maximum power.",
     "unusual-value",
 )
 OFF_THE_RASTER = Phrase("{value} MHz is off the 100 kHz raster of GE84. Please check it.", "unusual-value")
@@ -359,11 +420,11 @@ DATE_FORM = Phrase('"{value}" is read as {standard}. Dates are written YYYY-MM-D
 TIME_FORM = Phrase('"{value}" is read as {standard}. Times are written hh:mm.', "nonstandard-form")
 SITE_FORM = Phrase('"{value}" is read as {standard}. Coordinates have no blank.', "nonstandard-form")
 
-# The later vocabulary
+# SMS4DC notices
 
-LATER_VOCABULARY = Phrase(
-    "The notice has the later names of keys (t_fragment), and is read as the CR/63 notice that says the "
-    "same.",
+SMS4DC_VOCABULARY = Phrase(
+    "The notice uses the key names of SMS4DC (t_fragment). We read it as the CR/63 notice with the same "
+    "meaning.",
     "nonstandard-form",
 )
 CENTRE_READ = Phrase(
@@ -386,14 +447,14 @@ DISAGREES = Phrase("{key} disagrees with {other}. Correct one, or give only one.
 BAD_HALF_OF_SITE = Phrase(
     '"{value}" is not in the form {form}. Write the sign and the seconds too, as in {example}.', "bad-value"
 )
-L_IN_BAND_III = Phrase(
-    "For system L in Band III, {value} MHz can be the vision carrier or the centre of the channel. Send a "
-    "CR/63 notice, which always gives the carrier.",
+L_IN_BAND_I = Phrase(
+    "{value} MHz is not a vision carrier of system L in Band I. Write one of: {choices}. Any other carrier "
+    "needs a CR/63 notice.",
     "bad-value",
 )
 NEITHER_CENTRE_NOR_CARRIER = Phrase(
-    "The vision carrier cannot be told from {value} MHz. Write the carrier itself, ending in .25 or .75. "
-    "Any other carrier needs a CR/63 notice.",
+    "We cannot work out the vision carrier from {value} MHz. Write the carrier itself, ending in .25 or "
+    ".75. Any other carrier needs a CR/63 notice.",
     "bad-value",
 )
 NOT_FLAT = Phrase(
@@ -418,9 +479,10 @@ MISSING_DIAGRAM = Phrase(
 MISSING_UNDER_NTFD_RR = Phrase(
     "{key} is missing. t_fragment=NTFD_RR needs it, as in {key}={example}.", "missing-key"
 )
-ONLY_PENDING_MATCHES_LATER = Phrase(
-    "The frequency and site are those of the pending version of {assignment}. To suppress it all, give the "
-    "recorded ones. To withdraw the change alone, send TB5 with t_action=WITHDRAW.",
+ONLY_PENDING_MATCHES_SMS4DC = Phrase(
+    "This frequency and site match only the pending version of {assignment}. To suppress the whole "
+    "assignment, give the frequency and site of its recorded version. To withdraw only the pending change, "
+    "send TB5 with t_action=WITHDRAW.",
     "wrong-state",
 )
 
@@ -433,26 +495,36 @@ BY_SERIAL = Phrase('serial "{serial}"')
 NO_SERIAL = Phrase("no serial")
 BY_PLACE = Phrase("{frequency} MHz at {site}")
 ADDED_BY_NOTICE = Phrase("the one added by notice {number}")
+ADDED_BY_AN_EARLIER_FILE = Phrase("the one added by an earlier file")
 ASSIGNMENT = Phrase("{number} ({station}, {type}, {plan}, {serial}, {place})")
+NEW_ASSIGNMENT = Phrase("{station} ({type}, {plan}, {serial}, {place})")
 BOTH_VERSIONS = Phrase("recorded and pending on {recorded}")
 TWO_PLACES = Phrase("recorded on {recorded}, pending on {pending}")
 AND_MORE = Phrase("and {count} more")
-NEAR_MISSES = Phrase("Yours that come close: {assignments}. Correct the identifiers or t_plan.")
-NO_NEAR_MISS = Phrase("None of yours comes close. Check the identifiers and t_plan.")
-OR_ADD = Phrase("None of yours comes close. Check the identifiers and t_plan, or notify it with ADD.")
+NEAR_MISSES = Phrase("You have similar assignments: {assignments}. Correct the identifiers or t_plan.")
+NEAR_MISSES_OF_A_CHANGE = Phrase("You have similar assignments: {assignments}. {hint}")
+OLD_KEYS = Phrase(
+    "If this notice changes the serial, frequency or site, give the present ones in {serial_key}, "
+    "{frequency_key} and {site_key}. Otherwise correct the identifiers or t_plan."
+)
+NO_NEAR_MISS = Phrase("You have no similar assignment. Check the identifiers and t_plan.")
+OR_ADD = Phrase("You have no similar assignment. {hint} If it is a new station, notify it with ADD.")
 OR_CONFORM_ANEW = Phrase(
-    "None of yours comes close. Check the t_old_* keys, or leave them out to make a new assignment."
+    "You have no similar assignment. Check the t_old_* keys, or leave them out to make a new assignment."
 )
 SUPPRESSED_BEFORE = Phrase(
-    "Receipt {receipt} has already suppressed that one, {number}. Leave this notice out."
+    "Receipt {receipt} has already suppressed assignment {number}. Leave this notice out."
 )
 WITHDRAWN_BEFORE = Phrase(
-    "Receipt {receipt} has already withdrawn that one, {number}. Leave this notice out."
+    "Receipt {receipt} has already withdrawn assignment {number}. Leave this notice out."
 )
-RETURNED_BEFORE = Phrase("That one, {number}, ended when the Bureau returned it. Leave this notice out.")
+RETURNED_BEFORE = Phrase("Assignment {number} ended when the Bureau returned it. Leave this notice out.")
+UNDONE_BEFORE = Phrase("Assignment {number} ended when the Bureau undid its addition. Leave this notice out.")
 NEAR_MISSES_UNSEARCHED = Phrase("Check the identifiers and t_plan.")
+UNEXPLAINED = Phrase("Too many errors to explain here. Correct those above, and send this notice again.")
 NOT_FOUND = Phrase(
-    "You have no assignment in {where} with {sought}. {advice} All of yours are in /register/ by FTP.",
+    "You have no assignment in {where} with {sought}. {advice} All your assignments are listed in "
+    "/register/ by FTP.",
     "target-not-found",
 )
 AMBIGUOUS_TARGET = Phrase(
@@ -468,11 +540,19 @@ OTHER_TYPE = Phrase(
     "target-conflict",
 )
 SERIAL_DISAGREES = Phrase(
-    "The serial leads to {assignment}, but the frequency or site differs. Correct one, or give only one.",
+    "The serial leads to {assignment}, but the frequency or site differs. Correct the wrong identifier. Or "
+    "give only the serial, or only the frequency and site.",
+    "target-conflict",
+)
+MISTYPED_SERIAL = Phrase(
+    "The serial leads to {assignment}, but the name, frequency and site are those of {other}. Correct the "
+    "serial. If it is right, give the present frequency of the first assignment in {frequency_key}.",
     "target-conflict",
 )
 SERIAL_WINS = Phrase(
-    "The frequency or site given differs from that of {assignment}. The serial decided.", "matched-loosely"
+    "The frequency or site given differs from that of {assignment}. We identified the assignment by its "
+    "serial.",
+    "matched-loosely",
 )
 FIRST_SERIAL = Phrase(
     'No assignment had serial "{serial}". It is given to {assignment}, found by frequency and site.',
@@ -489,78 +569,112 @@ PLAN_MATCHED_TOO = Phrase(
     "matched-loosely",
 )
 ONLY_PENDING_MATCHES = Phrase(
-    "The frequency and site are those of the pending version of {assignment}. To suppress it all, give the "
-    "recorded ones. To withdraw the change alone, send a MODIFY equal to the recorded version.",
+    "This frequency and site match only the pending version of {assignment}. To suppress the whole "
+    "assignment, give the frequency and site of its recorded version. To withdraw only the pending change, "
+    "send a MODIFY with the recorded values.",
     "wrong-state",
 )
 SOURCE_NOT_RECORDED = Phrase(
-    "That version of {assignment} is still pending in the Plan. Send PARTB once it is published in Part A, "
-    "then CONFORM.",
+    "CONFORM can copy only a recorded version, and this version of {assignment} is still pending in the "
+    "Plan. Send PARTB after we have published it in Part A. Then send this CONFORM again.",
     "wrong-state",
 )
 NOTHING_PENDING = Phrase(
-    "{action} needs a pending version, and {assignment} has none. Use MODIFY to change what is recorded.",
+    "{action} needs a pending version, but {assignment} has only a recorded version. Use MODIFY to change "
+    "the recorded version.",
     "wrong-state",
 )
 RECORDED_ALREADY = Phrase(
-    "The Bureau has already recorded {assignment}, with another coordination list. Use MODIFY to change it.",
+    "The Bureau has already recorded {assignment}, with a different coordination list. Use MODIFY to change "
+    "the list.",
     "wrong-state",
 )
 NOT_IN_PART_A = Phrase(
-    "The pending version of {assignment} has not been published in Part A. Send PARTB after we tell you "
-    "that it has.",
+    "The pending version of {assignment} has not yet been published in Part A. We will tell you when it is "
+    "published. Send PARTB after that.",
     "wrong-state",
 )
 WAITS = Phrase(
-    "This notice concerns the same serial or station as notice {number}, which is rejected, so it waits. "
-    "Correct notice {number}, and send both again in this order.",
+    "Notice {number} was rejected, and this notice is about the same serial or station. So we have not "
+    "applied this notice either. Correct notice {number}, and send both notices again in the same order.",
     "wrong-state",
 )
 TWO_READINGS = Phrase(
-    "The same notice was accepted under receipt {receipt}, and {cause} has since changed what it concerns. "
-    "If it is that old notice, leave it out. If you mean it anew, give it a new t_d_adm_ntc.",
+    "We already accepted this notice (receipt {receipt}). Since then, {cause} changed the assignment. If you "
+    "resent it by mistake, remove it. To apply it again, put a new date in t_d_adm_ntc.",
     "wrong-state",
 )
 BY_RECEIPT = Phrase("receipt {receipt}")
 BY_NOTICE_ABOVE = Phrase("notice {number} above")
 BY_THE_BUREAU = Phrase("the Bureau")
 OVERTAKEN = Phrase(
-    "Receipt {receipt} came later than this file, and has already dealt with {assignment}. If this notice "
-    "still applies, send it again in a new file.",
+    "We received this file before receipt {receipt}, but we applied that receipt first. It has a notice "
+    "about {assignment}, and this older notice could undo it. If you still want this notice, send it again "
+    "in a new file.",
     "wrong-state",
 )
-OUT_OF_TURN = Phrase(
-    "Notice {number} below was applied to {assignment} under receipt {receipt}, so this one would now come "
-    "after it. If you do mean that, send this notice in a file of its own.",
+OUT_OF_ORDER = Phrase(
+    "Notice {number} comes later in this file, but we have already applied it to {assignment} (receipt "
+    "{receipt}). This notice could undo it. To apply this notice anyway, send it in a file of its own.",
     "wrong-state",
 )
-MENDED_OUT_OF_TURN = Phrase(
-    "Notice {number} of receipt {receipt} stood below this one, and has been applied to {assignment}. This "
-    "one would now come after it. If you do mean that, remove its was= lines and send it again.",
+CORRECTED_OUT_OF_ORDER = Phrase(
+    "In your original file (receipt {receipt}), this notice came before notice {number}. We have already "
+    "applied notice {number} to {assignment}, and this notice could undo it. To apply it anyway, delete the "
+    "lines that start with was= in this notice, and send it again.",
     "wrong-state",
 )
-SERIAL_TAKEN = Phrase("The serial is taken by {assignment}. Choose another. {instead}", "already-exists")
-PLACE_TAKEN = Phrase(
-    "The frequency and site are taken by {assignment}. To have both, each needs a serial of its own (ADMINID "
-    "gives one). {instead}",
+SERIAL_TAKEN = Phrase("The serial is taken by {assignment}. {instead}", "already-exists")
+PLACE_TAKEN = Phrase("The frequency and site are taken by {assignment}. {instead}", "already-exists")
+OWN_NUMBER = Phrase(
+    "t_assgn_id is the number of {assignment}, so this ADD would make a second station. {instead} "
+    "If this is a new station, remove t_assgn_id.",
     "already-exists",
 )
-OR_MODIFY = Phrase("To change that assignment, use MODIFY.")
-OR_NAME_THE_TARGET = Phrase(
-    "To bring that assignment into line with the Plan, name it with the t_old_* keys."
+EITHER = Phrase("{same} {other}")
+NAME_BY_SERIAL = Phrase("give its present serial in {serial_key}")
+NAME_BY_PLACE = Phrase("give its present frequency and site in {frequency_key} and {site_key}")
+SEND_MODIFY = Phrase("To change that assignment, write t_action=MODIFY, and {how}.")
+NAME_THE_TARGET = Phrase("To bring that assignment into line with the Plan, {how}.")
+OTHER_SERIAL = Phrase("If this is another station, give it another serial.")
+FREE_THE_SERIAL = Phrase(
+    "Use another serial, or first give that assignment a new one with ADMINID, earlier in the file."
 )
-OR_FREE_IT = Phrase("Or change that assignment first, higher in the file.")
+FREE_THE_PLACE = Phrase(
+    "To free the frequency and site, first modify or suppress that assignment, earlier in the file."
+)
+PLACE_IS_RECORDED = Phrase(
+    "Its recorded version keeps this frequency and site until a change is recorded, or until you suppress "
+    "that assignment."
+)
+BOTH_NEED_SERIALS = Phrase(
+    "Two stations can share a frequency and site only if each has a serial. ADMINID gives a serial to an "
+    "existing station."
+)
+ACCEPTED_AS_WRITTEN = Phrase("We have accepted the notice as it is. To correct it, send a MODIFY, and {how}.")
 SERIAL_TWICE = Phrase(
-    "Notice {number} adds this serial already. Choose another, or use MODIFY.", "already-exists"
+    "Notice {number} adds this serial already. If both are about one station, keep only the right one. "
+    "If this is another station, give it another serial.",
+    "already-exists",
 )
 PLACE_TWICE = Phrase(
     "Notice {number} adds an assignment at this frequency and site already. To have both, give each a "
     "serial.",
     "already-exists",
 )
+IMPORT_ONLY_ADDS = Phrase(
+    "An import cannot change that assignment. If this is the same station, leave this notice out. If it is "
+    "another, give each a serial of its own."
+)
 NUMBER_TAKEN = Phrase("Bureau number {number} is taken. Correct or remove t_assgn_id.", "already-exists")
 DROPPED = Phrase(
-    "No longer on the coordination list: {symbols}. The list replaces the old one, so it must be whole.",
+    "No longer on the coordination list: {symbols}. Each list replaces the old one. If they have agreed, "
+    "send the whole list again.",
+    "unusual-value",
+)
+PROPOSAL_WITHDRAWN = Phrase(
+    "The notice equals the recorded version, so it withdraws the pending one. If you did not mean that, send "
+    "the pending values again, with a new date in t_d_adm_ntc.",
     "unusual-value",
 )
 NO_CHANGE = Phrase("The register already says this. Nothing has changed.", "no-change")
@@ -568,9 +682,17 @@ ONLY_REMARKS = Phrase(
     "Only the remarks are new. They do not make a new version to examine or publish.", "no-change"
 )
 RESENT = Phrase(
-    "Already accepted under receipt {receipt}, so not applied again. To have it applied anew, give it a new "
+    "Already accepted under receipt {receipt}, so not applied again. To apply it again, put a new date in "
     "t_d_adm_ntc.",
     "no-change",
+)
+RETURNED_AND_RESENT = Phrase(
+    "The Bureau returned this notice (receipt {receipt}) on {date}. It has come again unchanged, and we have "
+    "applied it once more. Please check that you have dealt with the reason for the return.",
+    "unusual-value",
+)
+CHANGED_SINCE = Phrase(
+    "Since then, its assignments were changed by: {causes}. Processing the file again may undo those changes."
 )
 DUPLICATE = Phrase(
     "The same file was accepted in full on {date}, under receipt {receipt}, so it is not applied again. "
@@ -594,6 +716,11 @@ COORDINATED = Phrase("Coordination list replaced.")
 RENAMED = Phrase("Serial set.")
 RECORDED_IN_PLAN = Phrase("Recorded in the Plan, for publication in Part B.")
 REMARKS_KEPT = Phrase("Remarks noted.")
+TAKES_BACK = Phrase("Takes back {step}.")
+STEP_NOTICE = Phrase("the {action} of receipt {receipt}")
+STEP_IMPORT = Phrase("the import of {date}")
+STEP_RECORDING = Phrase("the recording of {date}")
+STEP_RETURN = Phrase("the return of {date}")
 NO_VALUE = Phrase("(none)")
 VALUES_CHANGED = Phrase("{key}: other values")
 VALUE_CHANGED = Phrase("{key}: {old} → {new}")

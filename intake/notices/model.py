@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Annotated, Any, NamedTuple, Protocol
+from enum import StrEnum
+from typing import Annotated, Any, Literal, NamedTuple, Protocol
 
 from intake.language import Phrase
 from intake.notices.findings import Finding, has_error
@@ -13,6 +14,22 @@ AZIMUTHS = range(0, 360, 10)
 # A number has at most nine digits before the point and six after. A float holds fifteen digits
 # faithfully, so two floats are equal exactly when the decimals that they were read from are.
 Pattern = tuple[float, ...]
+
+
+class Action(StrEnum):
+    """What a notice asks for: the seven actions of CR/63, and one that only SMS4DC writes."""
+
+    ADD = "ADD"
+    MODIFY = "MODIFY"
+    SUPPRESS = "SUPPRESS"
+    CONFORM = "CONFORM"
+    COORDINATION = "COORDINATION"
+    ADMINID = "ADMINID"
+    PARTB = "PARTB"
+    WITHDRAW = "WITHDRAW"
+
+
+_ACTION_NAMED = {action.value: action for action in Action}
 
 
 class Site(NamedTuple):
@@ -34,7 +51,8 @@ def _sexagesimal(seconds: int, width: int) -> str:
 class Characteristics(NamedTuple):
     """One version of an assignment. Each field is a column of `versions`, with a text's greatest length.
 
-    A field `x` is filled from the key t_x, unless COMPOSED says otherwise. Nothing depends on their order.
+    A field `x` is filled from the key t_x, unless COMPOSED says otherwise. Add a new field last, with the
+    default None, because the order of the arguments is promised. docs/contributing.md has the other steps.
     """
 
     ctry: Annotated[str, 3]
@@ -127,9 +145,9 @@ class Notice:
     may_give_centre: bool = False  # of a television channel, as its target's frequency
 
     @property
-    def action(self) -> str:
-        action: str = self.values.get("t_action", "")
-        return action
+    def action(self) -> Action | Literal[""]:
+        """It is empty if t_action is missing or bad."""
+        return _ACTION_NAMED.get(self.values.get("t_action", ""), "")
 
     @property
     def notice_type(self) -> str:
@@ -137,12 +155,18 @@ class Notice:
         return notice_type
 
     @property
+    def frequency(self) -> int:
+        """For an ADD or MODIFY without errors."""
+        hertz: int = self.values.get("t_freq_assgn") or self.values["t_freq_vcarr"]
+        return hertz
+
+    @property
     def adds(self) -> bool:
-        return self.action == "ADD" or is_adding_conform(self.action, self.values)
+        return self.action == Action.ADD or is_adding_conform(self.action, self.values)
 
     @property
     def is_faulty(self) -> bool:
-        return has_error(self.findings) if self.findings else False
+        return has_error(self.findings)
 
     def line_of(self, key: str | None) -> int:
         return self.lines[self.keys.index(key)] if key in self.keys else self.line
@@ -150,6 +174,14 @@ class Notice:
     def report(self, phrase: Phrase, key: str | None = None) -> None:
         finding = Finding(phrase, self.line_of(key), key)
         self.findings += self.vocabulary.findings(finding) if self.vocabulary else [finding]
+
+    def reworded(self, phrase: Phrase) -> Phrase:
+        """Returns the phrase with the names of keys that the sender uses."""
+        return self.vocabulary.findings(Finding(phrase))[0].phrase if self.vocabulary else phrase
+
+    def written(self, key: str) -> str | None:
+        """Returns the text of a key that has earned a finding, even if its value was ignored."""
+        return self.texts[self.keys.index(key)] if self.texts and key in self.keys else None
 
     def in_its_own_words(self, changes: tuple[Phrase, ...]) -> tuple[Phrase, ...]:
         return tuple(self.vocabulary.changes(changes)) if self.vocabulary else changes
@@ -161,7 +193,7 @@ class Notice:
             "t_remarks": (),
             "COORDINATION": (),
             **values,
-            "frequency": values.get("t_freq_assgn") or values.get("t_freq_vcarr"),
+            "frequency": self.frequency,
             "latitude": site.latitude,
             "longitude": site.longitude,
         }
@@ -170,4 +202,4 @@ class Notice:
 
 def is_adding_conform(action: str, keys: Iterable[str]) -> bool:
     """A CONFORM that names no assignment to change makes a new one."""
-    return action == "CONFORM" and not any(key.startswith("t_old_") for key in keys)
+    return action == Action.CONFORM and not any(key.startswith("t_old_") for key in keys)

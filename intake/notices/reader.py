@@ -11,7 +11,7 @@ from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices.encoding import decoding
 from intake.notices.findings import Finding, FindingError, Forms, by_line
-from intake.notices.model import Notice
+from intake.notices.model import Action, Notice
 from intake.notices.parse.fields import Fields
 from intake.notices.parse.recognise import SNIFFED_BYTES, decoded_start, kind_of_text, recognise
 from intake.notices.parse.scanner import Scanner
@@ -42,9 +42,13 @@ def read_file(
     policy: Policy | None = None,
     sender: str | None = None,
     label: decoding.Label | None = None,
+    share: float = 1,
 ) -> Report:
-    """Checks a file. Any bytes at all give a report. `sender` is the administration it came from."""
-    reader = FileReader(io.BytesIO(data), policy or Policy(), sender, label=label)
+    """Checks a file. Any bytes at all give a report. `sender` is the administration it came from.
+
+    `share` is its part of the submission, and so of the limits on findings.
+    """
+    reader = FileReader(io.BytesIO(data), policy or Policy(), sender, label=label, share=share)
     notices = list(reader.notices())
     return Report(
         file=name,
@@ -59,6 +63,12 @@ def read_file(
 
 
 def named_administration(data: bytes) -> str | None:
+    """The start of the file is tried first, so that its notices need not be read."""
+    head, end_tag, _ = data.partition(b"</HEAD>")
+    return (_administration_in(head + end_tag) if end_tag else None) or _administration_in(data)
+
+
+def _administration_in(data: bytes) -> str | None:
     reader = FileReader(io.BytesIO(data), Policy())
     next(reader.notices(), None)
     return reader.head.get("t_adm")
@@ -78,12 +88,17 @@ class FileReader:
         sender: str | None = None,
         importing: bool = False,
         label: decoding.Label | None = None,
+        share: float = 1,
     ) -> None:
         self.label = label
+        self._most_errors = limits.share_of(limits.ERRORS_PER_FILE, share)
+        self._most_warnings = limits.share_of(limits.WARNINGS_PER_FILE, share)
         self.stream, self.policy, self.sender, self.importing = stream, policy, sender, importing
         self.findings: list[Finding] = []
         self.head: dict[str, Any] = {}
-        self._fields = Fields(Forms(policy.strict), current_symbols(policy.symbols_file))
+        self._fields = Fields(
+            Forms(policy.strict), current_symbols(policy.symbols_file), pasted=bool(label and label.pasted)
+        )
         self._count = self._errors = self._warnings = self._unlisted = self.tail_line = 0
 
     def notices(self) -> Iterator[Notice]:
@@ -110,24 +125,33 @@ class FileReader:
 
     def _notice(self, section: Section) -> Notice:
         self._count += 1
-        if self._errors >= limits.ERRORS_PER_FILE:
-            raise FindingError(m.TOO_MANY_ERRORS(limit=limits.ERRORS_PER_FILE), section.line)
+        if self._errors >= self._most_errors:
+            raise FindingError(m.TOO_MANY_ERRORS(limit=self._most_errors), section.line)
         if self._count > limits.NOTICES_PER_FILE and not self.importing:
             raise FindingError(m.TOO_MANY_NOTICES(limit=limits.NOTICES_PER_FILE), section.line)
         notice = check_notice(self._count, section, self._fields, self.importing, self.policy.areas_file)
         if notice.findings:
-            errors = [finding for finding in notice.findings if finding.is_error]
-            self._errors += len(errors)
-            self._warnings += len(notice.findings) - len(errors)
-            if self._warnings > limits.WARNINGS_PER_FILE:
-                self._unlisted += len(notice.findings) - len(errors)
-                notice.findings = errors
+            notice.findings = self._within_the_limits(notice.findings)
         return notice
+
+    def _within_the_limits(self, findings: list[Finding]) -> list[Finding]:
+        """Counts the findings of one section, or of the file itself, and returns those that are listed."""
+        errors = [finding for finding in findings if finding.is_error]
+        self._errors += len(errors)
+        self._warnings += len(findings) - len(errors)
+        if self._warnings > self._most_warnings:
+            self._unlisted += len(findings) - len(errors)
+            findings = errors
+        if len(errors) > self._most_errors:
+            first_unlisted = errors[self._most_errors]
+            findings = findings[: findings.index(first_unlisted)]
+            findings.append(Finding(m.TOO_MANY_ERRORS(limit=self._most_errors), first_unlisted.line))
+        return findings
 
     def _keys(self, section: Section, table: Mapping[str, k.Key]) -> dict[str, Any]:
         values = self._fields.read(section, table, self.findings)
         for key in table.values():
-            if key.use("ADD") == k.REQUIRED and key.name not in (*section.keys, *section.excused):
+            if key.use(Action.ADD) == k.REQUIRED and key.name not in (*section.keys, *section.excused):
                 phrase = m.MISSING_KEY(key=key.name, example=self._example(key))
                 self.findings.append(Finding(phrase, section.line, key.name))
         return values
@@ -196,6 +220,8 @@ class FileReader:
         ):
             self.findings[:] = [one for one in self.findings if one.code != "bad-structure"]
             self.findings.append(Finding(m.MIXED_ENCODINGS))
+        if len(self.findings) > self._most_errors:
+            self.findings[:] = self._within_the_limits(sorted(self.findings, key=by_line))
         self.findings += self._fields.forms.found.values()
         self.findings.sort(key=by_line)
         if self._unlisted:

@@ -48,9 +48,9 @@ class Report:
     def status(self) -> str:
         if self.duplicate_of:
             return DUPLICATE
-        if not self.accepted:
+        if self.refused_whole or all(notice.is_faulty for notice in self.notices):
             return REJECTED
-        return PARTLY_ACCEPTED if self.faulty else ACCEPTED
+        return PARTLY_ACCEPTED if any(notice.is_faulty for notice in self.notices) else ACCEPTED
 
     def all_findings(self) -> list[Finding]:
         return self.findings + [finding for notice in self.notices for finding in notice.findings]

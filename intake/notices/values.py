@@ -13,8 +13,9 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any
 
 from intake.language import Phrase
+from intake.notices import export_damage
 from intake.notices import messages as m
-from intake.notices.encoding import mojibake as spelling
+from intake.notices.encoding import mojibake
 from intake.notices.findings import FindingError
 from intake.notices.model import Site
 
@@ -77,6 +78,19 @@ def measure(low: float | None = None, high: float | None = None, *, negative: bo
     return read
 
 
+def metres(low: float | None = None, high: float | None = None, *, negative: bool = True) -> Reader:
+    """A height or an altitude, which can reach the thousands."""
+    read_measure = measure(low, high, negative=negative)
+
+    def read(text: str, warn: Warn) -> float:
+        value: float = read_measure(text, warn)
+        if damage := export_damage.in_height(text):
+            warn(damage)
+        return value
+
+    return read
+
+
 def whole_number(text: str, warn: Warn) -> int:
     value = number(text, warn)
     if not value.is_integer():
@@ -97,6 +111,8 @@ def day(text: str, warn: Warn) -> date:
     value = readings.pop()
     if value.isoformat() != text:
         warn(m.DATE_FORM(value=text, standard=value))
+    if damage := export_damage.in_date(value):
+        warn(damage)
     return value
 
 
@@ -147,7 +163,10 @@ def words(limit: int) -> Reader:
             raise bad_character(text, match[0])
         if len(text) > limit:
             raise FindingError(m.TOO_LONG(length=len(text), limit=limit))
-        _check_code_page(text, warn)
+        if damage := export_damage.in_name(text):
+            warn(damage)
+        else:
+            _check_code_page(text, warn)
         return text
 
     return read
@@ -158,6 +177,8 @@ def remark(text: str, warn: Warn) -> str:
         if control := _CONTROL.search(text):
             raise bad_character(text, control[0])
         warn(m.FOREIGN_REMARK(character=foreign[0], point=f"U+{ord(foreign[0]):04X}"))
+    if export_damage.is_empty_cell(text):
+        warn(m.EMPTY_CELL(value=text))
     _check_code_page(text, warn)
     return text
 
@@ -165,9 +186,9 @@ def remark(text: str, warn: Warn) -> str:
 def _check_code_page(text: str, warn: Warn) -> None:
     if text.isascii():
         return
-    if spelling.is_garbled_utf8(text):
+    if mojibake.is_garbled_utf8(text):
         warn(m.GARBLED(value=text))
-    elif spelling.looks_misread(text):
+    elif mojibake.looks_misread(text):
         warn(m.MISREAD(value=text))
 
 
@@ -181,8 +202,8 @@ def bad_character(text: str, character: str) -> FindingError:
     named = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
     cure = (
         m.MISREAD(value=text)
-        if spelling.looks_misread(text)
-        else m.NEAREST(value=spelling.nearest(text[:200]))
+        if mojibake.looks_misread(text)
+        else m.NEAREST(value=mojibake.nearest(text[:200]))
     )
     return FindingError(m.BAD_CHARACTER(character=character, point=named, cure=cure))
 

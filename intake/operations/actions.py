@@ -1,4 +1,4 @@
-"""What an operator does. The command line and the console both call this, and each deed is logged."""
+"""What an operator does. The command line and the console both call this, and each action is logged."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -8,25 +8,23 @@ from sqlalchemy import Connection
 from intake import clock
 from intake.errors import IntakeError
 from intake.notices.reader import named_administration
-from intake.operations import decision_mail as deciding
-from intake.operations.decision_mail import Decided
+from intake.operations import decision_mail
+from intake.operations.decision_mail import Decided, Undone
 from intake.register import examination, publication, saving
 from intake.register.assignment import show_bureau_number
+from intake.register.undo import Selection, Undoing
 from intake.replies import publications
 from intake.runtime.installation import Installation
-from intake.senders import connection as trust
-from intake.store import audit, outbox, queue
-from intake.store import unverified_mail as unproven
-from intake.store.auth import accounts
+from intake.store import audit, outbox, queue, unverified_mail
 from intake.store.db import locks
-from intake.store.rows import State, Submission, SubmissionChanges
+from intake.store.rows import Proof, State, Submission, SubmissionChanges
 from intake.text import visible
 from intake.unpack.opening import opened
 
 _LONGEST_REASON = 2_000
 
 
-class Desk:
+class OperatorActions:
     def __init__(self, installation: Installation, actor: str) -> None:
         self.installation, self.database, self.actor = installation, installation.database, visible(actor)
 
@@ -45,7 +43,7 @@ class Desk:
             data=data,
             name=name,
             adm=None,
-            believed=trust.OPERATOR,
+            believed=Proof.OPERATOR,
             dry_run=dry_run,
             sender=self.actor,
             received_at=clock.midnight(received) if received else None,
@@ -58,13 +56,13 @@ class Desk:
         return receipts
 
     def release(self, receipt: str, *more: str) -> list[str]:
-        """Vouches for held mail's sender. A failed file is simply tried again.
+        """Marks held mail as verified by the operator. A failed file is simply tried again.
 
         All go into the queue at once, and so in order of receipt. Returns the older receipts of the same
-        administrations that stay held, and that will have to yield to these.
+        administrations that stay held, and that will then be late files.
         """
-        vouched = SubmissionChanges(
-            believed=trust.OPERATOR, confirmed_by=self.actor, confirmed_at=clock.now()
+        verified = SubmissionChanges(
+            believed=Proof.OPERATOR, confirmed_by=self.actor, confirmed_at=clock.now()
         )
         with self.database.writing() as connection:
             chosen = [
@@ -79,7 +77,7 @@ class Desk:
                 queue.requeue(
                     connection,
                     submission.id,
-                    **(vouched if submission.state == queue.HELD else SubmissionChanges()),
+                    **(verified if submission.state == queue.HELD else SubmissionChanges()),
                 )
             return sorted(
                 {older for submission in chosen for older in queue.held_before(connection, submission)}
@@ -97,10 +95,10 @@ class Desk:
             )
             queue.discard(connection, submission.id, note=f"discarded by {self.actor}")
 
-    def purge(self, before: date) -> unproven.Purged:
+    def purge(self, before: date) -> unverified_mail.Purged:
         """Drops the bytes of the discarded submissions received before that day."""
         with self.database.writing() as connection:
-            purged = unproven.purge(connection, clock.midnight(before))
+            purged = unverified_mail.purge(connection, clock.midnight(before))
             audit.note(
                 connection, self.actor, "purge", f"before {before}", f"{purged.submissions} submissions"
             )
@@ -128,7 +126,7 @@ class Desk:
         return submission
 
     def resend(self, mail_id: int) -> None:
-        """Tries an unsent reply now, with five days anew. One that was sent goes out again as a copy."""
+        """Tries an unsent reply now, for five more days. One that was sent goes out again as a copy."""
         with self.database.writing() as connection:
             mail = outbox.get(connection, mail_id)
             if mail.sent_at:
@@ -149,13 +147,6 @@ class Desk:
             outbox.settle(connection, mail)
             audit.note(connection, self.actor, "dismiss", mail.receipt or f"reply {mail_id}", mail.recipient)
 
-    def decide(
-        self, assgn_id: str, reason: str | None, *, record: bool, seen: int | None = None
-    ) -> str | None:
-        """Records or returns a pending version. Returns the address that is told, if there is one."""
-        (told,) = self.decide_all({assgn_id: seen}, reason, record=record).told.values()
-        return told
-
     def decide_all(self, chosen: Mapping[str, int | None], reason: str | None, *, record: bool) -> Decided:
         """All or none. `chosen` has Bureau numbers, each with the revision that was seen, if one was."""
         with self.database.writing() as connection:
@@ -167,19 +158,22 @@ class Desk:
         """Every pending version that the receipt notified. `seen` is the fingerprint of those shown."""
         with self.database.writing() as connection:
             submission = queue.get(connection, receipt)
-            if submission.state == queue.QUEUED:
-                raise IntakeError(f"receipt {submission.receipt} is still queued: wait for its report")
             saving.lock_administration(connection, submission.adm or "")
-            pending = examination.pending_of(connection, submission.id)
-            if seen is not None and seen != examination.fingerprint(pending):
-                raise IntakeError("its pending versions have changed since you opened it: look at them again")
-            if not pending:
-                raise IntakeError(f"receipt {submission.receipt} has no version that is still pending")
-            chosen = {show_bureau_number(row.number): row.revision for row in pending}
+            chosen = _pending_of(connection, submission, seen)
             decided = self._decide(connection, chosen, reason, record=record)
             action = "record" if record else "return"
             audit.note(connection, self.actor, action, submission.receipt, f"pending versions: {len(chosen)}")
         return decided
+
+    def preview_decision(self, chosen: Mapping[str, int | None]) -> list[examination.Decision]:
+        with self.database.reading() as connection:
+            return examination.to_decide(connection, chosen)
+
+    def preview_receipt(self, receipt: str, seen: str | None = None) -> list[examination.Decision]:
+        with self.database.reading() as connection:
+            return examination.to_decide(
+                connection, _pending_of(connection, queue.get(connection, receipt), seen)
+            )
 
     def _decide(
         self, connection: Connection, chosen: Mapping[str, int | None], reason: str | None, *, record: bool
@@ -192,8 +186,34 @@ class Desk:
         decisions = examination.decide_all(connection, self.actor, chosen, reason, record=record)
         numbers = [decision.assignment.assgn_id or "" for decision in decisions]
         audit.note_each(connection, self.actor, "record" if record else "return", numbers, reason)
-        told = deciding.announce(connection, self.installation.composer, decisions, reason, record=record)
-        return Decided(numbers=numbers, told=told, recorded=record)
+        told = decision_mail.announce(
+            connection, self.installation.composer, decisions, reason, record=record
+        )
+        return Decided(decisions=decisions, told=told, recorded=record)
+
+    def preview_undo(self, selection: Selection) -> Undoing:
+        with self.database.reading() as connection:
+            return Undoing(connection, selection)
+
+    def undo(self, selection: Selection, reason: str, seen: str | None = None) -> Undone:
+        """Takes back steps of the register, all or none. `seen` is the fingerprint of the preview, if any."""
+        if not (cleaned := _clean_reason(reason)):
+            raise IntakeError("undoing needs a reason, which the administration will read")
+        with self.database.writing() as connection:
+            undoing = Undoing(connection, selection, lock=True)
+            if seen is not None and seen != undoing.fingerprint:
+                raise IntakeError("the register has changed since the preview: look at it again")
+            undoing.save(self.actor, cleaned)
+            subjects = (
+                [one.assignment.assgn_id or "" for one in undoing.reversals]
+                if selection.numbers
+                else [str(selection)]
+            )
+            audit.note_each(connection, self.actor, "undo", subjects, cleaned)
+            told = decision_mail.announce_undo(
+                connection, self.installation.composer, undoing.reversals, cleaned
+            )
+        return Undone(reversals=undoing.reversals, told=told, caution=undoing.caution)
 
     def preview(self) -> publication.Draft:
         with self.database.reading() as connection:
@@ -217,27 +237,27 @@ class Desk:
                     csv=publications.as_csv(draft),
                 )
                 audit.note(connection, self.actor, "publish", f"publication {draft.number}")
-                self._announce(connection, draft)
+                decision_mail.announce_publication(connection, self.installation.composer, draft)
         return draft
 
-    def _announce(self, connection: Connection, draft: publication.Draft) -> None:
-        """Each administration hears of its own entries alone."""
-        for adm in sorted({entry.adm for entry in draft.entries}):
-            entries, account = (
-                [entry for entry in draft.entries if entry.adm == adm],
-                accounts.find(connection, adm),
-            )
-            if recipient := account.contact if account else entries[-1].reply_to:
-                language = account.language if account else "en"
-                letter = self.installation.composer.note(
-                    "published", language, None, number=draft.number, issued_at=clock.now(), entries=entries
-                )
-                outbox.post(connection, letter, recipient, adm)
+
+def _pending_of(connection: Connection, submission: Submission, seen: str | None) -> dict[str, int | None]:
+    """Returns the Bureau number and the revision of each pending version that the submission notified."""
+    if submission.state == queue.QUEUED:
+        raise IntakeError(f"receipt {submission.receipt} is still queued: wait for its report")
+    pending = examination.pending_of(connection, submission.id)
+    if seen is not None and seen != examination.fingerprint(pending):
+        raise IntakeError("its pending versions have changed since you opened it: look at them again")
+    if not pending:
+        raise IntakeError(f"receipt {submission.receipt} has no version that is still pending")
+    return {show_bureau_number(row.number): row.revision for row in pending}
 
 
 def still_held(older: list[str]) -> str:
     listed = ", ".join(older[:20]) + (f" and {len(older) - 20} more" if len(older) > 20 else "")
-    return f"Older and still held: {listed}. Released later, they yield where they touch the same stations."
+    return (
+        f"Older and still held: {listed}. Released later, their notices for the same stations are rejected."
+    )
 
 
 def _clean_reason(reason: str) -> str | None:

@@ -3,33 +3,32 @@
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
+from functools import partial
 
-from jinja2 import TemplateSyntaxError
 from sqlalchemy import exc
 
 from intake import clock
 from intake.delivery import relay
 from intake.errors import IntakeError
-from intake.replies.rendering import Renderer
-from intake.runtime.tls import RENEW_WITHIN, expiry_of
+from intake.operations.template_check import Visit, check_templates
+from intake.runtime.tls import RENEW_WITHIN, expiry_of, tls_context
 from intake.settings import Settings, unknown_variables
-from intake.smtp.server import tls_context
-from intake.store import heartbeats
-from intake.store import metadata as marks
+from intake.store import heartbeats, metadata
 from intake.store.auth import accounts
-from intake.store.db.database import Database, encoding_of, reason
-from intake.store.upkeep import copying as moving
+from intake.store.db.database import Database, encoding_of
+from intake.store.db.failures import reason
+from intake.store.upkeep import copying
 from intake.store.upkeep.migrate import REVISION, open_database
 
 
-def diagnose(settings: Settings) -> Iterator[tuple[str, bool, str]]:
+def diagnose(settings: Settings, *visits: Visit) -> Iterator[tuple[str, bool, str]]:
     """Each part's name, whether it works, and a line about it."""
     checks: dict[str, Callable[[Settings], str]] = {
         "settings": _settings,
         "database": _database,
         "relay": _relay,
         "certificate": _certificate,
-        "templates": _templates,
+        "templates": partial(_templates, visits=visits),
     }
     for name, check in checks.items():
         try:
@@ -47,11 +46,13 @@ def _settings(settings: Settings) -> str:
         gateway.overlaps(net) for gateway in settings.gateway_networks for net in settings.trusted_networks
     ):
         raise IntakeError(
-            "the gateway is in INTAKE_TRUSTED_NETWORKS, so all that it relays would be believed"
+            "the gateway is in INTAKE_TRUSTED_NETWORKS, so all mail that it relays would count as verified"
         )
     ports = [port for port in (settings.smtp_port, settings.ftp_port, settings.web_port) if port]
     if len(set(ports)) < len(ports):
         raise IntakeError("INTAKE_SMTP_PORT, INTAKE_FTP_PORT and INTAKE_WEB_PORT must differ")
+    if settings.portal_port and settings.portal_port in ports:
+        raise IntakeError("INTAKE_PORTAL_PORT must differ from the other ports")
     return f"notices go to {settings.address}, dry runs to {settings.check_address}"
 
 
@@ -62,7 +63,9 @@ def _database(settings: Settings) -> str:
         except exc.SQLAlchemyError as error:
             raise IntakeError(f"{database.name} cannot be written: {reason(error)}") from error
         with database.reading() as connection:
-            encoding, is_a_copy = encoding_of(connection), moving.is_a_copy(connection)
+            encoding, is_a_copy = encoding_of(connection), copying.is_a_copy(connection)
+    if database.hosts and database.hosts.warning:
+        raise IntakeError(database.hosts.warning)
     if encoding != "UTF8":
         raise IntakeError(
             f"{database.name} is in {encoding}: make one in UTF8, and `intake database copy` to it"
@@ -77,7 +80,7 @@ def _check_left_behind(settings: Settings, in_use: Database, *, is_a_copy: bool)
     if not path.is_file() or (in_use.is_sqlite and in_use.path.resolve() == path):
         return
     with suppress(sqlite3.Error), closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as old:
-        if is_a_copy and old.execute("SELECT 1 FROM marks WHERE name = ?", [marks.MOVED_TO]).fetchone():
+        if is_a_copy and old.execute("SELECT 1 FROM marks WHERE name = ?", [metadata.MOVED_TO]).fetchone():
             return
     raise IntakeError(
         f"the SQLite database {path} is left behind, and its data is not in {in_use.name}: "
@@ -113,18 +116,5 @@ def _certificate(settings: Settings) -> str:
     return f"valid until {expiry.date()}" + (": renew it soon" if expiry < clock.now() + RENEW_WITHIN else "")
 
 
-def _templates(settings: Settings) -> str:
-    if not settings.templates_dir:
-        return "the shipped ones"
-    environment, shipped = (
-        Renderer(settings.templates_dir).environment,
-        Renderer().environment.list_templates(),
-    )
-    replaced = [name for name in shipped if (settings.templates_dir / name).is_file()]
-    try:
-        for name in replaced:
-            if not name.startswith("console/"):  # those need the console's own filters
-                environment.get_template(name)
-    except TemplateSyntaxError as error:
-        raise IntakeError(f"{error.filename}, line {error.lineno}: {error.message}") from error
-    return f"replaced: {', '.join(replaced) or 'none'}"
+def _templates(settings: Settings, visits: tuple[Visit, ...]) -> str:
+    return check_templates(settings.templates_dir, *visits) if settings.templates_dir else "the shipped ones"

@@ -1,31 +1,57 @@
-"""Tells each administration, in one mail, what the Bureau has decided on its pending versions."""
+"""Tells each administration, by mail, what the Bureau has recorded, returned, undone or published."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from intake import clock
 from intake.register.examination import Decision
-from intake.register.resending import record as resends
+from intake.register.publication import Draft, Entry
+from intake.register.resending.record import last_day
+from intake.register.undo import Reversal
 from intake.replies.composer import Composer
-from intake.store import outbox
+from intake.store import files, outbox
 from intake.store.auth import accounts
+from intake.store.rows import present
 
 
 class Decided(NamedTuple):
-    numbers: list[str]
+    decisions: list[Decision]
     told: dict[str, str | None]  # the address, by administration
     recorded: bool
 
+    @property
+    def numbers(self) -> list[str]:
+        return [decision.assignment.assgn_id or "" for decision in self.decisions]
+
     def summary(self) -> str:
-        what = self.numbers[0] if len(self.numbers) == 1 else f"{len(self.numbers):,} pending versions"
-        whom = (
-            f"{address} is told." if address else f"There is no address to tell for {adm}."
-            for adm, address in self.told.items()
+        count, unpublished = len(self.decisions), sum(decision.lacks_part_a for decision in self.decisions)
+        what = self.numbers[0] if count == 1 else f"{count:,} pending versions"
+        said = f"{'Recorded' if self.recorded else 'Returned'} {what}."
+        if unpublished:
+            said += (
+                " It has not been in Part A."
+                if count == 1
+                else f" Not in Part A so far: {unpublished:,} of them."
+            )
+        return f"{said} {who_is_told(self.told)}"
+
+
+class Undone(NamedTuple):
+    reversals: list[Reversal]
+    told: dict[str, str | None]
+    caution: str | None = None
+
+    def summary(self) -> str:
+        first = self.reversals[0]
+        what = (
+            f"{len(self.reversals):,} assignments are"
+            if len(self.reversals) > 1
+            else f"{first.assignment.assgn_id} is"
         )
-        return f"{'Recorded' if self.recorded else 'Returned'} {what}. {' '.join(whom)}"
+        return f"Undone: {what} as before. {who_is_told(self.told)} {self.caution or ''}".rstrip()
 
 
 def announce(
@@ -43,25 +69,79 @@ def announce(
     told: dict[str, str | None] = {}
     for adm, own in sorted(by_adm.items()):
         account = accounts.find(connection, adm)
-        told[adm] = recipient = _recipient(own, account)
+        told[adm] = recipient = _recipient((decision.reply_to for decision in own), account)
         if recipient:
             language, first = account.language if account else "en", own[0]
             one_receipt = all(decision.receipt == first.receipt for decision in own)
-            letter = composer.decisions(
+            reply = composer.decisions(
                 "recorded" if record else "returned",
                 language,
                 first.receipt if one_receipt else None,
                 own,
                 reason=reason,
-                last_day=resends.last_day(clock.now().date()),
+                last_day=last_day(clock.now().date()),
             )
-            outbox.post(connection, letter, recipient, adm, first.submission_id if one_receipt else None)
+            outbox.post(connection, reply, recipient, adm, first.submission_id if one_receipt else None)
     return told
 
 
-def _recipient(decisions: list[Decision], account: accounts.Account | None) -> str | None:
-    """Where the files' reports went. If they went to several addresses, none may see the others' notices."""
-    asked = list(dict.fromkeys(decision.reply_to for decision in decisions if decision.reply_to))
+def announce_undo(
+    connection: Connection, composer: Composer, reversals: Sequence[Reversal], reason: str
+) -> dict[str, str | None]:
+    """Returns the address that is told, by administration."""
+    told: dict[str, str | None] = {}
+    for adm in sorted({one.assignment.adm for one in reversals}):
+        own = [one for one in reversals if one.assignment.adm == adm]
+        notices = {(one.notified.submission_id, one.notified.position): one.notified for one in own}.values()
+        asked = [
+            files.reply_address(connection, one.submission_id, present(one.position))
+            for one in notices
+            if one.submission_id
+        ]
+        account = accounts.find(connection, adm)
+        told[adm] = recipient = _recipient(asked, account)
+        if recipient:
+            only = own[0].notified if len({one.receipt for one in notices}) == 1 else None
+            reply = composer.note(
+                "undone",
+                account.language if account else "en",
+                only.receipt if only else None,
+                reversals=own,
+                reason=reason,
+                notices_undone=any(one.steps[0].receipt for one in own),
+            )
+            outbox.post(connection, reply, recipient, adm, only.submission_id if only else None)
+    return told
+
+
+def announce_publication(connection: Connection, composer: Composer, draft: Draft) -> None:
+    """The contact gets all the entries, and each file's reply address those of its files (A3.6)."""
+    for adm in sorted({entry.adm for entry in draft.entries}):
+        own, account = [entry for entry in draft.entries if entry.adm == adm], accounts.find(connection, adm)
+        by_address: defaultdict[str, list[Entry]] = defaultdict(list)
+        for entry in own:
+            if entry.reply_to:
+                by_address[entry.reply_to.lower()].append(entry)
+        if account:
+            by_address[account.contact] = own
+        for address, entries in by_address.items():
+            language = account.language if account else "en"
+            reply = composer.note(
+                "published", language, None, number=draft.number, issued_at=clock.now(), entries=entries
+            )
+            outbox.post(connection, reply, address, adm)
+
+
+def who_is_told(told: dict[str, str | None]) -> str:
+    return " ".join(
+        f"{address} is told." if address else f"There is no address to tell for {adm}."
+        for adm, address in told.items()
+    )
+
+
+def _recipient(reply_addresses: Iterable[str | None], account: accounts.Account | None) -> str | None:
+    """Returns where the reports went. If that was several addresses, none may see the others' notices."""
+    asked = list(dict.fromkeys(filter(None, reply_addresses)))
     if len(asked) == 1 or not account:
         return asked[-1] if asked else None
     return account.contact

@@ -1,6 +1,5 @@
 """Takes submissions from the queue: administrations side by side, each in its order of receipt."""
 
-import gc
 import logging
 import threading
 import time
@@ -10,15 +9,18 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from datetime import timedelta
 from functools import partial
 
+from sqlalchemy import Connection
+
 from intake import clock, logs
+from intake.pipeline.patience import Patience
 from intake.pipeline.process import process
 from intake.replies.composer import Composer
 from intake.runtime.installation import Installation
 from intake.runtime.loop import keep_working
+from intake.senders import hold
 from intake.store import outbox, queue
-from intake.store.db import locks
-from intake.store.db import notify as wakeups
-from intake.store.db.database import is_blocked, is_outage, reason
+from intake.store.db import locks, notify
+from intake.store.db.failures import is_blocked, is_outage, reason
 from intake.store.rows import Submission, SubmissionChanges
 from intake.unpack import sandbox
 
@@ -27,10 +29,13 @@ log = logging.getLogger(__name__)
 ATTEMPTS, OUTAGES_FORGIVEN = 3, 2
 _RETRY_DELAY, _LONGEST_RETRY = timedelta(seconds=1), 10
 _LOOK_AGAIN_SECONDS = 0.1
-_SMALL_BYTES = 100_000  # such a submission is fetched with its claim
-_SECONDS_BETWEEN_COLLECTIONS, _YOUNG_BETWEEN_FULL_COLLECTIONS = 0.25, 100
-# Threads that join in, one by one, while those at work have each been on one submission for this long.
-SPARE_THREADS, _SLOW_SECONDS = 2, 1.0
+_HELD_MAIL_SECONDS = 1
+# A spare thread starts to work when every working thread has spent this long on one submission.
+SPARE_THREADS = 2
+_SLOW_SECONDS = 1.0
+_SMALL_BYTES = 100_000  # such a submission is fetched with its claim, which saves a transaction
+
+_Claim = Callable[[Connection], Submission | None]
 
 
 class Worker:
@@ -39,7 +44,8 @@ class Worker:
         self._owed: set[int] = set()  # submissions whose attempt an outage cut short
         self._outages: Counter[int] = Counter()  # that each submission has met
         self._in_hand: dict[int, float] = {}  # when each was started
-        self._collected = 0.0
+        self._patience = Patience(self.database)
+        self._next_look_at_held_mail = 0.0
         self._stop = threading.Event()
 
     def run(self, stop: threading.Event) -> None:
@@ -48,7 +54,7 @@ class Worker:
         steps: list[Callable[[], bool]] = [self._rounds]
         steps += [partial(self._relieve, busy=count + 1) for count in range(SPARE_THREADS)]
         with ThreadPoolExecutor(len(steps), "worker") as pool:
-            threads = [pool.submit(keep_working, self.database, wakeups.QUEUE, step, stop) for step in steps]
+            threads = [pool.submit(keep_working, self.database, notify.QUEUE, step, stop) for step in steps]
             try:
                 next(as_completed(threads)).result()
             except BaseException:
@@ -56,22 +62,22 @@ class Worker:
                 raise
 
     def _relieve(self, busy: int) -> bool:
-        """One slow submission must not keep the other administrations waiting."""
+        """Serves other administrations while `busy` threads are each on a slow submission."""
         while not self._stop.wait(_SLOW_SECONDS / 4):
             slow = time.monotonic() - _SLOW_SECONDS
             while sum(started < slow for started in list(self._in_hand.values())) >= busy:
-                # The last thread is kept for senders who are proven, so that forgers cannot fill them all.
-                if not self.step(proven_only=busy == SPARE_THREADS):
+                # The last thread is kept for senders who are verified, so that forgers cannot fill them all.
+                if not self.step(verified_only=busy == SPARE_THREADS):
                     break
         return True
 
-    def step(self, *, proven_only: bool = False) -> bool:
-        """One submission of each administration that has any, so that no long queue starves a short one."""
-        return bool(self._round(self._due(proven_only=proven_only)))
+    def step(self, *, verified_only: bool = False) -> bool:
+        """Processes one submission of each administration, so that a long queue cannot starve a short one."""
+        return bool(self._round(self._due(verified_only=verified_only)))
 
     def _rounds(self) -> bool:
-        """As `step`, but who else is waiting is looked up only every so often."""
-        due, until = self._due(proven_only=False), time.monotonic() + _LOOK_AGAIN_SECONDS
+        """Works as `step` does, but looks for other waiting administrations only ten times a second."""
+        due, until = self._due(verified_only=False), time.monotonic() + _LOOK_AGAIN_SECONDS
         if len(due) == 1:
             return self.serve(due[0], until=until)
         first = served = self._round(due)
@@ -79,17 +85,20 @@ class Worker:
             served = self._round(served)
         return bool(first)
 
-    def _due(self, *, proven_only: bool) -> list[str | None]:
-        self.installation.vitals.beat("worker")
+    def _due(self, *, verified_only: bool) -> list[str | None]:
+        self.installation.health.beat("worker")
+        if time.monotonic() >= self._next_look_at_held_mail:
+            self._next_look_at_held_mail = time.monotonic() + _HELD_MAIL_SECONDS
+            hold.queue_those_due_for_a_request(self.installation)
         with self.database.reading() as connection:
-            return queue.due_administrations(connection, proven_only=proven_only)
+            return queue.due_administrations(connection, verified_only=verified_only)
 
     def _round(self, due: list[str | None]) -> list[str | None]:
-        """Returns those that were served."""
+        """Serves each administration once, and returns those that had a submission."""
         return [adm for adm in due if not self._stop.is_set() and self.serve(adm)]
 
     def work_through(self, receipt: str) -> Submission:
-        """Until this submission has left the queue, by our hand or another worker's, behind any before it."""
+        """Processes the queue in order until this submission has left it. Another worker may do the work."""
         while True:
             with self.database.reading() as connection:
                 submission = queue.get(connection, receipt)
@@ -103,30 +112,32 @@ class Worker:
 
         It goes on to the next ones while `until`, on the monotonic clock, is still ahead.
         """
-        with locks.try_lock(self.database, f"queue-{adm or ''}") as ours:
-            served = more = ours and self._take_oldest(adm)
+        if self._serve_line(f"queue-{adm or ''}", partial(queue.claim, adm=adm), until):
+            return True
+        return adm is not None and self._serve_line(
+            f"side-{adm}", partial(queue.claim_from_the_side_line, adm=adm), until
+        )
+
+    def _serve_line(self, lock: str, claim: _Claim, until: float) -> bool:
+        with locks.try_lock(self.database, lock) as ours:
+            served = more = ours and self._take_oldest(claim)
             while more and time.monotonic() < until and not self._stop.is_set():
-                more = self._take_oldest(adm)
+                more = self._take_oldest(claim)
             return served
 
-    def _take_oldest(self, adm: str | None) -> bool:
-        self.installation.vitals.beat("worker")
+    def _take_oldest(self, claim: _Claim) -> bool:
+        self.installation.health.beat("worker")
         self._refund()
         with self.database.writing(durable=False) as connection:  # a power cut is not the file's doing
-            if not (submission := queue.claim(connection, adm)):
+            if not (submission := claim(connection)):
                 return False
             is_small = submission.size < _SMALL_BYTES and not submission.kept
             data = queue.content(connection, submission.id) if is_small else None
+        started = time.monotonic()
         with logs.about(submission.receipt):
             self._attempt(submission, data)
-        self._collect()
+        self._patience.note(submission, time.monotonic() - started)
         return True
-
-    def _collect(self) -> None:
-        """The collector is set to run seldom, and a template's cycles can keep a whole file alive."""
-        if time.monotonic() - self._collected >= _SECONDS_BETWEEN_COLLECTIONS:
-            self._collected = time.monotonic()
-            gc.collect(2 if gc.get_count()[2] >= _YOUNG_BETWEEN_FULL_COLLECTIONS else 1)
 
     def _attempt(self, submission: Submission, data: bytes | None) -> None:
         if submission.attempts > ATTEMPTS:
@@ -140,20 +151,23 @@ class Worker:
                 self._wait_out(submission, error)
             else:
                 log.exception("could not be processed")
-                self._put_off(submission.receipt, reason(error))
+                self._postpone(submission.receipt, reason(error))
         finally:
             self._in_hand.pop(submission.id, None)
 
     def _follows(self, submission: Submission, error: Exception) -> bool:
-        """A file can be what times out or crashes the database, and must not be tried for ever."""
+        """Counts a database failure, and says whether this submission is its likely cause.
+
+        A file that times out or crashes the database must not be tried for ever.
+        """
         self._outages[submission.id] += 1
         return not is_blocked(error) and self._outages[submission.id] > OUTAGES_FORGIVEN
 
     def _wait_out(self, submission: Submission, error: Exception) -> None:
-        """If the database takes this much, the other administrations may well get through."""
+        """Postpones the submission after a database failure, so that other administrations get their turn."""
         log.error("the database is unavailable for this submission (%s)", reason(error))
         if is_blocked(error):
-            self.installation.vitals.could_not_store = clock.now()
+            self.installation.health.could_not_store = clock.now()
         self._owed.add(submission.id)
         self._refund()
         again = clock.now() + _RETRY_DELAY * min(self._outages[submission.id], _LONGEST_RETRY)
@@ -161,20 +175,20 @@ class Worker:
             queue.change(connection, submission.id, not_before=again)
 
     def _refund(self) -> None:
-        """An outage is not the file's fault. While the database refuses this too, it stays owed."""
+        """Gives back the attempts that an outage cut short. If the database refuses, we try again later."""
         for submission_id in list(self._owed):
             with self.database.writing() as connection:
                 queue.refund_attempt(connection, submission_id)
             self._owed.discard(submission_id)
 
-    def _put_off(self, receipt: str, error: str) -> None:
+    def _postpone(self, receipt: str, error: str) -> None:
         with self.database.writing() as connection:
             current = queue.get(connection, receipt)
             again = clock.now() + _RETRY_DELAY * (current.attempts if current.attempts < ATTEMPTS else 0)
             queue.advance(connection, current.id, current.files_done, note=error, not_before=again)
 
     def _park(self, receipt: str, error: str) -> None:
-        """The fault is ours, so the operator is told and the sender is not."""
+        """Marks the submission as failed. The fault is ours, so we tell the operator and not the sender."""
         settings = self.installation.settings
         log.error("failed %d times, and is set aside: %s", ATTEMPTS, error)
         with self.database.writing() as connection:
@@ -182,7 +196,7 @@ class Worker:
             parked = SubmissionChanges(state=queue.FAILED, note=error, attempts=ATTEMPTS)
             if queue.advance(connection, current.id, current.files_done, **parked):
                 composer = Composer(settings, overrides=False)  # a broken template may be the very fault
-                letter = composer.note(
+                reply = composer.note(
                     "failed", "en", receipt, submission=current, attempts=ATTEMPTS, error=error
                 )
-                outbox.post(connection, letter, settings.operator, None, current.id)
+                outbox.post(connection, reply, settings.operator, None, current.id)

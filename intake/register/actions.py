@@ -1,14 +1,14 @@
 """The actions. Each makes all its checks before its first change, so a rejection leaves no trace."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date
 
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_TYPES
-from intake.notices.model import Characteristics, Notice
-from intake.register import identifiers, targets, timeline
+from intake.notices.model import Action, Characteristics, Notice
+from intake.register import advice, identifiers, targets, timeline
 from intake.register.assignment import (
     ARTICLE_12,
     IMPORTED,
@@ -22,22 +22,28 @@ from intake.register.assignment import (
 )
 from intake.register.changes import change, differences
 from intake.register.ledger import Ledger
-from intake.register.resending.order import Turns
+from intake.register.resending.order import OrderRules
 from intake.register.targets import Finder
 from intake.store.rows import EventKind
 
+_WITHOUT_A_VERSION = EventKind.ADMINID, REMARKED
+
 
 class Actions:
-    def __init__(self, ledger: Ledger, received: date) -> None:
+    def __init__(self, ledger: Ledger, received: date, share: float = 1) -> None:
         self.ledger, self.received = ledger, received
-        self.finder, self.turns = Finder(ledger), Turns()
+        self.finder = Finder(ledger, share)
+        self.order = OrderRules()
         self.sources: dict[int, Assignment] = {}  # of each CONFORM, by its number in the file
+        self._is_recorded_by_us: dict[Assignment, bool] = {}
 
     def perform(self, notice: Notice) -> Assignment:
-        self.turns.check_names(notice)
-        assignment = _BY_NAME[notice.action](self, notice)
+        self.order.check_identifiers(notice)
+        assignment = _BY_ACTION[Action(notice.action)](self, notice)
         if notice.effect:
             self.ledger.touch(assignment)
+            if assignment.new_events[-1].kind not in _WITHOUT_A_VERSION:
+                self._is_recorded_by_us[assignment] = False
             notice.changes = notice.in_its_own_words(notice.changes)
             pending = assignment.pending
             notice.awaits_part_a = bool(pending and not pending.publication and assignment.plan != ARTICLE_12)
@@ -48,12 +54,28 @@ class Actions:
     def add(self, notice: Notice) -> Assignment:
         content, new = notice.characteristics(), self._blank(notice, notice.values.get("t_plan", ARTICLE_12))
         if twin := self._twin(new, content):
-            self.turns.check_target(notice, twin, new.serial or content.place)
+            self.order.check_target(notice, twin, new.serial or content.place)
             return _take_remarks(notice, twin, content)
+        self._check_not_an_edited_export(notice, new)
         return self._create(notice, new, content)
 
-    def load_as_recorded(self, notice: Notice, taken: set[int]) -> None:
-        """An ADD of `register import`. Loading the same one again changes nothing."""
+    def _check_not_an_edited_export(self, notice: Notice, new: Assignment) -> None:
+        """Rejects an ADD that has the Bureau number of a live assignment in the same Plan.
+
+        recorded.txt holds ADD notices with their Bureau numbers, and people edit it to make a change.
+        """
+        own = self.ledger.known.get(identifiers.ignored_number(notice))
+        if own and own.live and own.plan == new.plan:
+            instead = m.SEND_MODIFY(how=advice.how_to_name(notice, own))
+            raise FindingError(m.OWN_NUMBER(assignment=own.describe(), instead=instead), key="t_assgn_id")
+
+    def load_as_recorded(
+        self, notice: Notice, taken: set[int], freed: Mapping[int, int] | None = None
+    ) -> None:
+        """Loads an ADD of `register import`. Loading the same one again changes nothing.
+
+        `freed` has the numbers whose import was undone, each with the revision at which its history goes on.
+        """
         content, new = notice.characteristics(), self._blank(notice, notice.values.get("t_plan", ARTICLE_12))
         number = notice.values.get("t_assgn_id")
         twin = self._twin(new, content)
@@ -64,12 +86,13 @@ class Actions:
             and twin.newest.content.remarks == content.remarks
         ):
             return
-        self._check_free(notice, new, new.serial, content)
+        self._check_free(notice, new, new.serial, content, instead=m.IMPORT_ONLY_ADDS)
         if number:
             new.number = int(number)
             if new.number in taken:
                 raise FindingError(m.NUMBER_TAKEN(number=number), key="t_assgn_id")
             taken.add(new.number)
+            new.revision = (freed or {}).get(new.number, 0)
         new.recorded = new.draft(content)
         new.log(IMPORTED, new.recorded, notice)
         self.ledger.touch(new)
@@ -94,7 +117,7 @@ class Actions:
 
     def conform(self, notice: Notice) -> Assignment:
         source, values = self.finder.source(notice), notice.values
-        self.turns.check_source(notice, source, identifiers.of_source(notice).name)
+        self.order.check_source(notice, source, identifiers.of_source(notice).name)
         self.sources[notice.number] = source
         planned = source.oldest.content  # the recorded one: the search insists on it
         notice.station = planned.stn_name
@@ -115,7 +138,7 @@ class Actions:
     def coordinate(self, notice: Notice) -> Assignment:
         target = self._target(notice)
         for rival in targets.rivals(notice, target, self.ledger):
-            self.turns.check_overtaken(rival)
+            self.order.late_file.check_target(rival)
         pending, symbols = _pending(notice, target), notice.values["COORDINATION"]
         if symbols != pending.content.coordination:
             target.pending = _with_coordination(notice, target, pending)
@@ -149,16 +172,20 @@ class Actions:
 
     def _recorded_by_us(self, target: Assignment) -> bool:
         """An operator has recorded its version, without waiting for the PARTB."""
-        past = timeline.load(self.ledger.connection, [target.number or 0]).get(target.number or 0, [])
-        kinds = [stage.event.kind for stage in past] + [event.kind for event in target.new_events]
-        return [kind for kind in kinds if kind not in (EventKind.ADMINID, REMARKED)][-1] == RECORDED
+        if target not in self._is_recorded_by_us:
+            (past,) = timeline.load(self.ledger.connection, [target.number or 0]).values()
+            kinds = [stage.event.kind for stage in timeline.standing(past)]
+            self._is_recorded_by_us[target] = [kind for kind in kinds if kind not in _WITHOUT_A_VERSION][
+                -1
+            ] == RECORDED
+        return self._is_recorded_by_us[target]
 
     def _target(self, notice: Notice) -> Assignment:
         sought = identifiers.of_target(notice)
         target = self.finder.target(notice, sought)
         sought = sought.meant_for(target)
         notice.station = notice.station or target.newest.content.stn_name
-        self.turns.check_target(notice, target, sought.name if target.serial else sought.place)
+        self.order.check_target(notice, target, sought.name if target.serial else sought.place)
         return target
 
     def _blank(self, notice: Notice, plan: str) -> Assignment:
@@ -171,7 +198,7 @@ class Actions:
         )
 
     def _twin(self, new: Assignment, content: Characteristics) -> Assignment | None:
-        """The assignment that says already what an ADD asks for."""
+        """Returns the assignment that already has the values that this ADD asks for, if any."""
         for one in self.ledger.with_serial(new.serial) if new.serial else self.ledger.at(content.place):
             alike = (one.plan, one.notice_type) == (new.plan, new.notice_type)
             if alike and one.newest.content.says_the_same(content):
@@ -179,7 +206,8 @@ class Actions:
         return None
 
     def _create(self, notice: Notice, new: Assignment, content: Characteristics) -> Assignment:
-        self.turns.check_new(new, content.place)
+        self.order.late_file.check_name(new.plan, new.serial)
+        self.order.late_file.check_name(new.plan, content.place)
         self._check_free(notice, new, new.serial, content)
         new.pending = new.draft(content)
         new.log(EventKind(notice.action), new.pending, notice, new.pending_part)
@@ -191,7 +219,7 @@ class Actions:
         same = before.says_the_same(content)
         if same and serial == target.serial:
             return _take_remarks(notice, target, content)
-        self.turns.check_vanished(target.plan, content.place)
+        self.order.late_file.check_name(target.plan, content.place)
         self._check_free(notice, target, serial, content)
         notice.changes = () if same else differences(before, content, target.notice_type)
         if serial != target.serial:
@@ -203,44 +231,49 @@ class Actions:
             target.log(EventKind.ADMINID, target.newest, notice, note=_remarks(notice))
         elif target.recorded and target.recorded.content.says_the_same(content):
             notice.effect, target.pending = m.WITHDRAWN, None
+            notice.report(m.PROPOSAL_WITHDRAWN, "t_action")
             target.log(WITHDRAWN, target.recorded, notice, PART_SUPPRESSIONS, _remarks(notice))
         else:
+            if target.pending:
+                _note_dropped(notice, before.coordination, content.coordination)
             notice.effect, target.pending = m.MODIFIED, target.draft(content)
             target.log(EventKind(notice.action), target.pending, notice, target.pending_part)
         return target
 
     def _check_free(
-        self, notice: Notice, own: Assignment, serial: str | None, content: Characteristics | None = None
+        self,
+        notice: Notice,
+        own: Assignment,
+        serial: str | None,
+        content: Characteristics | None = None,
+        *,
+        instead: Phrase | None = None,
     ) -> None:
-        self.turns.check_vanished(own.plan, serial)
-        instead = _INSTEAD[notice.action] if notice.adds else m.OR_FREE_IT
-        for other in self.ledger.with_serial(serial) if serial else ():
-            if other is not own and other.plan == own.plan:
-                raise FindingError(
-                    m.SERIAL_TAKEN(assignment=other.describe(), instead=instead), key="t_adm_ref_id"
-                )
-        if content is None:
-            return
-        for other in self.ledger.at(content.place, unnamed=bool(serial)):
-            if other is not own and (other.plan, other.notice_type) == (own.plan, own.notice_type):
-                key = NOTICE_TYPES[own.notice_type].frequency_key()
-                raise FindingError(
-                    m.PLACE_TAKEN(assignment=other.describe(), instead=instead),
-                    key=key if key in notice.keys else None,
-                )
+        self.order.late_file.check_name(own.plan, serial)
+        if other := self.ledger.other_with_serial(own, serial):
+            instead = instead or advice.if_serial_is_taken(notice, other)
+            raise FindingError(
+                m.SERIAL_TAKEN(assignment=other.describe(), instead=instead), key="t_adm_ref_id"
+            )
+        if content and (other := self.ledger.other_at(own, serial, content.place)):
+            instead = instead or advice.if_place_is_taken(notice, other, content.place)
+            key = NOTICE_TYPES[own.notice_type].frequency_key()
+            raise FindingError(
+                m.PLACE_TAKEN(assignment=other.describe(), instead=instead),
+                key=key if key in notice.keys else None,
+            )
 
 
-_BY_NAME: dict[str, Callable[[Actions, Notice], Assignment]] = {
-    "ADD": Actions.add,
-    "MODIFY": Actions.modify,
-    "SUPPRESS": Actions.suppress,
-    "WITHDRAW": Actions.withdraw,
-    "CONFORM": Actions.conform,
-    "COORDINATION": Actions.coordinate,
-    "ADMINID": Actions.rename,
-    "PARTB": Actions.part_b,
+_BY_ACTION: dict[Action, Callable[[Actions, Notice], Assignment]] = {
+    Action.ADD: Actions.add,
+    Action.MODIFY: Actions.modify,
+    Action.SUPPRESS: Actions.suppress,
+    Action.WITHDRAW: Actions.withdraw,
+    Action.CONFORM: Actions.conform,
+    Action.COORDINATION: Actions.coordinate,
+    Action.ADMINID: Actions.rename,
+    Action.PARTB: Actions.part_b,
 }
-_INSTEAD = {"ADD": m.OR_MODIFY, "CONFORM": m.OR_NAME_THE_TARGET}
 
 
 def _take_remarks(notice: Notice, target: Assignment, content: Characteristics) -> Assignment:
@@ -254,7 +287,7 @@ def _take_remarks(notice: Notice, target: Assignment, content: Characteristics) 
 
 
 def _replace_remarks(target: Assignment, content: Characteristics) -> tuple[Phrase, ...]:
-    """Those of the pending version. Returns the change, if there is one."""
+    """Replaces the remarks of the pending version. Returns the change, if there is one."""
     pending = target.pending
     if not pending or content.remarks in ((), pending.content.remarks):
         return ()
@@ -275,10 +308,14 @@ def _with_coordination(notice: Notice, target: Assignment, pending: Version) -> 
     symbols = notice.values.get("COORDINATION", before)
     if symbols == before:
         return pending
-    if dropped := [symbol for symbol in before if symbol not in symbols]:
-        notice.report(m.DROPPED(symbols=dropped), "t_action")
+    _note_dropped(notice, before, symbols)
     notice.changes = (change("COORDINATION", before, symbols),)
     return target.draft(pending.content._replace(coordination=symbols), copy_of=pending)
+
+
+def _note_dropped(notice: Notice, before: tuple[str, ...], after: tuple[str, ...]) -> None:
+    if dropped := [symbol for symbol in before if symbol not in after]:
+        notice.report(m.DROPPED(symbols=dropped), "t_action")
 
 
 def _remarks(notice: Notice) -> str | None:

@@ -18,7 +18,7 @@ PARTS = PART_A, PART_B, PART_ARTICLE_12, PART_SUPPRESSIONS = (
     Part.SUPPRESSIONS,
 )
 IMPORTED, WITHDRAWN, REMARKED = EventKind.IMPORT, EventKind.WITHDRAW, EventKind.REMARK
-RECORDED, RETURNED = EventKind.RECORD, EventKind.RETURN
+RECORDED, RETURNED, UNDONE = EventKind.RECORD, EventKind.RETURN, EventKind.UNDO
 RECORDING = (IMPORTED, RECORDED, EventKind.PARTB)  # the kinds that make a version the recorded one
 
 Place = tuple[int, int, int]  # frequency, latitude, longitude
@@ -130,15 +130,33 @@ class Assignment:
             pending = self.pending.content.place
             phrase = m.BOTH_VERSIONS if pending == self.recorded.content.place else m.TWO_PLACES
             place = phrase(recorded=place, pending=describe_place(pending))
-        cause = self.new_events[0].notice if self.new_events else None
         return m.ASSIGNMENT(
-            number=self.assgn_id or m.ADDED_BY_NOTICE(number=cause and cause.number),
+            number=self.assgn_id or self._added_by(),
             station=self.oldest.content.stn_name,
             type=self.notice_type,
             plan=plan_name(self.plan),
             serial=m.BY_SERIAL(serial=self.serial) if self.serial else m.NO_SERIAL,
             place=place,
         )
+
+    def _added_by(self) -> Phrase:
+        """Names an assignment that has no number yet."""
+        first = self.new_events[0] if self.new_events else None
+        if first and first.revision == 1 and first.notice:
+            return m.ADDED_BY_NOTICE(number=first.notice.number)
+        return m.ADDED_BY_AN_EARLIER_FILE
+
+
+def describe_new(one: Assignment) -> Phrase:
+    """Describes an assignment as the notice that adds it does. It has no number yet."""
+    content, serial = one.new_versions[0].content, one.new_events[0].serial
+    return m.NEW_ASSIGNMENT(
+        station=content.stn_name,
+        type=one.notice_type,
+        plan=plan_name(one.plan),
+        serial=m.BY_SERIAL(serial=serial) if serial else m.NO_SERIAL,
+        place=describe_place(content.place),
+    )
 
 
 def show_bureau_number(number: int) -> str:

@@ -7,6 +7,7 @@ from intake.notices import messages as m
 from intake.notices.keys import NOTICE_TYPES, PATTERN_PREFIXES
 from intake.notices.model import KEY_OF, Characteristics
 from intake.notices.write.writer import show
+from intake.store.rows import EventKind, StoredEvent
 
 
 def differences(old: Characteristics, new: Characteristics, notice_type: str) -> tuple[Phrase, ...]:
@@ -36,3 +37,16 @@ def _pattern_change(name: str, old: bool, new: bool) -> Phrase:
     if old and new:
         return m.VALUES_CHANGED(key=name)
     return (m.PATTERN_ADDED if new else m.PATTERN_REMOVED)(key=name)
+
+
+_BUREAUS_STEPS = {
+    EventKind.IMPORT: m.STEP_IMPORT,
+    EventKind.RECORD: m.STEP_RECORDING,
+    EventKind.RETURN: m.STEP_RETURN,
+}
+
+
+def describe_step(event: StoredEvent) -> Phrase:
+    if event.receipt:
+        return m.STEP_NOTICE(action=event.kind, receipt=event.receipt)
+    return _BUREAUS_STEPS[event.kind](date=event.at.date())

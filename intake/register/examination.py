@@ -18,10 +18,10 @@ from intake.register.assignment import (
     Version,
     show_bureau_number,
 )
-from intake.register.resending import record as resends
-from intake.store import files, tables
+from intake.register.resending import returns
+from intake.store import tables
 from intake.store.db.bulk import among
-from intake.store.tables import Record, accepted_notices, assignments, events, submissions
+from intake.store.tables import Record, assignments, events, submissions
 
 
 class Decision(NamedTuple):
@@ -31,52 +31,52 @@ class Decision(NamedTuple):
     submission_id: int
     reply_to: str | None
 
+    @property
+    def lacks_part_a(self) -> bool:
+        """Other administrations learn of a Plan version, and can object to it, only in Part A."""
+        return self.assignment.plan != ARTICLE_12 and not self.version.publication
 
-def decide(
-    connection: Connection,
-    actor: str,
-    assgn_id: str,
-    reason: str | None,
-    *,
-    record: bool,
-    seen: int | None = None,
-) -> Decision:
-    """`seen` is the revision that the operator examined. If a notice has come since, nothing is done."""
-    (decision,) = decide_all(connection, actor, {assgn_id: seen}, reason, record=record)
-    return decision
+
+def to_decide(connection: Connection, chosen: Mapping[str, int | None]) -> list[Decision]:
+    """Returns the pending versions that are meant, and changes nothing.
+
+    `chosen` has Bureau numbers, each with the revision that was examined, if it is known.
+    """
+    seen = {search.number_of(assgn_id): revision for assgn_id, revision in chosen.items()}
+    found = {one.number: one for one in loading.load_numbers(connection, seen)}
+    versions = {number: _examined(found.get(number), number, revision) for number, revision in seen.items()}
+    origins = _origins(connection, versions)
+    return [
+        Decision(
+            assignment=found[number],
+            version=version,
+            receipt=origins[number].receipt,
+            submission_id=origins[number].submission_id,
+            reply_to=origins[number].reply_to,
+        )
+        for number, version in versions.items()
+    ]
 
 
 def decide_all(
     connection: Connection, actor: str, chosen: Mapping[str, int | None], reason: str | None, *, record: bool
 ) -> list[Decision]:
-    """All or none. `chosen` has Bureau numbers, each with the revision that was examined, if known."""
-    seen = {search.number_of(assgn_id): revision for assgn_id, revision in chosen.items()}
-    wanted = among(connection, [assignments.c.number], [(number,) for number in seen])
+    """Records or returns all the chosen versions, or none."""
+    wanted = among(connection, [assignments.c.number], [(search.number_of(assgn_id),) for assgn_id in chosen])
     for adm in sorted(connection.scalars(select(assignments.c.adm).where(wanted).distinct())):
         saving.lock_administration(connection, adm)
-    found = {one.number: one for one in loading.load_numbers(connection, seen)}
-    versions = {number: _examined(found.get(number), number, revision) for number, revision in seen.items()}
-    origins = _origins(connection, versions)
-    decisions = []
-    for number, version in versions.items():
-        one, origin = found[number], origins[number]
-        one.recorded, one.pending = version if record else one.recorded, None
+    decisions = to_decide(connection, chosen)
+    for decision in decisions:
+        one, version = decision.assignment, decision.version
+        one.pending = None
         if record:
+            one.recorded = version
             one.log(RECORDED, version, part=None if one.plan == ARTICLE_12 else PART_B, note=reason)
         else:
             one.log(RETURNED, version, part=PART_SUPPRESSIONS, note=reason)
-        decisions.append(
-            Decision(
-                assignment=one,
-                version=version,
-                receipt=origin.receipt,
-                submission_id=origin.submission_id,
-                reply_to=origin.reply_to,
-            )
-        )
     saving.save(connection, [decision.assignment for decision in decisions], saving.Cause(actor=actor))
     if not record:
-        _reopen(connection, decisions)
+        returns.reopen(connection, {decision.assignment: decision.version for decision in decisions})
     return decisions
 
 
@@ -123,23 +123,5 @@ def pending_of(connection: Connection, submission_id: int) -> Sequence[Record]:
 
 
 def fingerprint(pending: Sequence[Record]) -> str:
-    """Changes with any of them, so that what was shown is what is decided."""
+    """Returns a value that changes if any version does, so that the operator decides only what was shown."""
     return hashlib.sha256(repr([(row.number, row.revision) for row in pending]).encode()).hexdigest()
-
-
-def _reopen(connection: Connection, decisions: list[Decision]) -> None:
-    """Lets each file that asked for what was returned be sent again."""
-    since = {one.assignment.number: one.version.origin if one.assignment.live else 0 for one in decisions}
-    asked = select(submissions.c.id, *accepted_notices.c["adm", "number", "revision", "position"]).where(
-        accepted_notices.c.receipt == submissions.c.receipt,
-        accepted_notices.c.returned,
-        among(connection, [accepted_notices.c.number], [(number,) for number in since]),
-    )
-    undone = {
-        (row.adm, row.id, row.position)
-        for row in connection.execute(asked)
-        if row.revision >= since[row.number]
-    }
-    for adm, submission_id, position in sorted(undone):
-        files.reopen(connection, submission_id, position)
-        resends.remember_file(connection, adm, submission_id, position)

@@ -1,5 +1,6 @@
 """What a notice says about the assignment that it means (A4.2, A7.V)."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import product
@@ -8,9 +9,9 @@ from typing import Any, NamedTuple
 from intake.notices import values as v
 from intake.notices.findings import FindingError
 from intake.notices.keys import KINDS
-from intake.notices.model import Characteristics, Notice, Site
+from intake.notices.model import Action, Characteristics, Notice, Site
 from intake.notices.rules.required_keys import SOURCE_PREFIXES, identifier_prefixes
-from intake.notices.sms4dc import tv_channels as channels
+from intake.notices.sms4dc import tv_channels
 from intake.register.assignment import Assignment, Name, Place
 
 _MOST_NAMED = 6  # three keys of each kind, each twice
@@ -39,12 +40,12 @@ class Identifiers(NamedTuple):
         """With each frequency that may be meant."""
         if not (self.may_be_centre and self.frequency):
             return [self]
-        return [self._replace(frequency=hertz) for hertz in channels.readings(self.frequency)]
+        return [self._replace(frequency=hertz) for hertz in tv_channels.readings(self.frequency)]
 
     def meant_for(self, one: Assignment) -> "Identifiers":
         if self.may_be_centre and self.frequency and one.notice_type == "T02":
             for content in (version.content for version in reversed(one.live_versions)):
-                read = self._replace(frequency=channels.carrier(self.frequency, content.tran_sys))
+                read = self._replace(frequency=tv_channels.carrier(self.frequency, content.tran_sys))
                 if read.frequency and read.fits(content):
                     return read
         return self
@@ -71,13 +72,19 @@ def of_source(notice: Notice) -> Identifiers:
 def given(notice: Notice) -> set[Name]:
     """The serial and the place that the notice would give to its assignment."""
     plain = _read(notice, ("t_",), ("t_",))
-    if notice.action not in ("ADD", "MODIFY", "CONFORM", "ADMINID"):
+    if notice.action not in (Action.ADD, Action.MODIFY, Action.CONFORM, Action.ADMINID):
         return set()
     return {name for name in (plain.serial, plain.place) if name}
 
 
+def ignored_number(notice: Notice) -> int | None:
+    """Returns the t_assgn_id of an ADD, which is not among its values."""
+    text = notice.written("t_assgn_id") if notice.action == Action.ADD else None
+    return int(text) if text and re.fullmatch("[0-9]{1,9}", text) else None
+
+
 def named(notice: Notice) -> set[Name]:
-    """Every serial and place in any key of a notice that may be faulty: forbidden, repeated or misspelt."""
+    """Returns every serial and place in the notice, even in a forbidden, repeated or misspelt key."""
     written: Iterable[tuple[str, Any]] = (
         zip(notice.keys, notice.texts, strict=True) if notice.texts else notice.values.items()
     )
@@ -92,7 +99,7 @@ def named(notice: Notice) -> set[Name]:
                 sites.add(v.site(value, _unheard) if notice.texts else value)
     hertz = sorted(frequencies)[:_MOST_NAMED]
     if notice.may_give_centre:
-        hertz = [reading for figure in hertz for reading in channels.readings(figure)]
+        hertz = [reading for figure in hertz for reading in tv_channels.readings(figure)]
     pairs = product(hertz, sorted(sites)[:_MOST_NAMED])
     return serials | {(frequency, *site) for frequency, site in pairs}
 
@@ -138,10 +145,10 @@ def mentioned(notices: list[Notice]) -> tuple[set[str], set[Place]]:
         serials.add(get("t_adm_ref_id"))
         if (site := get("t_geo_coords")) and (frequency := get("t_freq_assgn") or get("t_freq_vcarr")):
             places.add((frequency, *site))
-        if notice.action != "ADD":
+        if notice.action != Action.ADD:
             for sought in (
                 *of_target(notice).readings(),
-                *([of_source(notice)] if notice.action == "CONFORM" else ()),
+                *([of_source(notice)] if notice.action == Action.CONFORM else ()),
             ):
                 serials.add(sought.serial)
                 places.add(sought.place)

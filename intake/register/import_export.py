@@ -1,5 +1,7 @@
 """Loads and unloads the recorded register, in memory that does not grow with the file."""
 
+import pickle
+import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import IO, NamedTuple
@@ -8,11 +10,11 @@ from sqlalchemy import Connection, select
 
 from intake import clock, limits
 from intake.notices.findings import FindingError, has_error
-from intake.notices.model import Notice
+from intake.notices.model import Action, Notice
 from intake.notices.reader import FileReader, Policy
 from intake.notices.report import Report
 from intake.notices.write import writer
-from intake.register import identifiers, loading, saving
+from intake.register import identifiers, imports, loading, saving
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment, notified_plan
 from intake.register.ledger import Ledger
@@ -22,11 +24,14 @@ from intake.store.db.bulk import among
 from intake.store.db.database import Database
 from intake.store.tables import assignments
 
+_SPOOLED_IN_MEMORY = 1024 * 1024
+
 
 class Imported(NamedTuple):
     report: Report  # with only the notices that have findings
     read: int
     added: int
+    number: int | None = None  # by which it can be undone
 
     @property
     def succeeded(self) -> bool:
@@ -40,31 +45,46 @@ def import_file(
     policy: Policy,
     actor: str,
     progress: Callable[[int], None],
+    *,
+    dry_run: bool = False,
 ) -> Imported:
-    """All or nothing. The file is read twice: to check it, and then, under the lock, to load it."""
+    """All or nothing. The whole file is checked first, so that only loading it holds the lock."""
     reader = FileReader(stream, policy, importing=True)
     report = Report(name, None, reader.findings)
-    read, highest = _check(reader.notices(), report)
-    report.adm = reader.head.get("t_adm")
-    if report.adm is None or has_error(report.all_findings()):
-        return Imported(report, read, 0)
-    with database.writing() as connection:
-        saving.lock_administration(connection, report.adm)
-        locks.hold(connection, "numbers")
-        notices, added = FileReader(stream, policy, importing=True).notices(), 0
-        refused: list[Notice] = []
-        while len(refused) < limits.ERRORS_PER_FILE and (batch := list(islice(notices, loading.BATCH))):
-            ledger = Ledger(connection, report.adm)
-            refused += _load(ledger, batch)
-            ledger.save(saving.Cause(actor=actor), numbers_above=highest)
-            added += len(ledger.changed)
-            progress(100 * batch[-1].number // read)
-        if refused:
-            connection.rollback()
-            report.notices = refused
+    with tempfile.SpooledTemporaryFile(_SPOOLED_IN_MEMORY) as spool:
+        read, highest = _check(_spooling(reader.notices(), spool), report)
+        report.adm = reader.head.get("t_adm")
+        if report.adm is None or has_error(report.all_findings()):
             return Imported(report, read, 0)
-        audit.note(connection, actor, "import", report.adm, f"{name}: {added} assignments")
-    return Imported(report, read, added)
+        batches = _spooled(spool, lambda done: progress(100 * done // read))
+        with database.writing() as connection:
+            added, refused = _load_all(connection, report.adm, batches, actor=actor, highest=highest)
+            if refused:
+                connection.rollback()
+                report.notices = refused
+                return Imported(report, read, 0)
+            if dry_run:
+                connection.rollback()
+                return Imported(report, read, added)
+            audit.note(connection, actor, imports.ACTION, report.adm, f"{name}: {added} assignments")
+            return Imported(report, read, added, number=len(imports.listing(connection)))
+
+
+def _spooling(notices: Iterator[Notice], spool: IO[bytes]) -> Iterator[Notice]:
+    """Passes the notices on, and keeps them. Loading them back is far quicker than reading the file again."""
+    while batch := list(islice(notices, loading.BATCH)):
+        pickle.dump(batch, spool)
+        yield from batch
+
+
+def _spooled(spool: IO[bytes], count: Callable[[int], None]) -> Iterator[list[Notice]]:
+    """The spool has no name on the disk, so it holds only what we wrote, and is safe to unpickle."""
+    end = spool.tell()
+    spool.seek(0)
+    while spool.tell() < end:
+        batch: list[Notice] = pickle.load(spool)
+        yield batch
+        count(batch[-1].number)
 
 
 def _check(notices: Iterable[Notice], report: Report) -> tuple[int, int]:
@@ -81,16 +101,34 @@ def _check(notices: Iterable[Notice], report: Report) -> tuple[int, int]:
     return count, highest
 
 
+def _load_all(
+    connection: Connection, adm: str, batches: Iterator[list[Notice]], *, actor: str, highest: int
+) -> tuple[int, list[Notice]]:
+    """Returns how many assignments it has added, and the notices that it has refused."""
+    saving.lock_administration(connection, adm)
+    locks.hold(connection, "numbers")
+    added = 0
+    refused: list[Notice] = []
+    while len(refused) < limits.ERRORS_PER_FILE and (batch := next(batches, None)):
+        ledger = Ledger(connection, adm)
+        refused += _load(ledger, batch)
+        ledger.save(saving.Cause(actor=actor), numbers_above=highest)
+        added += len(ledger.changed)
+    return added, refused
+
+
 def _load(ledger: Ledger, batch: list[Notice]) -> Iterator[Notice]:
     """Yields the notices that clash with the register, or with one another."""
     ledger.prefetch(*identifiers.mentioned(batch))
     given = [(int(notice.values["t_assgn_id"]),) for notice in batch if "t_assgn_id" in notice.values]
     wanted = among(ledger.connection, [assignments.c.number], given)
     taken = set(ledger.connection.scalars(select(assignments.c.number).where(wanted)))
+    freed = imports.freed(ledger.connection, taken, ledger.adm)
+    taken -= freed.keys()
     actions = Actions(ledger, clock.now().date())
     for notice in batch:
         try:
-            actions.load_as_recorded(notice, taken)
+            actions.load_as_recorded(notice, taken, freed)
         except FindingError as error:
             notice.report(error.finding.phrase, error.finding.key)
             yield notice
@@ -114,7 +152,7 @@ def export_file(connection: Connection, adm: str, warn: Callable[[str], None]) -
 
 
 def as_add(one: Assignment) -> dict[str, object]:
-    return writer.as_values(one.oldest.content, one.notice_type) | identity(one) | {"t_action": "ADD"}
+    return writer.as_values(one.oldest.content, one.notice_type) | identity(one) | {"t_action": Action.ADD}
 
 
 def identity(one: Assignment) -> dict[str, object]:

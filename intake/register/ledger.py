@@ -3,13 +3,16 @@
 Every search goes through here and is bound to `adm`: this is where "only the owner" is kept.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
 
 from sqlalchemy import Connection, bindparam, select
 
+from intake import limits
 from intake.register import loading, saving
 from intake.register.assignment import Assignment, Name, Place
+from intake.register.name_index import NameIndex
+from intake.register.unsaved import Unsaved
 from intake.store.db.bulk import Lookup
 from intake.store.tables import assignments, versions
 
@@ -26,22 +29,22 @@ _BY_PLACE = Lookup(
 
 
 class Ledger:
-    def __init__(self, connection: Connection, adm: str) -> None:
+    def __init__(self, connection: Connection, adm: str, unsaved: Unsaved | None = None) -> None:
         self.connection, self.adm = connection, adm
+        self._unsaved = unsaved or Unsaved()
         self.known: dict[int | None, Assignment] = {}
         self.changed: _OrderedSet = {}
         self._stored_serials: dict[Assignment, str | None] = {}
-        # Entries are never removed, so what they point at is checked again when it is looked up.
-        self._by_serial: defaultdict[str, _OrderedSet] = defaultdict(dict)
-        self._by_place: defaultdict[Place, _OrderedSet] = defaultdict(dict)
-        self._unnamed_by_place: defaultdict[Place, _OrderedSet] = defaultdict(dict)
+        self.index = NameIndex()
 
     def prefetch(self, serials: Collection[str], places: Collection[Place]) -> None:
-        """Only what was asked for here can be found later."""
+        """Loads the assignments with these serials or places. Later searches find only what was loaded."""
         numbers = self._named(_LIVE_BY_SERIAL, serials)
         if places:
             numbers += _BY_PLACE(self.connection, places, adm=self.adm).scalars()
         self.fetch(numbers)
+        for assignment in self._unsaved.named(serials, places):
+            self._know(assignment)
 
     def prefetch_ended(self, serials: Collection[str]) -> None:
         self.fetch(self._named(_ENDED_BY_SERIAL, serials))
@@ -51,36 +54,48 @@ class Ledger:
         return list(lookup(self.connection, rows).scalars()) if rows else []
 
     def fetch(self, numbers: Iterable[int]) -> None:
-        for assignment in loading.load_numbers(self.connection, set(numbers) - self.known.keys()):
+        for stored in loading.load_numbers(self.connection, set(numbers) - self.known.keys()):
+            if stored.adm == self.adm:  # a sender may give any number
+                self._know(self._unsaved.by_number.get(stored.number, stored))
+
+    def _know(self, assignment: Assignment) -> None:
+        if assignment.number is not None:
             self.known[assignment.number] = assignment
-            self._stored_serials[assignment] = assignment.serial
-            self._index(assignment)
+        # If an ended assignment comes back, it is saved as renamed, so its serial can be freed first.
+        self._stored_serials[assignment] = assignment.serial if assignment.live else ""
+        self.index.update(assignment)
 
     def touch(self, assignment: Assignment) -> None:
         """To be called after each change."""
         self.changed[assignment] = None
-        self._index(assignment)
-
-    def _index(self, assignment: Assignment) -> None:
-        if assignment.serial:
-            self._by_serial[assignment.serial.lower()][assignment] = None
-        for version in assignment.live_versions:
-            self._by_place[version.content.place][assignment] = None
-            if not assignment.serial:
-                self._unnamed_by_place[version.content.place][assignment] = None
+        self.index.update(assignment)
 
     def with_serial(self, serial: str) -> list[Assignment]:
-        return [one for one in self._by_serial.get(serial.lower(), ()) if one.serial == serial and one.live]
+        return list(self.index.with_serial(serial))
 
     def with_serial_in_any_case(self, serial: str) -> list[Assignment]:
-        folded = serial.lower()
-        return [one for one in self._by_serial.get(folded, ()) if (one.serial or "").lower() == folded]
+        return list(islice(self.index.with_serial_in_any_case(serial), limits.CROWD))
 
     def at(self, place: Place, *, unnamed: bool = False) -> Iterator[Assignment]:
-        """`unnamed` keeps to those without a serial. Any number of the others may share a place."""
-        for one in (self._unnamed_by_place if unnamed else self._by_place).get(place, ()):
-            if one.is_at(place) and not (unnamed and one.serial):
-                yield one
+        """Yields the assignments at this place, at most CROWD of each kind.
+
+        With `unnamed`, it yields only those without a serial.
+        """
+        for kind, group in self.index.at(place).items():
+            if not (unnamed and kind.has_serial):
+                yield from islice(group, limits.CROWD)
+
+    def other_with_serial(self, own: Assignment, serial: str | None) -> Assignment | None:
+        """Returns the assignment that keeps `own` from having this serial."""
+        named = self.with_serial(serial) if serial else ()
+        return next((other for other in named if other is not own and other.plan == own.plan), None)
+
+    def other_at(self, own: Assignment, serial: str | None, place: Place) -> Assignment | None:
+        """Returns the assignment that keeps `own` from this place. Two may share it if both have serials."""
+        there = (other for other in self.at(place, unnamed=bool(serial)) if other is not own)
+        return next(
+            (other for other in there if (other.plan, other.notice_type) == (own.plan, own.notice_type)), None
+        )
 
     def called(self, name: Name | None) -> list[Assignment]:
         return self.with_serial(name) if isinstance(name, str) else list(self.at(name)) if name else []

@@ -1,17 +1,28 @@
 """The assignments that a sender may have meant, when the one they named is not there (§4.2)."""
 
+import heapq
+from itertools import islice
+
 from sqlalchemy import Integer, bindparam, select, tuple_, union_all
 
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.register.assignment import WITHDRAWN, Assignment, show_bureau_number
+from intake.register.assignment import Assignment, Place, show_bureau_number
 from intake.register.identifiers import Identifiers
 from intake.register.ledger import Ledger
 from intake.register.loading import IS_LIVE_VERSION
+from intake.store.rows import EventKind
 from intake.store.tables import assignments, events, submissions, versions
 
 SHOWN = 5
+
+_ENDED_BY = {
+    EventKind.SUPPRESS: m.SUPPRESSED_BEFORE,
+    EventKind.WITHDRAW: m.WITHDRAWN_BEFORE,
+    EventKind.RETURN: m.RETURNED_BEFORE,
+    EventKind.UNDO: m.UNDONE_BEFORE,
+}
 
 _OWN = select(versions.c.number).join(assignments, IS_LIVE_VERSION).where(versions.c.adm == bindparam("adm"))
 _LATITUDE = bindparam("latitude", type_=Integer)
@@ -40,46 +51,60 @@ _SUPPRESSED = (
     .order_by(events.c.at.desc())
     .limit(1)
 )
+_OWN_SUPPRESSED = _SUPPRESSED.where(
+    assignments.c.adm == bindparam("adm"), assignments.c.plan.in_(bindparam("plans"))
+)
+_SUPPRESSED_BY_SERIAL = _OWN_SUPPRESSED.where(
+    assignments.c.folded_serial == bindparam("folded"), assignments.c.serial == bindparam("serial")
+)
+_SUPPRESSED_BY_PLACE = _OWN_SUPPRESSED.where(
+    versions.c.adm == bindparam("adm"),
+    tuple_(*versions.c["frequency", "latitude", "longitude"]).in_(bindparam("places")),
+)
 
 
 class NearMisses:
     """Only a notice that has failed costs a query here, and only so many of them in a file."""
 
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, share: float = 1) -> None:
         self.ledger = ledger
+        self._most_searches = limits.share_of(limits.NEAR_MISS_SEARCHES_PER_FILE, share)
         self._searches = 0
 
-    def advice(self, sought: Identifiers, otherwise: Phrase = m.NO_NEAR_MISS) -> Phrase:
+    def advice(
+        self, sought: Identifiers, otherwise: Phrase = m.NO_NEAR_MISS, hint: Phrase | None = None
+    ) -> Phrase:
+        """Lists the near misses, with any `hint` on how to name them."""
         self._searches += 1
-        if self._searches > limits.NEAR_MISS_SEARCHES_PER_FILE:
+        if self._searches > self._most_searches:
             return m.NEAR_MISSES_UNSEARCHED
         named = self.ledger.with_serial_in_any_case(sought.serial) if sought.serial else []
         close = [one for one in dict.fromkeys(named + self._nearby(sought)) if one.live]
         if not close:
             return otherwise
-        return m.NEAR_MISSES(assignments=[one.describe() for one in close[:SHOWN]])
+        listed = [one.describe() for one in close[:SHOWN]]
+        return (
+            m.NEAR_MISSES_OF_A_CHANGE(assignments=listed, hint=hint)
+            if hint
+            else m.NEAR_MISSES(assignments=listed)
+        )
 
     def suppression(self, sought: Identifiers, plans: tuple[str, ...]) -> Phrase | None:
-        """Says what ended the assignment that was called so, if one was."""
-        if self._searches >= limits.NEAR_MISS_SEARCHES_PER_FILE:
+        """Says what ended the assignment that had these identifiers, if there was one."""
+        if self._searches >= self._most_searches:
             return None
-        query = _SUPPRESSED.where(assignments.c.adm == self.ledger.adm, assignments.c.plan.in_(plans))
-        if sought.serial:
-            named = (
-                assignments.c.folded_serial == sought.serial.lower(),
-                assignments.c.serial == sought.serial,
-            )
-            query = query.where(*named)
-        else:
-            there = tuple_(*versions.c["frequency", "latitude", "longitude"]).in_(
-                [reading.place for reading in sought.readings()]
-            )
-            query = query.where(versions.c.adm == self.ledger.adm, there)
-        if not (ended := self.ledger.connection.execute(query).first()):
+        wanted = {
+            "adm": self.ledger.adm,
+            "plans": plans,
+            "serial": sought.serial,
+            "folded": sought.serial and sought.serial.lower(),
+            "places": [reading.place for reading in sought.readings()],
+        }
+        query = _SUPPRESSED_BY_SERIAL if sought.serial else _SUPPRESSED_BY_PLACE
+        if not (ended := self.ledger.connection.execute(query, wanted).first()):
             return None
         self._searches += 1
-        phrase = m.SUPPRESSED_BEFORE if ended.receipt else m.RETURNED_BEFORE
-        phrase = m.WITHDRAWN_BEFORE if ended.kind == WITHDRAWN else phrase
+        phrase = _ENDED_BY[ended.kind]
         return phrase(number=show_bureau_number(ended.number), receipt=ended.receipt)
 
     def _nearby(self, sought: Identifiers) -> list[Assignment]:
@@ -93,13 +118,17 @@ class NearMisses:
             "latitude": latitude,
             "longitude": longitude,
         }
-        numbers = list(ledger.connection.scalars(_CANDIDATES, wanted))
-        ledger.fetch(numbers)
-        distances = {}
-        for one in [ledger.known[number] for number in numbers] + list(ledger.changed):
-            for version in one.live_versions:
-                content = version.content
-                if content.frequency == sought.frequency or content.site == sought.site:
-                    apart = abs(content.latitude - latitude) + abs(content.longitude - (longitude or 0))
-                    distances[one] = apart, abs(content.frequency - (sought.frequency or 0))
-        return sorted(distances, key=distances.__getitem__)
+        ledger.fetch(ledger.connection.scalars(_CANDIDATES, wanted))
+
+        def distance(place: Place) -> tuple[int, int]:
+            hertz, north, east = place
+            return abs(north - latitude) + abs(east - (longitude or 0)), abs(hertz - (sought.frequency or 0))
+
+        alike = (
+            (hertz, north, east)
+            for hertz, north, east in ledger.index.places()
+            if hertz == sought.frequency or (east == longitude and north == latitude)
+        )
+        # Some of these places may have been given up, so more are taken than will be shown.
+        nearest = heapq.nsmallest(limits.CROWD, alike, key=distance)
+        return list(islice((one for place in nearest for one in ledger.at(place)), 2 * SHOWN))

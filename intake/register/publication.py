@@ -11,12 +11,10 @@ from sqlalchemy import Connection, func, insert, select
 
 from intake.errors import NotFoundError
 from intake.notices.model import Characteristics
-from intake.register import loading, timeline
-from intake.register import unpublished as news
+from intake.register import loading, timeline, unpublished
 from intake.register.assignment import PARTS, show_bureau_number
 from intake.register.timeline import order_of_receipt
-from intake.store import files, queue
-from intake.store import metadata as marks
+from intake.store import files, metadata, queue
 from intake.store.db.bulk import update_named
 from intake.store.rows import Part, StoredEvent, present
 from intake.store.tables import Record, assignments, events, publications, submissions
@@ -35,6 +33,7 @@ class Entry(NamedTuple):
     received: date
     reply_to: str | None
     content: Characteristics
+    ended: bool = False  # the assignment has no live version any more
 
 
 class Outlook(NamedTuple):
@@ -49,15 +48,17 @@ class Outlook(NamedTuple):
 class Draft(NamedTuple):
     number: int
     entries: list[Entry]
-    superseded: list[StoredEvent]  # events that later ones have made no news
+    superseded: list[StoredEvent]  # events that are not published, because later ones replaced them
     stopped_before: str | None
+    published: Sequence[StoredEvent] = ()  # events that get this publication's number
 
 
 _WAITING = events.c.part.is_not(None) & events.c.publication.is_(None)
 
 
 class _News(NamedTuple):
-    items: list[tuple[news.Item, Record]]  # each with its assignment's row
+    items: list[tuple[unpublished.Item, Record]]  # each with its assignment's row
+    published: list[StoredEvent]
     superseded: list[StoredEvent]
     stopped_before: str | None
 
@@ -72,7 +73,7 @@ def _oldest_queued(connection: Connection) -> Record | None:
 
 
 def _news(connection: Connection) -> _News:
-    """As the register stood before the oldest submission that is still queued."""
+    """Returns what is unpublished, as the register was before the oldest submission that is still queued."""
     oldest = _oldest_queued(connection)
 
     def is_ready(stage: timeline.Stage) -> bool:
@@ -85,13 +86,15 @@ def _news(connection: Connection) -> _News:
         assignments.c.number.in_(select(events.c.number).where(_WAITING))
     )
     rows = {row.number: row for row in connection.execute(waiting)}
-    items, superseded, stopped = [], [], False
+    items, published, superseded, stopped = [], [], [], False
     for number, stages in timeline.load(connection, rows).items():
         ready = list(takewhile(is_ready, stages))
         stopped = stopped or len(ready) < len(stages)
-        listed = list(news.items(ready, rows[number].plan)) if ready else []
+        listed = list(unpublished.items(ready, rows[number].plan)) if ready else []
         items += [(item, rows[number]) for item in listed]
-        used = {item.event.revision for item in listed}
+        marked = unpublished.marked_as_published(ready, listed)
+        published += marked
+        used = {event.revision for event in marked}
         superseded += [
             event
             for event, *_ in ready
@@ -99,27 +102,36 @@ def _news(connection: Connection) -> _News:
         ]
     items.sort(key=lambda pair: _place_in_the_issue(pair[0]))
     return _News(
-        items=items, superseded=superseded, stopped_before=oldest.receipt if oldest and stopped else None
+        items=items,
+        published=published,
+        superseded=superseded,
+        stopped_before=oldest.receipt if oldest and stopped else None,
     )
 
 
 def _turn(event: StoredEvent) -> tuple[date, int]:
-    return order_of_receipt(present(event.received_at), present(event.submission_id))
+    """An imported version has no receipt, and goes by the day of its import."""
+    return order_of_receipt(event.received_at or event.at, event.submission_id or 0)
 
 
-def _place_in_the_issue(item: news.Item) -> tuple[object, ...]:
-    return PARTS.index(item.part), _turn(item.notified), item.notified.position, item.notified.notice
+def _place_in_the_issue(item: unpublished.Item) -> tuple[object, ...]:
+    return (
+        PARTS.index(item.part),
+        _turn(item.notified),
+        item.notified.position or 0,
+        item.notified.notice or 0,
+    )
 
 
 def _next_number(connection: Connection) -> int:
     issued = connection.scalar(select(func.max(publications.c.number))) or 0
-    return max(issued, int(marks.read(connection).get(marks.LAST_PUBLICATION, 0))) + 1
+    return max(issued, int(metadata.read(connection).get(metadata.LAST_PUBLICATION, 0))) + 1
 
 
 def skip_numbers(connection: Connection, how_many: int) -> int:
     """Returns the next number."""
     following = _next_number(connection) + how_many
-    marks.put(connection, marks.LAST_PUBLICATION, str(following - 1))
+    metadata.put(connection, metadata.LAST_PUBLICATION, str(following - 1))
     return following
 
 
@@ -139,8 +151,9 @@ def draft(connection: Connection) -> Draft:
     contents = loading.load_versions(connection, {(row.number, item.version) for item, row in found.items})
     sources = {(item.notified.submission_id, item.notified.position) for item, _ in found.items}
     addresses = {
-        (submission_id, position): files.reply_address(connection, present(submission_id), present(position))
+        (submission_id, position): files.reply_address(connection, submission_id, present(position))
         for submission_id, position in sources
+        if submission_id
     }
     entries = [
         Entry(
@@ -152,9 +165,10 @@ def draft(connection: Connection) -> Draft:
             plan=row.plan,
             serial=item.serial,
             action=item.action,
-            receipt=present(item.notified.receipt),
-            received=present(item.notified.received_at).date(),
-            reply_to=addresses[item.notified.submission_id, item.notified.position],
+            receipt=item.notified.receipt or "",
+            received=_turn(item.notified)[0],
+            reply_to=addresses.get((item.notified.submission_id or 0, item.notified.position)),
+            ended=item.ended,
             content=contents[row.number, item.version].content._replace(
                 remarks=()
             ),  # never published (§2.2.4)
@@ -165,6 +179,7 @@ def draft(connection: Connection) -> Draft:
         number=_next_number(connection),
         entries=entries,
         superseded=found.superseded,
+        published=found.published,
         stopped_before=found.stopped_before,
     )
 
@@ -179,8 +194,8 @@ def store(connection: Connection, issued: Draft, at: datetime, actor: str, html:
     }
     connection.execute(insert(publications), {"number": issued.number, **row})
     published = [
-        {"number": int(entry.assgn_id), "revision": entry.revision, "publication": issued.number}
-        for entry in issued.entries
+        {"number": event.number, "revision": event.revision, "publication": issued.number}
+        for event in issued.published
     ]
     no_news = [
         {"number": event.number, "revision": event.revision, "part": None} for event in issued.superseded

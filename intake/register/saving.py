@@ -9,9 +9,9 @@ from sqlalchemy import Connection, bindparam, func, select
 
 from intake import clock
 from intake.errors import IntakeError
-from intake.register.assignment import Assignment
-from intake.register.resending import record as resends
-from intake.store import metadata as marks
+from intake.notices.digest import digest
+from intake.register.assignment import IMPORTED, Assignment
+from intake.store import metadata
 from intake.store.db import locks
 from intake.store.db.bulk import insert_named, update_named
 from intake.store.tables import assignments, coordination, events, versions
@@ -33,7 +33,10 @@ class Cause(NamedTuple):
 
 
 def lock_administration(connection: Connection, adm: str) -> None:
-    """To be taken before reading what will be changed. Publication takes "register" for itself alone."""
+    """Locks one administration's register. Call it before you read what you will change.
+
+    A publication takes the lock "register" exclusively.
+    """
     locks.hold_within(connection, whole="register", part=f"register {adm}")
 
 
@@ -59,7 +62,7 @@ def give_numbers(connection: Connection, new: Sequence[Assignment], above: int =
 
 def _last_given(connection: Connection, year: range) -> int:
     taken = connection.scalar(_HIGHEST, {"first": year[0], "last": year[-1]})
-    skipped = int(marks.read(connection).get(marks.LAST_NUMBER, 0))
+    skipped = int(metadata.read(connection).get(metadata.LAST_NUMBER, 0))
     is_this_years = skipped // _PER_YEAR % 100 == year[0] // _PER_YEAR % 100
     return max(taken or year[0] - 1, min(skipped, year[-1]) if is_this_years else 0)
 
@@ -80,7 +83,7 @@ def skip_numbers(connection: Connection, how_many: int) -> int:
     if century + more >= _CENTURIES:
         raise IntakeError("there are not so many Bureau numbers left this year")
     following = years[century + more][place]
-    marks.put(connection, marks.LAST_NUMBER, str(following - 1))
+    metadata.put(connection, metadata.LAST_NUMBER, str(following - 1))
     return following
 
 
@@ -90,6 +93,8 @@ def save(
     """`renamed` are those of the stored ones whose serial has changed."""
     new = [one for one in changed if one.new_events[0].revision == 1]
     old = [one for one in changed if one.new_events[0].revision > 1]
+    imported_again = [_row(one) for one in old if one.new_events[0].kind == IMPORTED]
+    update_named(connection, assignments, ("adm", "notice_type", "plan", *_SERIALS), imported_again)
     # Serials are checked row by row, so two that swap must both be given up first.
     freed = [_row(one) | dict.fromkeys(_SERIALS) for one in renamed]
     update_named(connection, assignments, _SERIALS, freed)
@@ -98,7 +103,6 @@ def save(
     insert_named(connection, assignments, map(_row, new))
     _save_versions(connection, changed)
     _save_events(connection, changed, cause)
-    resends.note_changes(connection, old)
 
 
 def _row(one: Assignment) -> dict[str, Any]:
@@ -145,7 +149,7 @@ def _save_events(connection: Connection, changed: Sequence[Assignment], cause: C
             **event._asdict(),
             "number": one.number,
             "notice": event.notice and event.notice.number,
-            "digest": resends.digest(event.notice) if event.notice and cause.submission_id else None,
+            "digest": digest(event.notice) if event.notice and cause.submission_id else None,
         }
         for one in changed
         for event in one.new_events

@@ -8,12 +8,13 @@ from sqlalchemy import Connection, exists, func, select
 
 from intake.errors import IntakeError, NotFoundError
 from intake.language import Phrase
+from intake.notices import messages as m
 from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 from intake.notices.values import HERTZ_PER_MEGAHERTZ
 from intake.notices.write.writer import as_json, as_values, show
 from intake.register import loading, timeline
 from intake.register.assignment import Assignment, Version, notified_plan
-from intake.register.changes import change, differences
+from intake.register.changes import change, describe_step, differences
 from intake.store.rows import StoredEvent
 from intake.store.tables import Record, assignments, versions
 from intake.text import visible
@@ -172,13 +173,13 @@ def history(connection: Connection, one: Assignment) -> list[Step]:
     stages = timeline.load(connection, [one.number or 0])[one.number or 0]
     found = loading.load_versions(connection, {(stage.event.number, stage.event.version) for stage in stages})
     steps: list[Step] = []
-    for before, (event, *_) in zip([None, *stages], stages, strict=False):
-        version = found[event.number, event.version]
-        changes: list[Phrase] = []
-        if before and event.version == event.revision:
-            stood = found[event.number, before.pending or before.recorded or 0]
-            changes += differences(stood.content, version.content, one.notice_type)
-        if before and event.serial != before.event.serial:
-            changes.append(change("t_adm_ref_id", before.event.serial, event.serial))
+    for before, stage in zip([None, *stages], stages, strict=False):
+        event, version = stage.event, found[stage.event.number, stage.event.version]
+        changes = [m.TAKES_BACK(step=describe_step(stages[stage.undoes - 1].event))] if stage.undoes else []
+        if before and (stood := before.pending or before.recorded):
+            if event.version == event.revision or stage.undoes:
+                changes += differences(found[event.number, stood].content, version.content, one.notice_type)
+            if event.serial != before.event.serial:
+                changes.append(change("t_adm_ref_id", before.event.serial, event.serial))
         steps.append(Step(event, version, changes))
     return steps

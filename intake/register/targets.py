@@ -2,19 +2,20 @@
 
 from typing import NamedTuple
 
+from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import PLANS
-from intake.notices.model import Notice
-from intake.notices.sms4dc_keys import ANY_TYPE, WITHDRAW
-from intake.register import identifiers
-from intake.register.assignment import ARTICLE_12, Assignment, describe_place, plan_name
+from intake.notices.model import Action, Notice
+from intake.notices.sms4dc_keys import ANY_TYPE
+from intake.register import advice, identifiers
+from intake.register.assignment import ARTICLE_12, Assignment, Place, describe_place, plan_name
 from intake.register.identifiers import Identifiers
 from intake.register.ledger import Ledger
 from intake.register.near_misses import NearMisses
 
-_LISTED = 20
+_LISTED, _LISTED_LATER = 20, 2
 
 
 class Scope(NamedTuple):
@@ -25,14 +26,14 @@ class Scope(NamedTuple):
 _UNDER_ARTICLE_12 = Scope((ARTICLE_12,), m.ARTICLE_12)
 _THE_PLANS = Scope(tuple(PLANS), m.ANY_PLAN)
 _EVERYWHERE = Scope((ARTICLE_12, *PLANS), m.EVERYWHERE)
-_WITHOUT_PLAN = {
-    "MODIFY": _UNDER_ARTICLE_12,
-    "SUPPRESS": _UNDER_ARTICLE_12,
-    WITHDRAW: _UNDER_ARTICLE_12,
-    "PARTB": _THE_PLANS,
-    "CONFORM": _THE_PLANS,
-    "COORDINATION": _EVERYWHERE,
-    "ADMINID": _EVERYWHERE,
+_WITHOUT_PLAN: dict[str, Scope] = {
+    Action.MODIFY: _UNDER_ARTICLE_12,
+    Action.SUPPRESS: _UNDER_ARTICLE_12,
+    Action.WITHDRAW: _UNDER_ARTICLE_12,
+    Action.PARTB: _THE_PLANS,
+    Action.CONFORM: _THE_PLANS,
+    Action.COORDINATION: _EVERYWHERE,
+    Action.ADMINID: _EVERYWHERE,
 }
 
 
@@ -43,44 +44,43 @@ def _scope(notice: Notice) -> Scope:
 
 def searches(notice: Notice) -> list[tuple[Identifiers, tuple[str, ...]]]:
     """What identifies each assignment that the notice is about, with the Plans that it may be in."""
-    if notice.action == "ADD":
+    if notice.action == Action.ADD:
         return [(identifiers.of_target(notice), (notice.values.get("t_plan", ARTICLE_12),))]
-    if notice.action != "CONFORM":
+    if notice.action != Action.CONFORM:
         return [(sought, _scope(notice).plans) for sought in identifiers.of_target(notice).readings()]
     source = identifiers.of_source(notice), _scope(notice).plans
     return [source] if notice.adds else [source, (identifiers.of_target(notice), (ARTICLE_12,))]
 
 
 def rivals(notice: Notice, target: Assignment, ledger: Ledger) -> list[Assignment]:
-    """The other matches that a pending version of their own would put ahead of `target`, or level with it."""
+    """Returns the other matches that could be chosen instead of `target` if they had a pending version."""
     is_first = target.pending and target.plan == ARTICLE_12
-    if notice.action != "COORDINATION" or _scope(notice) is not _EVERYWHERE or is_first:
+    if notice.action != Action.COORDINATION or _scope(notice) is not _EVERYWHERE or is_first:
         return []
     return [one for sought, _ in searches(notice) for one in ledger.called(sought.name) if one is not target]
-
-
-def _described(assignments: list[Assignment]) -> list[Phrase]:
-    rest = [m.AND_MORE(count=len(assignments) - _LISTED)] if len(assignments) > _LISTED else []
-    return [one.describe() for one in assignments[:_LISTED]] + rest
 
 
 class Finder:
     """Each search returns one assignment or raises FindingError. Warnings go on the notice."""
 
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Ledger, share: float = 1) -> None:
         self.ledger = ledger
-        self.near_misses = NearMisses(ledger)
+        self.near_misses = NearMisses(ledger, share)
+        self._long_lists_left = limits.share_of(limits.NEAR_MISS_SEARCHES_PER_FILE, share)
 
     def target(self, notice: Notice, sought: Identifiers) -> Assignment:
-        scope = _UNDER_ARTICLE_12 if notice.action == "CONFORM" else _scope(notice)
+        scope = _UNDER_ARTICLE_12 if notice.action == Action.CONFORM else _scope(notice)
         found = self._find(notice, sought, scope)
         sought = sought.meant_for(found)
-        if notice.action == "SUPPRESS":
+        if notice.action == Action.SUPPRESS:
             _check_suppression(found, sought)
-        elif notice.action == WITHDRAW:
+        elif notice.action == Action.WITHDRAW:
             _check_agreement(found, sought)
         elif sought.serial and found.serial == sought.serial:
-            _note_disagreement(notice, found, sought.only_old() if notice.action == "MODIFY" else sought)
+            if notice.action == Action.MODIFY:
+                sought = sought.only_old()
+                self._check_for_a_mistyped_serial(notice, found, sought)
+            _note_disagreement(notice, found, sought)
         return found
 
     def source(self, notice: Notice) -> Assignment:
@@ -98,50 +98,110 @@ class Finder:
         matches = self._matches(notice, sought, scope)
         key = sought.serial_key or sought.frequency_key
         if not matches:
-            advice = self._advice(notice, sought, scope)
-            raise FindingError(m.NOT_FOUND(where=scope.name, sought=_words(sought), advice=advice), key=key)
+            instead = self._advice(notice, sought, scope)
+            raise FindingError(m.NOT_FOUND(where=scope.name, sought=_words(sought), advice=instead), key=key)
         if not (alike := [one for one in matches if notice.notice_type in (one.notice_type, ANY_TYPE)]):
             raise FindingError(
-                m.OTHER_TYPE(assignments=_described(matches), type=notice.notice_type), key=key
+                m.OTHER_TYPE(assignments=self._described(matches), type=notice.notice_type), key=key
             )
-        best = _preferred(notice, alike) if scope is _EVERYWHERE else _numbered(notice, alike)
-        if len(best) > 1:
+        unseen = 0 if sought.serial or "t_assgn_id" in notice.values else self._unseen(notice, sought, scope)
+        if unseen:
+            best = alike
+        elif scope is _EVERYWHERE:
+            best = _preferred(notice, alike)
+        else:
+            best = self._numbered(notice, alike)
+        if len(best) + unseen > 1:
             raise FindingError(
-                m.AMBIGUOUS_TARGET(sought=_words(sought), assignments=_described(best)), key=key
+                m.AMBIGUOUS_TARGET(sought=_words(sought), assignments=self._described(best, unseen)), key=key
             )
         (found,) = best
         if scope is _EVERYWHERE and (in_plans := [one for one in alike if one.plan != ARTICLE_12]):
-            others = _described([one for one in in_plans if one is not found])
+            others = self._described([one for one in in_plans if one is not found])
             phrase = m.PLAN_MATCHED_TOO if others else m.PLAN_MATCHED
             notice.report(phrase(assignments=others, assignment=found.describe()), key)
         if sought.serial and not found.serial:
             notice.report(m.FIRST_SERIAL(serial=sought.serial, assignment=found.describe()), key)
         return found
 
+    def _unseen(self, notice: Notice, sought: Identifiers, scope: Scope) -> int:
+        """Counts the assignments at that place beyond the first CROWD. The notice may mean one of them."""
+        return sum(
+            max(len(group) - limits.CROWD, 0)
+            for reading in sought.readings()
+            if reading.place
+            for kind, group in self.ledger.index.at(reading.place).items()
+            if kind.plan in scope.plans and notice.notice_type in (kind.notice_type, ANY_TYPE)
+        )
+
+    def _numbered(self, notice: Notice, matches: list[Assignment]) -> list[Assignment]:
+        """t_assgn_id never finds a target. It picks among the matches, and must agree with one."""
+        number = notice.values.get("t_assgn_id")
+        if number is None:
+            return matches
+        if chosen := [one for one in matches if one.number == int(number)]:
+            return chosen
+        raise FindingError(
+            m.OTHER_NUMBER(assignments=self._described(matches), number=number), key="t_assgn_id"
+        )
+
+    def _described(self, assignments: list[Assignment], unseen: int = 0) -> list[Phrase]:
+        """Describes the assignments.
+
+        A list is far longer than its notice, so only the first lists in a file are long.
+        """
+        self._long_lists_left -= len(assignments) > _LISTED_LATER
+        listed = assignments[: _LISTED if self._long_lists_left >= 0 else _LISTED_LATER]
+        rest = len(assignments) + unseen - len(listed)
+        return [one.describe() for one in listed] + ([m.AND_MORE(count=rest)] if rest else [])
+
     def _advice(self, notice: Notice, sought: Identifiers, scope: Scope) -> Phrase:
-        if notice.action in ("SUPPRESS", "PARTB", WITHDRAW) and (
+        if notice.action in (Action.SUPPRESS, Action.PARTB, Action.WITHDRAW) and (
             done := self.near_misses.suppression(sought, scope.plans)
         ):
             return done
-        otherwise = m.OR_ADD if notice.action == "MODIFY" else m.NO_NEAR_MISS
-        if notice.action == "CONFORM" and scope is _UNDER_ARTICLE_12:
-            otherwise = m.OR_CONFORM_ANEW
-        return self.near_misses.advice(sought, otherwise)
+        hint = m.OLD_KEYS(**advice.old_keys(notice))
+        if notice.action == Action.MODIFY:
+            return self.near_misses.advice(sought, m.OR_ADD(hint=hint), hint)
+        if notice.action == Action.CONFORM and scope is _UNDER_ARTICLE_12:
+            return self.near_misses.advice(sought, m.OR_CONFORM_ANEW, hint)
+        return self.near_misses.advice(sought)
+
+    def _check_for_a_mistyped_serial(self, notice: Notice, found: Assignment, old: Identifiers) -> None:
+        """One wrong digit would overwrite a station with the values of another."""
+        if (old.frequency or old.site) and _fits(found, old):
+            return
+        name, frequency, site = notice.values["t_stn_name"], notice.frequency, notice.values["t_geo_coords"]
+        own = (version.content for version in found.live_versions)
+        if any(name == one.stn_name or frequency == one.frequency or site == one.site for one in own):
+            return
+        for other in self.ledger.at((frequency, site.latitude, site.longitude)):
+            if any(version.content.stn_name == name for version in other.live_versions):
+                phrase = m.MISTYPED_SERIAL(
+                    assignment=found.describe(), other=other.describe(), **advice.old_keys(notice)
+                )
+                raise FindingError(phrase, key=old.serial_key)
 
     def _matches(self, notice: Notice, sought: Identifiers, scope: Scope) -> list[Assignment]:
         if sought.serial:
             named = [one for one in self.ledger.with_serial(sought.serial) if one.plan in scope.plans]
-            may_give_first_serial = notice.action == "MODIFY" and sought.serial_key == "t_adm_ref_id"
+            may_give_first_serial = notice.action == Action.MODIFY and sought.serial_key == "t_adm_ref_id"
             if named or not may_give_first_serial:
                 return named
-        there = (
+        return [
             one
             for reading in sought.readings()
             if reading.place
-            for one in self.ledger.at(reading.place, unnamed=bool(sought.serial))
-            if sought.meant_for(one).frequency == reading.frequency
-        )
-        return [one for one in there if one.plan in scope.plans]
+            for one in self._at(notice, reading.place, unnamed=bool(sought.serial))
+            if one.plan in scope.plans and sought.meant_for(one).frequency == reading.frequency
+        ]
+
+    def _at(self, notice: Notice, place: Place, *, unnamed: bool) -> list[Assignment]:
+        """The one that t_assgn_id names is seen even in a crowd."""
+        there = list(self.ledger.at(place, unnamed=unnamed))
+        numbered = self.ledger.known.get(int(notice.values.get("t_assgn_id", -1)))
+        is_unseen = numbered and not unnamed and numbered.is_at(place) and numbered not in there
+        return [*there, numbered] if numbered and is_unseen else there
 
 
 def _words(sought: Identifiers) -> Phrase:
@@ -154,20 +214,10 @@ def _words(sought: Identifiers) -> Phrase:
 
 def _preferred(notice: Notice, matches: list[Assignment]) -> list[Assignment]:
     def rank(one: Assignment) -> tuple[bool, bool]:
-        return notice.action == "COORDINATION" and one.pending is not None, one.plan == ARTICLE_12
+        return notice.action == Action.COORDINATION and one.pending is not None, one.plan == ARTICLE_12
 
     best = max(map(rank, matches))
     return [one for one in matches if rank(one) == best]
-
-
-def _numbered(notice: Notice, matches: list[Assignment]) -> list[Assignment]:
-    """t_assgn_id never finds a target. It picks among the matches, and must agree with one."""
-    number = notice.values.get("t_assgn_id")
-    if number is None:
-        return matches
-    if chosen := [one for one in matches if one.assgn_id == number]:
-        return chosen
-    raise FindingError(m.OTHER_NUMBER(assignments=_described(matches), number=number), key="t_assgn_id")
 
 
 def _fits(found: Assignment, sought: Identifiers) -> bool:
@@ -191,7 +241,7 @@ def _check_agreement(found: Assignment, sought: Identifiers) -> None:
 
 
 def _check_suppression(found: Assignment, sought: Identifiers) -> None:
-    """A suppression cannot be undone, so all that it says must agree with what is in force."""
+    """Checks that the whole notice agrees with the version in force. A sender cannot undo a SUPPRESS."""
     _check_agreement(found, sought)
     if found.recorded and not sought.fits(found.recorded.content):
         key = sought.frequency_key or sought.site_key

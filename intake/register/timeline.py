@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, and_, select
 
-from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Name, Place
+from intake.register.assignment import RECORDING, RETURNED, UNDONE, WITHDRAWN, Name, Place
 from intake.store.db.bulk import among
 from intake.store.db.columns import columns_of
 from intake.store.rows import EventKind, StoredEvent
@@ -29,6 +29,7 @@ class Stage(NamedTuple):
     pending: int | None
     taken: frozenset[Name]
     given_up: frozenset[Name]
+    undoes: int | None = None  # for an UNDO, the revision of the step that it takes back
 
 
 def order_of_receipt(received_at: datetime, submission_id: int) -> tuple[date, int]:
@@ -47,23 +48,44 @@ def load(connection: Connection, numbers: Collection[int]) -> dict[int, list[Sta
     return {number: list(_replay(listed)) for number, listed in found.items()}
 
 
+def standing(stages: list[Stage]) -> list[Stage]:
+    """Returns the steps that still stand: those that are no UNDO, and that no UNDO has taken back."""
+    undone = {stage.undoes for stage in stages}
+    return [stage for stage in stages if not stage.undoes and stage.event.revision not in undone]
+
+
 def _replay(listed: list[StoredEvent]) -> Iterator[Stage]:
-    recorded = pending = None
+    steps: list[Stage] = []  # those that still stand
     places: dict[int, Place] = {}
     before: frozenset[Name] = frozenset()
     for event in listed:
         places[event.version] = event.frequency, event.latitude, event.longitude
-        if event.kind == EventKind.SUPPRESS:
-            recorded = pending = None
-        elif event.kind in RECORDING:
-            recorded, pending = event.version, None
-        elif event.kind in (WITHDRAWN, RETURNED):
-            pending = None
-        elif event.version == event.revision:  # it made that version
-            pending = event.version
+        undoes = steps.pop().event.revision if event.kind == UNDONE else None
+        recorded, pending = _versions_after(event, steps[-1] if steps else None)
         live = [places[revision] for revision in (recorded, pending) if revision]
         after = frozenset[Name]([*live, event.serial] if live and event.serial else live)
-        yield Stage(
-            event=event, recorded=recorded, pending=pending, taken=after - before, given_up=before - after
+        stage = Stage(
+            event=event,
+            recorded=recorded,
+            pending=pending,
+            taken=after - before,
+            given_up=before - after,
+            undoes=undoes,
         )
+        if not undoes:
+            steps.append(stage)
+        yield stage
         before = after
+
+
+def _versions_after(event: StoredEvent, previous: Stage | None) -> tuple[int | None, int | None]:
+    """Returns the recorded and the pending revision. `previous` is the last step that still stands."""
+    recorded, pending = (previous.recorded, previous.pending) if previous else (None, None)
+    if event.kind == EventKind.SUPPRESS:
+        return None, None
+    if event.kind in RECORDING:
+        return event.version, None
+    if event.kind in (WITHDRAWN, RETURNED):
+        return recorded, None
+    made_a_version = event.version == event.revision
+    return recorded, event.version if made_a_version else pending

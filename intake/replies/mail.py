@@ -8,14 +8,16 @@ import secrets
 import zipfile
 from collections.abc import Mapping
 from email.header import Header
-from email.utils import formatdate
+from email.utils import format_datetime
 
-from intake.notices.write import rejected_file as mending
+from intake import clock
+from intake.notices.write import rejected_file
 
 # Past these sizes an attachment is zipped, so that the mail fits the 10 MB that relays commonly allow.
 _ZIPPED_ABOVE = {"json": 6_000_000, "txt": 500_000}
-_MOST_FOR_MENDING = 1_000_000
+_LARGEST_REJECTED_FILE = 1_000_000
 _TYPES = {"json": "application/json", "txt": 'text/plain; charset="{charset}"', "zip": "application/zip"}
+_LARGEST_HTML = 100_000  # as encoded. Gmail hides what follows the first 102 kB
 _LINE = 76
 _WORDS = re.compile(
     r"(.{1,66}|.[^ ]*)(?: |$)"
@@ -23,13 +25,13 @@ _WORDS = re.compile(
 
 
 def build(headers: Mapping[str, str | None], text: str, html: str, attachments: Mapping[str, bytes]) -> bytes:
-    """By hand, since the email package takes ten times as long over it."""
+    """Joins the parts by hand, because EmailMessage on Python 3.11.7 lets a file name add a header."""
     message = _multipart("alternative", [_body("plain", text), _body("html", html)])
     if attachments:
         message = _multipart(
             "mixed", [message, *(_attachment(name, data) for name, data in attachments.items())]
         )
-    fields = {"MIME-Version": "1.0", "Date": formatdate(usegmt=True), **headers}
+    fields = {"MIME-Version": "1.0", "Date": format_datetime(clock.now()), **headers}
     heading = "".join(_field(name, value) for name, value in fields.items() if value)
     return (heading + message).replace("\n", "\r\n").encode("ascii")
 
@@ -39,7 +41,7 @@ def _field(name: str, value: str) -> str:
     # Folding a long run of blanks would leave a line with nothing else.
     plain = value.isascii() and value.isprintable() and (name != "Subject" or not re.search(r"=\?|  ", value))
     if not plain:
-        value = Header(" ".join(value.splitlines()), "utf-8", header_name=name).encode()
+        value = Header(" ".join(value.splitlines()), "utf-8", header_name=name).encode(maxlinelen=_LINE)
     elif len(name) + len(value) > _LINE:
         value = "\n ".join(_WORDS.findall(value))
     return f"{name}: {value}\n"
@@ -54,7 +56,14 @@ def _multipart(subtype: str, parts: list[str]) -> str:
 
 def fits(rejected: bytes) -> bool:
     """If not, it is left to be fetched by FTP, lest a relay refuse the report with it."""
-    return len(rejected) <= _MOST_FOR_MENDING or len(_zipped(mending.NAME, rejected)) <= _MOST_FOR_MENDING
+    return (
+        len(rejected) <= _LARGEST_REJECTED_FILE
+        or len(_zipped(rejected_file.NAME, rejected)) <= _LARGEST_REJECTED_FILE
+    )
+
+
+def is_shown_whole(html: str) -> bool:
+    return len(html) < _LARGEST_HTML and len(_body("html", html).replace("\n", "\r\n")) < _LARGEST_HTML
 
 
 def _body(subtype: str, text: str) -> str:
@@ -66,11 +75,12 @@ def _body(subtype: str, text: str) -> str:
 def _attachment(name: str, data: bytes) -> str:
     """`name` is always of our own making."""
     form = name.rpartition(".")[2]
-    if len(data) > (_MOST_FOR_MENDING if name == mending.NAME else _ZIPPED_ABOVE[form]):
+    if len(data) > (_LARGEST_REJECTED_FILE if name == rejected_file.NAME else _ZIPPED_ABOVE[form]):
         name, data, form = f"{name}.zip", _zipped(name, data), "zip"
-    charset = mending.encoding_of(data) if name == mending.NAME else "utf-8"
+    charset = rejected_file.encoding_of(data) if name == rejected_file.NAME else "utf-8"
     return (
-        f"Content-Type: {_TYPES[form].format(charset=charset)}\nContent-Transfer-Encoding: base64\n"
+        f'Content-Type: {_TYPES[form].format(charset=charset)}; name="{name}"\n'
+        "Content-Transfer-Encoding: base64\n"
         f'Content-Disposition: attachment; filename="{name}"\n\n{base64.encodebytes(data).decode()}'
     )
 

@@ -37,4 +37,5 @@ def _row(entry: Entry) -> dict[str, object]:
         "notice_type": entry.notice_type,
         "adm_ref_id": entry.serial,
         **content,
+        "ended": "yes" if entry.ended else "no",
     }

@@ -42,10 +42,11 @@ class Renderer:
 
     def render(self, template: str, language: str = "en", **values: Any) -> str:
         """In a template, `_("…", name=value)` is translated wording. It is text, and is escaped as such."""
-        translate = partial(_translate, language)
-        return self.environment.get_template(template).render(values, language=language, _=translate)
+        return self.environment.get_template(template).render(
+            values, language=language, _=partial(translate, language)
+        )
 
 
-def _translate(language: str, wording: str | Phrase, /, **parameters: object) -> str:
+def translate(language: str, wording: str | Phrase, /, **parameters: object) -> str:
     phrase = wording if isinstance(wording, Phrase) else Phrase(wording, "", parameters)
     return phrase.say(language)

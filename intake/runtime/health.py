@@ -1,4 +1,4 @@
-"""What the roles of one process note about themselves, and the pulse that writes it to the database."""
+"""What the roles of one process note about themselves, and the heartbeat that writes it to the database."""
 
 import logging
 import os
@@ -7,22 +7,23 @@ import socket
 import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from datetime import datetime
 
 from intake import clock
+from intake.runtime import watchdog
 from intake.store import heartbeats
-from intake.store.db.database import Database, is_outage
+from intake.store.db.database import Database
+from intake.store.db.failures import is_outage
 from intake.store.heartbeats import Beat
 
 log = logging.getLogger(__name__)
 
-_PULSE_SECONDS = 5
+_HEARTBEAT_SECONDS = 5
 # These answers may quote what the client typed, and that can be a password.
 _QUOTING = ("500", "501", "502", "504")
 
 
-class Vitals:
+class Health:
     def __init__(self) -> None:
         self.seen: dict[str, datetime] = {}  # when the worker or the mailer last came round its loop
         self.certificates: dict[str, Callable[[], datetime | None]] = {}  # the expiry of each listener's
@@ -62,28 +63,23 @@ class Vitals:
             self._refusals -= counts
 
 
-class Pulse:
-    def __init__(self, database: Database, vitals: Vitals, roles: Sequence[str]) -> None:
-        self.database, self.vitals, self.roles = database, vitals, roles
+class Heartbeat:
+    def __init__(self, database: Database, health: Health, roles: Sequence[str]) -> None:
+        self.database, self.health, self.roles = database, health, roles
         self.process = f"{socket.gethostname()} {os.getpid()} {secrets.token_hex(4)}"
 
     def run(self, stop: threading.Event) -> None:
         while not stop.is_set():
-            _tell_systemd()
+            watchdog.feed()
+            if self.database.hosts:  # a failover need not break any connection of ours
+                self.database.hosts.look()
             self._write(self.roles)
-            stop.wait(_PULSE_SECONDS)
+            stop.wait(_HEARTBEAT_SECONDS)
         self._write(())
 
     def _write(self, roles: Sequence[str]) -> None:
         try:
-            self.vitals.write(self.database, self.process, roles)
+            self.health.write(self.database, self.process, roles)
         except Exception as error:
             if not is_outage(error):  # which the roles report, and the missing heartbeat shows
                 raise
-
-
-def _tell_systemd() -> None:
-    """Its watchdog restarts a frozen process, whose hold on SQLite's write lock nothing else can end."""
-    if address := os.environ.get("NOTIFY_SOCKET"):
-        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
-            channel.sendto(b"WATCHDOG=1", "\0" + address[1:] if address.startswith("@") else address)

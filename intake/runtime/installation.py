@@ -3,7 +3,8 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from intake.runtime.health import Vitals
+from intake.runtime import watchdog
+from intake.runtime.health import Health
 from intake.settings import Settings
 from intake.store.upkeep.migrate import open_database
 
@@ -14,8 +15,9 @@ if TYPE_CHECKING:
 class Installation:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.database = open_database(settings)
-        self.vitals = Vitals()
+        with watchdog.kept_fed():
+            self.database = open_database(settings)
+        self.health = Health()
 
     @cached_property
     def composer(self) -> "Composer":

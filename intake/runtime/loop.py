@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable
 from contextlib import closing
 
-from intake.store.db.database import Database, is_outage, reason
+from intake.store.db.database import Database
+from intake.store.db.failures import is_outage, reason
 from intake.store.db.notify import Listener
 
 log = logging.getLogger(__name__)

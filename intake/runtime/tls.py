@@ -1,6 +1,8 @@
 """A listener's TLS context, which follows the files when the certificate is renewed."""
 
 import logging
+import os
+import ssl
 import threading
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -15,6 +17,30 @@ Context = TypeVar("Context")
 log = logging.getLogger(__name__)
 
 RENEW_WITHIN = timedelta(days=14)
+
+
+def _require_readable(settings: Settings) -> None:
+    """OpenSSL's own error does not say which file it could not read."""
+    for name, path in ("INTAKE_TLS_CERT", settings.tls_cert), ("INTAKE_TLS_KEY", settings.tls_key):
+        try:
+            if path:
+                path.open("rb").close()
+        except OSError as error:
+            raise IntakeError(f"{name}: uid {os.geteuid()} cannot read {path}: {error.strerror}") from error
+
+
+def tls_context(settings: Settings) -> ssl.SSLContext | None:
+    if not settings.tls_cert:
+        return None
+    _require_readable(settings)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
+    except OSError as error:
+        raise IntakeError(
+            f"INTAKE_TLS_CERT and INTAKE_TLS_KEY are not a matching PEM pair: {error}"
+        ) from error
+    return context
 
 
 def expiry_of(path: Path) -> datetime:
@@ -47,6 +73,7 @@ class Certificate(Generic[Context]):
         return self._expires
 
     def _read(self) -> tuple[Context | None, datetime | None]:
+        _require_readable(self._settings)
         path = self._settings.tls_cert
         return self._load(self._settings), expiry_of(path) if path else None
 

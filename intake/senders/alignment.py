@@ -14,13 +14,16 @@ def _public_suffixes() -> Any:
 
 
 def organisation(domain: str) -> str | None:
-    """The name that somebody has registered. None for a public suffix, such as org.uk."""
+    """Returns the domain that somebody has registered, or None for a public suffix such as org.uk."""
     found: str | None = _public_suffixes().privatesuffix(domain.lower().rstrip("."))
     return found
 
 
 def is_aligned(signing_domain: str, sender: str) -> bool:
-    """The sender's own domain, or one above it in the same organisation. One below may be anybody's."""
+    """Says whether this is the sender's own domain, or a parent domain in the same organisation.
+
+    A subdomain does not count, because it may belong to anybody.
+    """
     domain, signer = domain_of(sender), signing_domain.lower().rstrip(".")
     if not f".{domain}".endswith(f".{signer}"):
         return False

@@ -1,27 +1,24 @@
-"""Whether a mail's From address can be believed, judged at the door. Signatures come later, in the worker."""
+"""Verifies a mail's From address by its connection. The worker checks signatures later."""
 
 from intake.senders import gateway
-from intake.senders.alignment import is_aligned
 from intake.settings import Settings, within
 from intake.store.rows import Proof
-from intake.unpack.mail.headers import Head, addresses_in
-
-__all__ = ["CONFIRMED", "DKIM", "GATEWAY", "LOGIN", "NETWORK", "OPERATOR", "believed_at_door", "is_aligned"]
-
-LOGIN, NETWORK, GATEWAY, DKIM = Proof.LOGIN, Proof.NETWORK, Proof.GATEWAY, Proof.DKIM
-OPERATOR, CONFIRMED = Proof.OPERATOR, Proof.CONFIRMED
+from intake.unpack.mail.headers import MailHeaders, addresses_in
 
 
-def believed_at_door(
-    settings: Settings, head: Head, recipient: str, adm: str, login: str | None, peer: str
+def verify_on_arrival(
+    settings: Settings, head: MailHeaders, recipient: str, adm: str, login: str | None, peer: str
 ) -> Proof | None:
-    """A gateway's pass stands only if the worker finds that the signature behind it covers the mail."""
+    """Returns the proof that the connection gives, if any.
+
+    A gateway's pass is provisional: the worker must still find that its signature covers the mail.
+    """
     if login == adm:
-        return LOGIN
+        return Proof.LOGIN
     if within(peer, settings.trusted_networks):
-        return NETWORK
+        return Proof.NETWORK
     if within(peer, settings.gateway_networks) and gateway.passes(head, settings.gateway_name or "").any:
-        # Else an authentic mail to somebody else, with the same file in it, could be sent on to us.
+        # Otherwise a third party could pass on to us a genuine mail that it received with the same file.
         addressed = addresses_in(head.get("to")) + addresses_in(head.get("cc"))
-        return GATEWAY if recipient in addressed else None
+        return Proof.GATEWAY if recipient in addressed else None
     return None

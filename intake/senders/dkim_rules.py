@@ -16,9 +16,9 @@ from dkim.canonicalization import CanonicalizationPolicy
 
 from intake.language import Phrase
 from intake.notices.encoding.decoding import detect_encoding
-from intake.senders import hold_reasons as doubts
+from intake.senders import hold_reasons
 from intake.senders.alignment import is_aligned
-from intake.unpack.mail.headers import Head, addresses_in
+from intake.unpack.mail.headers import MailHeaders, addresses_in
 from intake.unpack.search import Contents, NoticeFile, unpack
 
 MOST_SIGNATURES = 8
@@ -46,12 +46,15 @@ class Signature(NamedTuple):
         return CanonicalizationPolicy.from_c_value(self.tags.get(b"c"))
 
     def digest(self, recipient: str) -> str:
-        """Of its value, since its text can be respelt without breaking it. Digests are stored."""
+        """Returns a digest of the signature's value. Digests are stored.
+
+        We do not digest the header's text, because anybody can reformat that and keep the signature valid.
+        """
         return hashlib.sha256(recipient.encode() + self.value.lstrip(b"\0")).hexdigest()
 
 
-def signatures_of(head: Head) -> list[Signature]:
-    """Those that can be read."""
+def signatures_of(head: MailHeaders) -> list[Signature]:
+    """Returns the signatures that we can parse."""
     found = []
     for position, field in enumerate(head.raw("dkim-signature")[:MOST_SIGNATURES]):
         try:
@@ -75,33 +78,34 @@ def signatures_of(head: Head) -> list[Signature]:
 class SignedMail:
     def __init__(self, data: bytes, sender: str, recipient: str) -> None:
         self.data, self.sender, self.recipient = data, sender, recipient
-        self.head = Head(data)
+        self.head = MailHeaders(data)
         self.signatures = signatures_of(self.head)
         self._body_hashes: dict[bytes, bytes] = {}
 
     def flaw(self, signature: Signature) -> Phrase | None:
-        """Why the signature would not count, even if it were genuine."""
+        """Returns the reason why the signature would not count even if it were genuine, or None."""
         if not self.head.is_sound:
-            return doubts.UNSOUND_HEADER
+            return hold_reasons.UNSOUND_HEADER
         if not is_aligned(signature.domain, self.sender):
-            # Who leaves To unsigned, as Microsoft 365 does, would gain nothing by signing in their own name.
+            # If To is unsigned (Microsoft 365), report that first: signing with the sender's own domain would
+            # not help.
             helps = "to" in signature.signed
             return (
-                doubts.OTHER_DOMAIN(domain=signature.domain)
+                hold_reasons.OTHER_DOMAIN(domain=signature.domain)
                 if helps
-                else doubts.NOT_ADDRESSED(recipient=self.recipient)
+                else hold_reasons.NOT_ADDRESSED(recipient=self.recipient)
             )
         if not _is_well_formed(signature):
-            return doubts.BAD_SIGNATURE
+            return hold_reasons.BAD_SIGNATURE
         if b"l" in signature.tags:
-            return doubts.PARTIAL
+            return hold_reasons.PARTIAL
         for name in _OBEYED:
             if len(self.head.raw(name)) > max(signature.signed.count(name), 1):
-                return doubts.SECOND_COPY(name=name.title())
-        # Else a signed mail to anybody at all could be sent on to us.
+                return hold_reasons.SECOND_COPY(name=name.title())
+        # Otherwise anybody who has received a signed mail from this sender could pass it on to us.
         named = [value for name in ("to", "cc") if name in signature.signed for value in self.head.all(name)]
         if not any(self.recipient in addresses_in(value) for value in named):
-            return doubts.NOT_ADDRESSED(recipient=self.recipient)
+            return hold_reasons.NOT_ADDRESSED(recipient=self.recipient)
         return None
 
     def fits_body(self, signature: Signature) -> bool:
@@ -119,7 +123,7 @@ class SignedMail:
 
     def _signed_body(self, signature: Signature) -> bytes:
         canonical = signature.canonical
-        # dkimpy takes quadratic time over a run of blanks, so it is left none.
+        # dkimpy takes quadratic time over a run of blanks, so we shorten each run first.
         body = _BLANKS.sub(b" ", self._body) if canonical.body_algorithm.name == b"relaxed" else self._body
         signed: bytes = canonical.canonicalize_body(body)
         return signed
@@ -128,18 +132,21 @@ class SignedMail:
         return self.data[: self.head.size] + self._signed_body(signature)
 
     def as_covered(self, signature: Signature) -> bytes:
-        """The mail, made anew from nothing but what the signature covers.
+        """Rebuilds the mail from its signed headers and body only.
 
-        Each copy of a signed mail that anyone can make gives the same bytes here.
+        However a forger changes a signed mail, the result is the same as long as the signature is valid.
         """
         fields = [(name, value.removesuffix(b"\r") + b"\r\n") for name, value in self.head.in_order]
         signed = dkim.select_headers(fields, [name.encode() for name in signature.signed])[::-1]
         lines = [b"%s:%s" % (name, value) for name, value in signature.canonical.canonicalize_headers(signed)]
         body = self._signed_body(signature)
-        if "subject" not in signature.signed:  # it may have been removed, so we read as in an answer
+        if "subject" not in signature.signed:  # a forger may have removed "Re:", so we assume an answer
             lines.append(b"Subject: Re:\r\n")
         # Gmail does not sign Content-Type. The outermost boundary is the last to close.
-        if "content-type" not in signature.signed and (closed := _CLOSING_BOUNDARY.findall(body)):
+        closed = [] if "content-type" in signature.signed else _CLOSING_BOUNDARY.findall(body)
+        if (
+            closed and b"--%s\r\n" % closed[-1] in body
+        ):  # "-----Original Message-----" only seems to close one
             lines.append(b'Content-Type: multipart/mixed; boundary="%s"\r\n' % closed[-1])
         return b"".join([*lines, b"\r\n", body])
 
@@ -175,9 +182,10 @@ def _encoding(contents: Contents, file: NoticeFile) -> str:
 
 
 def _significant(data: bytes) -> list[bytes]:
-    """Relaxed signing leaves blanks open to change. They matter inside our values, and where they join lines.
+    """Returns the lines of a file, without the blanks that cannot change its meaning.
 
-    Neither goes for a remark, which format=flowed may break in two.
+    Under relaxed signing, anybody can change blanks and keep the signature valid. Blanks matter inside our
+    values, and where they join lines. They do not matter in a remark, which format=flowed may break in two.
     """
     lines: list[bytes] = []
     for line in filter(None, map(bytes.strip, data.splitlines())):

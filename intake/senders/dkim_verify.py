@@ -8,41 +8,38 @@ import dkim.util
 import dns.exception
 import dns.resolver
 
-from intake import limits
 from intake.language import Phrase
-from intake.senders import dkim_rules as coverage
-from intake.senders import hold_reasons as doubts
+from intake.senders import dkim_rules, hold_reasons
 from intake.senders.alignment import is_aligned, organisation
 from intake.senders.dkim_rules import Signature, SignedMail
 from intake.senders.gateway import Passes
 from intake.settings import split_resolver
 from intake.text import domain_of
-from intake.unpack.mail.headers import Head
-from intake.unpack.search import unpack
+from intake.unpack.mail.headers import MailHeaders
 
 _LOOKUP_SECONDS = 4
 
 
 class KeyUnavailableError(Exception):
-    """DNS gave no answer either way. That says nothing about the mail."""
+    """DNS did not say whether the key exists. The mail may still be genuine."""
 
 
 class Verdict(NamedTuple):
-    doubt: Phrase | None = None
+    hold_reason: Phrase | None = None
     relied_on: tuple[Signature, ...] = ()  # none where the gateway's pass rests on SPF
     by_gateway: bool = False
 
 
 class Digests(NamedTuple):
-    """Of the signatures in the sender's name, unverified. By them a repeat of the mail is told."""
+    """Digests of the unverified signatures in the sender's name. We recognise a repeated mail by them."""
 
     fitting: list[str]  # those made over this body: any other was copied in, or the body changed
     all: list[str]
 
 
-def vouched_for(head: Head, sender: str, recipient: str) -> list[str]:
+def own_digests(head: MailHeaders, sender: str, recipient: str) -> list[str]:
     """The digests of the sender's signatures, unverified."""
-    return [one.digest(recipient) for one in coverage.signatures_of(head) if is_aligned(one.domain, sender)]
+    return [one.digest(recipient) for one in dkim_rules.signatures_of(head) if is_aligned(one.domain, sender)]
 
 
 def digests(data: bytes, sender: str, recipient: str) -> Digests:
@@ -50,46 +47,33 @@ def digests(data: bytes, sender: str, recipient: str) -> Digests:
     own = [one for one in mail.signatures if is_aligned(one.domain, sender)]
     return Digests(
         fitting=[one.digest(recipient) for one in own if mail.fits_body(one)],
-        all=vouched_for(mail.head, sender, recipient),
+        all=own_digests(mail.head, sender, recipient),
     )
 
 
-def proofs(data: bytes, sender: str, recipient: str, dns_server: str | None) -> list[str]:
-    """The whole rule in one call, outside the sandbox: a digest of each signature that counts."""
-    mail, size = SignedMail(data, sender, recipient), limits.DEFAULT_MAX_BYTES
-    outcomes = {one.position: _doubt(mail, one, dns_server) for one in mail.signatures}
-    if None not in outcomes.values() and doubts.NO_DNS in outcomes.values():
-        raise KeyUnavailableError(doubts.NO_DNS.say())
-    return [
-        one.digest(recipient)
-        for one in mail.signatures
-        if outcomes[one.position] is None
-        and coverage.same_files(
-            unpack("", data, size, is_mail=True), coverage.covered_contents(data, one, size)
-        )
-    ]
-
-
 def verify(data: bytes, sender: str, recipient: str, passes: Passes, dns_server: str | None) -> Verdict:
-    """The gateway's word if it will do, else our own verifying."""
+    """Accepts the gateway's pass if its signatures count. Otherwise verifies the signatures itself."""
     mail = SignedMail(data, sender, recipient)
     if passes.any and (behind := _behind_the_pass(mail, passes, dns_server)) is not None:
         return Verdict(relied_on=behind, by_gateway=True)
     found = []
     for signature in sorted(mail.signatures, key=lambda one: not is_aligned(one.domain, sender)):
-        if (doubt := _doubt(mail, signature, dns_server)) is None:
+        if (hold_reason := why_it_fails(mail, signature, dns_server)) is None:
             return Verdict(relied_on=(signature,))
-        found.append(doubt)
-    if doubts.NO_DNS in found:
-        return Verdict(doubt=doubts.NO_DNS)
-    unread = doubts.BAD_SIGNATURE if "dkim-signature" in mail.head else doubts.UNSIGNED
-    return Verdict(doubt=found[0] if found else unread)
+        found.append(hold_reason)
+    if hold_reasons.NO_DNS in found:
+        return Verdict(hold_reason=hold_reasons.NO_DNS)
+    unread = hold_reasons.BAD_SIGNATURE if "dkim-signature" in mail.head else hold_reasons.UNSIGNED
+    return Verdict(hold_reason=found[0] if found else unread)
 
 
 def _behind_the_pass(
     mail: SignedMail, passes: Passes, dns_server: str | None
 ) -> tuple[Signature, ...] | None:
-    """A gateway does not say for certain which signature it passed, so each that it may have must count."""
+    """Returns the signatures on which the gateway's pass may rest, or None if the pass does not count.
+
+    A gateway does not say for certain which signature it passed. So every candidate must count.
+    """
     if len(mail.signatures) != len(mail.head.raw("dkim-signature")):
         return None
     own = organisation(domain_of(mail.sender))
@@ -100,9 +84,9 @@ def _behind_the_pass(
         ),
         *([[one for one in mail.signatures if organisation(one.domain) in (own, None)]] * passes.dmarc),
     ]:
-        if not behind and passes.dkim:  # the gateway has removed it, and what it covered cannot be told
+        if not behind and passes.dkim:  # the gateway removed the signature, so we cannot check it
             continue
-        if len(set(map(mail.fits_body, behind))) > 1:  # one is a decoy, by which a repeat would be missed
+        if len(set(map(mail.fits_body, behind))) > 1:  # one is a decoy, which could hide a repeated mail
             continue
         if not any(mail.flaw(one) or _is_known_as_a_test(one, dns_server) for one in behind):
             return tuple(behind)
@@ -110,27 +94,33 @@ def _behind_the_pass(
 
 
 def _is_known_as_a_test(signature: Signature, dns_server: str | None) -> bool:
-    """Gateways pass a test key. Where we have no DNS, theirs is the last word."""
+    """Says whether DNS marks the key as a test key, which a gateway would still pass.
+
+    If DNS does not answer, we trust the gateway.
+    """
     with suppress(KeyUnavailableError):
         return _is_test_key(_look_up(dns_server, signature.key_name) or b"")
     return False
 
 
-def _doubt(mail: SignedMail, signature: Signature, dns_server: str | None) -> Phrase | None:
-    """DNS is asked last, so that a signature that cannot count keeps nobody waiting."""
+def why_it_fails(mail: SignedMail, signature: Signature, dns_server: str | None) -> Phrase | None:
+    """Returns the reason why the signature does not verify the mail, or None.
+
+    We ask DNS last, so that a signature that cannot count keeps nobody waiting.
+    """
     if flaw := mail.flaw(signature):
         return flaw
     if not mail.fits_body(signature):
-        return doubts.ALTERED
+        return hold_reasons.ALTERED
     try:
         key = _look_up(dns_server, signature.key_name)
     except KeyUnavailableError:
-        return doubts.NO_DNS
+        return hold_reasons.NO_DNS
     if not key or not _tags(key).get(b"p"):
-        return doubts.NO_KEY(name=signature.key_name)
+        return hold_reasons.NO_KEY(name=signature.key_name)
     if _is_test_key(key):
-        return doubts.TEST_KEY(name=signature.key_name)
-    return None if _is_genuine(mail, signature, key) else doubts.ALTERED
+        return hold_reasons.TEST_KEY(name=signature.key_name)
+    return None if _is_genuine(mail, signature, key) else hold_reasons.ALTERED
 
 
 def _is_genuine(mail: SignedMail, signature: Signature, key: bytes) -> bool:
@@ -154,12 +144,15 @@ def _tags(key: bytes) -> dict[bytes, bytes]:
 
 
 def _is_test_key(key: bytes) -> bool:
-    """Its domain asks that such mail be treated as unsigned (RFC 6376 §3.6.1)."""
+    """Says whether the key has t=y, which asks us to treat the mail as unsigned (RFC 6376 §3.6.1)."""
     return b"y" in [flag.strip() for flag in _tags(key).get(b"t", b"").lower().split(b":")]
 
 
 def _look_up(dns_server: str | None, name: str) -> bytes | None:
-    """dkimpy's own look-up takes a failing server for a missing key."""
+    """Returns the key from DNS, or None if there is none.
+
+    We do not use dkimpy's look-up, because it reports a failing server as a missing key.
+    """
     try:
         resolver = dns.resolver.Resolver(configure=not dns_server)
         if dns_server:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from intake.senders.alignment import is_aligned
 from intake.text import domain_of
-from intake.unpack.mail.headers import Head
+from intake.unpack.mail.headers import MailHeaders
 
 _MOST_HEADERS, _LONGEST_HEADER = 10, 8_000
 _TOKEN = re.compile(r'\\.|["()]|[^"()\\]+', re.DOTALL)
@@ -14,7 +14,7 @@ _PROPERTY = re.compile(r"(?<!\S)([\w.-]++)\s*+=\s*+(\S+)")
 
 
 class Passes(NamedTuple):
-    """Those that speak for the mail's sender."""
+    """The gateway's passes that are for the sender's domain."""
 
     dmarc: bool = False
     dkim: tuple[str, ...] = ()  # the signing domains
@@ -24,7 +24,7 @@ class Passes(NamedTuple):
         return self.dmarc or bool(self.dkim)
 
 
-def passes(head: Head, name: str) -> Passes:
+def passes(head: MailHeaders, name: str) -> Passes:
     sender = head.sender or ""
     results = _results(head, name) if head.is_sound else {}
     signers = [one.get("header.d") or domain_of(one.get("header.i", "")) for one in _passed(results, "dkim")]
@@ -40,8 +40,11 @@ def _passed(results: dict[str, list[dict[str, str]]], method: str) -> list[dict[
     return [result for result in results.get(method, ()) if result[method] == "pass"]
 
 
-def _results(head: Head, name: str) -> dict[str, list[dict[str, str]]]:
-    """By method. Each filter of a gateway adds a header, and the topmost that names a method decides it."""
+def _results(head: MailHeaders, name: str) -> dict[str, list[dict[str, str]]]:
+    """Returns the gateway's results, by method.
+
+    Each filter of a gateway adds a header. For each method, we use the topmost header that names it.
+    """
     found: dict[str, list[dict[str, str]]] = {}
     for header in list(_own_headers(head, name))[:_MOST_HEADERS]:
         here: dict[str, list[dict[str, str]]] = {}
@@ -54,10 +57,11 @@ def _results(head: Head, name: str) -> dict[str, list[dict[str, str]]]:
     return found
 
 
-def _own_headers(head: Head, name: str) -> Iterator[str]:
-    """The stack in the gateway's name. Whatever stands below the next Received came with the mail.
+def _own_headers(head: MailHeaders, name: str) -> Iterator[str]:
+    """Yields the Authentication-Results headers that the gateway added.
 
-    The name must be literally first, or the gateway's filter would not have removed a sender's own.
+    We stop at the next Received header, because everything below it came with the mail. The gateway's name
+    must be literally first in the header. Only then would the gateway's filter have removed a forged one.
     """
     named = re.compile(
         rb"[ \t\r\n]*+" + re.escape(name.encode()) + rb"(?:/[\w.-]+)?[ \t\r\n;]", re.IGNORECASE
@@ -72,7 +76,7 @@ def _own_headers(head: Head, name: str) -> Iterator[str]:
 
 
 def _without_asides(header: str) -> str:
-    """Senders choose much of what stands in comments and quotes, so nothing there may count."""
+    """Removes comments and quoted strings, because the sender chooses much of their text."""
     kept, depth, quoted = [], 0, False
     for token in _TOKEN.findall(header):
         if quoted or (token == '"' and not depth):

@@ -1,61 +1,72 @@
-"""Holds a mail that is not proven, and asks its administration's contact about it."""
+"""Holds a mail that is not verified, and sends its administration's contact a confirmation request."""
 
 import logging
-from functools import partial
+from collections.abc import Callable
 
 from intake import clock
 from intake.language import Phrase
+from intake.replies.preview import Preview
 from intake.runtime.installation import Installation
-from intake.senders import confirm as confirming
-from intake.senders import hold_reasons as doubts
-from intake.senders.reply_limit import DAILY_CAP, under_cap
-from intake.store import outbox, queue
+from intake.senders import confirm, hold_reasons
+from intake.store import held_mail, outbox, queue
 from intake.store.auth import accounts
-from intake.store.db.database import reason
 from intake.store.rows import Submission, SubmissionChanges, present
 from intake.text import visible
-from intake.unpack import opening, sandbox, synopsis
-from intake.unpack.mail.headers import Head
+from intake.unpack.mail.headers import MailHeaders
 
 log = logging.getLogger(__name__)
 
+_NOT_ASKED_YET = "The contact will be asked once it has answered an earlier request, or tomorrow."
+
 
 def hold(
-    installation: Installation, submission: Submission, head: Head, data: bytes | None, doubt: Phrase
+    installation: Installation,
+    submission: Submission,
+    head: MailHeaders,
+    reason: Phrase,
+    preview: Callable[[], Preview | None],
 ) -> None:
-    """Only the contact is told: From and t_email_addr may be a forger's choice.
+    """Holds the mail, and tells only the contact, because a forger may have chosen From and t_email_addr.
 
-    `data` is None for a mail that has already cost too much to open.
+    `preview` is called only if a request is sent, so that a flood of forgeries costs no dry runs.
     """
-    log.warning("held: %s", doubt.say())
+    log.warning("held: %s", reason.say())
     with installation.database.reading() as connection:
         account = accounts.get(connection, present(submission.adm))
-        told = under_cap(connection, outbox.HELD, account.contact)
-        last_today = outbox.posted_today(connection, outbox.HELD, account.contact) + 1 == DAILY_CAP
-    code, now = confirming.new_code(), clock.now()
-    letter = told and installation.composer.about_held(
-        outbox.HELD,
-        account.language,
-        submission,
-        head.message_id,
-        code=code,
-        doubt=doubt,
-        signing_would_help=doubt.wording in doubts.CURED_BY_SIGNING,
-        synopsis=None if data is None else _synopsis(data, installation.settings.max_bytes),
-        until=confirming.last_moment(now),
-        last_today=last_today,
-    )
-    note = doubt.say() if told else f"{doubt.say()} The contact was not asked: it has had enough for one day."
-    held = SubmissionChanges(state=queue.HELD, believed=None, note=visible(note, 400), code=code, held_at=now)
+        requests_left = held_mail.requests_left(connection, submission)
+        older = (
+            []
+            if submission.dry_run or not requests_left
+            else sorted(queue.held_before(connection, submission))
+        )
+    now, code, request = clock.now(), None, None
+    if requests_left:
+        code, would_do = confirm.new_code(), preview()
+        request = installation.composer.about_held(
+            outbox.HELD,
+            account.language,
+            submission,
+            head.thread,
+            code=code,
+            doubt=reason,
+            signing_would_help=reason.wording in hold_reasons.CURED_BY_SIGNING,
+            preview=would_do,
+            synopsis=would_do and would_do.as_synopsis(account.language),
+            older=older,
+            until=confirm.last_moment(now),
+            last_today=requests_left == 1,
+        )
+    note = visible(reason.say() if request else f"{reason.say()} {_NOT_ASKED_YET}", 400)
+    held = SubmissionChanges(state=queue.HELD, believed=None, note=note, code=code, held_at=now)
     with installation.database.writing() as connection:
-        if queue.advance(connection, submission.id, 0, **held) and letter:
-            outbox.post(connection, letter, account.contact, account.symbol, submission.id)
+        if queue.advance(connection, submission.id, 0, **held) and request:
+            outbox.post(connection, request, account.contact, account.symbol, submission.id)
 
 
-def _synopsis(data: bytes, max_bytes: int) -> synopsis.Synopsis | None:
-    try:
-        work = partial(synopsis.of_mail, data, max_bytes)
-        return sandbox.run(work, opening.allowance(len(data), max_bytes, proven=False))
-    except (sandbox.TooCostlyError, sandbox.ChildError) as error:
-        log.warning("could not be opened: %s", reason(error))
-        return None
+def queue_those_due_for_a_request(installation: Installation) -> None:
+    """Queues held mail whose confirmation request had to wait, once the limit on open requests allows it."""
+    with installation.database.reading() as connection:
+        due = held_mail.due_for_a_request(connection)
+    for submission_id in due:
+        with installation.database.writing() as connection:
+            held_mail.queue_again(connection, submission_id)

@@ -1,4 +1,4 @@
-"""Why a mail is not believed. The operator's note and the contact's notice both give the true reason."""
+"""Why a mail is not verified. The operator's note and the confirmation request both give the true reason."""
 
 from intake.language import Phrase
 
@@ -14,8 +14,7 @@ NOT_ADDRESSED = Phrase(
 SECOND_COPY = Phrase("It has a second {name} header, which its DKIM signature does not cover.")
 ALTERED = Phrase("It no longer matches its DKIM signature: it was changed on the way, or forged.")
 UNCOVERED = Phrase(
-    "What we would read in it depends on headers or blanks that its DKIM signature does not cover. "
-    "A zip attachment avoids that."
+    "What we would read in it depends on headers or blanks that its DKIM signature does not cover."
 )
 NO_KEY = Phrase("DNS has no usable key at {name} for its DKIM signature.")
 TEST_KEY = Phrase("The DKIM key at {name} is marked as a test key (t=y).")

@@ -6,12 +6,10 @@ from queue import SimpleQueue
 
 from intake import clock, logs
 from intake.runtime.installation import Installation
-from intake.smtp.admission import Delivery, Door, Mail
+from intake.smtp.admission import Admission, Delivery, Mail
 from intake.store import queue
-from intake.store.db.database import is_outage, reason
-from intake.unpack.mail.headers import Head
-
-__all__ = ["TRY_LATER", "Delivery", "Mailroom"]
+from intake.store.db.failures import is_outage, reason
+from intake.unpack.mail.headers import MailHeaders
 
 log = logging.getLogger(__name__)
 
@@ -20,11 +18,11 @@ _GATHER_SECONDS, _PAUSE_SECONDS = 0.001, 0.003
 _BATCH_BYTES = 4 * 1024 * 1024
 
 
-class Mailroom:
+class BatchWriter:
     def __init__(self, installation: Installation) -> None:
         self.settings, self.database = installation.settings, installation.database
-        self.vitals = installation.vitals
-        self._door = Door(self.settings)
+        self.health = installation.health
+        self._admission = Admission(self.settings)
         self._waiting: SimpleQueue[Delivery | None] = SimpleQueue()
         self._gathered: list[Delivery] = []
         self._committed = threading.Event()
@@ -36,9 +34,10 @@ class Mailroom:
         self._gathered.append(delivery)
 
     def _hand_over(self) -> None:
-        """The loop stands still for a quick commit, though never for a slow one.
+        """Gives the gathered mails to the writer thread, and blocks the event loop briefly for the commit.
 
-        Two busy threads pass Python's lock to and fro at each system call, which costs more than the pause.
+        Two busy threads would pass Python's lock back and forth at each system call, which costs more than
+        this pause. The loop does not wait for a slow commit.
         """
         self._committed.clear()
         for delivery in self._gathered:
@@ -52,7 +51,7 @@ class Mailroom:
     def run(self) -> None:
         while batch := self._next_batch():
             mails = list(map(_read, batch))
-            stored = iter(self._store_or_put_off([mail for mail in mails if mail]))
+            stored = iter(self._store_or_postpone([mail for mail in mails if mail]))
             answers = [next(stored) if mail else TRY_LATER for mail in mails]
             batch[0].answer.get_loop().call_soon_threadsafe(_answer, batch, answers)
             self._committed.set()
@@ -69,19 +68,19 @@ class Mailroom:
             size += delivery.incoming.size
         return batch
 
-    def _store_or_put_off(self, mails: list[Mail]) -> list[str]:
+    def _store_or_postpone(self, mails: list[Mail]) -> list[str]:
         try:
             return self._store(mails) if mails else []
         except Exception as error:  # whatever it is, it is ours, and the sender should try again
             if len(mails) > 1 and not is_outage(error):  # one of them may be the cause
-                return [answer for mail in mails for answer in self._store_or_put_off([mail])]
+                return [answer for mail in mails for answer in self._store_or_postpone([mail])]
             log.error("could not store mail: %s", reason(error))
-            self.vitals.could_not_store = clock.now()
+            self.health.could_not_store = clock.now()
             return [TRY_LATER] * len(mails)
 
     def _store(self, mails: list[Mail]) -> list[str]:
         with self.database.writing() as connection:
-            verdicts = self._door.judge(connection, mails)
+            verdicts = self._admission.judge(connection, mails)
             arrivals = [verdict for verdict in verdicts if isinstance(verdict, queue.Arrival)]
             receipts = iter(queue.enqueue(connection, arrivals) if arrivals else ())
         # Committed: only now may anyone be told 250.
@@ -94,7 +93,7 @@ class Mailroom:
 def _read(delivery: Delivery) -> Mail | None:
     try:
         data = delivery.incoming.take().removeprefix(b".").replace(b"\r\n.", b"\r\n")
-        return Mail(delivery=delivery, data=data, head=Head(data))
+        return Mail(delivery=delivery, data=data, head=MailHeaders(data))
     except Exception as error:
         log.error("could not read a mail from %s: %s", delivery.peer, reason(error))
         return None

@@ -56,7 +56,7 @@ class Connection(SMTP):
         self.command_size_limits = defaultdict(lambda: _LONGEST_COMMAND)
 
     def __dir__(self) -> Iterable[str]:
-        # aiosmtpd inspects every attribute, twice, for each connection. It is after these alone.
+        # aiosmtpd inspects every attribute, twice, for each connection. It needs only these.
         return _HOOKS
 
     def connection_made(self, transport: Any) -> None:
@@ -74,7 +74,7 @@ class Connection(SMTP):
         super().connection_made(transport)
 
     def connection_lost(self, error: Exception | None) -> None:
-        """The one way in which a place is given back. It may be called more than once."""
+        """Frees the connection's slot. Nothing else frees it. This may be called more than once."""
         if self.peer:
             self._peers -= Counter([self.peer])
             self.peer = ""
@@ -87,11 +87,11 @@ class Connection(SMTP):
         await super().push(status)  # type: ignore[type-var]
 
     def _reset_timeout(self, duration: float | None = None) -> None:
-        """Called for each command. A stream of NOOPs must not hold a place for ever."""
+        """Restarts the idle timer, after each command. Endless NOOPs must not keep a connection for ever."""
         patience = self.settings.idle_seconds * limits.IDLE_PERIODS_WITHOUT_MAIL
         seconds = duration or min(self.settings.idle_seconds, self._last_mail + patience - time.monotonic())
         self._deadline = self.loop.time() + seconds
-        # A timer that is too early is left to find that out: a new one for each command is costly.
+        # A new timer for each command is costly. So an early timer stays, and starts again when it fires.
         if self._timeout_handle is None or self._timeout_handle.when() > self._deadline:
             super()._reset_timeout(max(seconds, 0.001))
 
@@ -102,7 +102,10 @@ class Connection(SMTP):
             self._hang_up(_TOO_SLOW)
 
     def _hang_up(self, farewell: bytes) -> None:
-        """asyncio reports no loss during a TLS handshake, so we do not wait to be told."""
+        """Closes the connection, and frees its slot at once.
+
+        We do not wait for asyncio, because it reports no lost connection during a TLS handshake.
+        """
         transport: Any = self.transport
         self._answered(self.peer, farewell.decode().strip())
         try:
@@ -163,9 +166,8 @@ class Connection(SMTP):
 
     @property
     def _too_large(self) -> str:
-        return (
-            f"552 5.3.4 The mail is larger than {self.settings.max_bytes} bytes. Zip the file, or split it."
-        )
+        cure = "Split the file, or zip it if it is not zipped."
+        return f"552 5.3.4 The mail is larger than {self.settings.max_bytes} bytes. {cure}"
 
     async def _receive(self, incoming: Incoming) -> None:
         """Only CRLF.CRLF ends a mail, so nothing can be smuggled behind a bare LF."""

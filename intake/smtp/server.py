@@ -15,32 +15,18 @@ from typing import Any
 from aiosmtpd.smtp import AuthResult, Envelope, Session
 
 from intake import limits
-from intake.errors import IntakeError
 from intake.runtime.installation import Installation
 from intake.runtime.spool import Incoming
-from intake.runtime.tls import Certificate
-from intake.settings import Settings
-from intake.smtp.batch_writer import TRY_LATER, Delivery, Mailroom
+from intake.runtime.tls import Certificate, tls_context
+from intake.smtp.admission import Delivery
+from intake.smtp.batch_writer import TRY_LATER, BatchWriter
 from intake.smtp.protocol import Connection
 from intake.store.auth import logins
-from intake.store.db.database import reason
+from intake.store.db.failures import reason
 
 log = logging.getLogger(__name__)
 
 _MOST_RECIPIENTS = 20
-
-
-def tls_context(settings: Settings) -> ssl.SSLContext | None:
-    if not settings.tls_cert:
-        return None
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    try:
-        context.load_cert_chain(settings.tls_cert, settings.tls_key, password="")
-    except OSError as error:
-        raise IntakeError(
-            f"INTAKE_TLS_CERT and INTAKE_TLS_KEY are not a matching PEM pair: {error}"
-        ) from error
-    return context
 
 
 class _Hooks:
@@ -114,9 +100,9 @@ async def _credential(server: Connection, arguments: list[str], prompt: str) -> 
 class SmtpListener:
     def __init__(self, installation: Installation, listening: socket.socket) -> None:
         self.settings, self.listening = installation.settings, listening
-        self.certificate, self.vitals = Certificate(self.settings, tls_context), installation.vitals
-        self.vitals.certificates["smtp"] = self.certificate.expires
-        self.hooks, self.mailroom = _Hooks(installation), Mailroom(installation)
+        self.certificate, self.health = Certificate(self.settings, tls_context), installation.health
+        self.health.certificates["smtp"] = self.certificate.expires
+        self.hooks, self.writer = _Hooks(installation), BatchWriter(installation)
 
     @property
     def tls(self) -> ssl.SSLContext | None:
@@ -127,8 +113,8 @@ class SmtpListener:
 
     async def _serve(self, stop: threading.Event) -> None:
         loop = asyncio.get_running_loop()
-        storing = loop.run_in_executor(None, self.mailroom.run)
-        peers, answered = Counter[str](), partial(self.vitals.answered, "smtp")
+        storing = loop.run_in_executor(None, self.writer.run)
+        peers, answered = Counter[str](), partial(self.health.answered, "smtp")
 
         def connect() -> Connection:
             return Connection(self.hooks, self._store, self.settings, self.tls, peers, answered=answered)
@@ -139,7 +125,7 @@ class SmtpListener:
                 await asyncio.sleep(0.1)
             server.close()
         finally:
-            self.mailroom.finish()
+            self.writer.finish()
         await storing
         await asyncio.sleep(0.05)  # for the last answers to leave
 
@@ -159,7 +145,7 @@ class SmtpListener:
             for_intake=bool(ours),
             for_postmaster=recipients != ours,
         )
-        self.mailroom.deliver(delivery)
+        self.writer.deliver(delivery)
         try:
             async with asyncio.timeout(limits.LOCK_WAIT_SECONDS):
                 return await delivery.answer

@@ -1,9 +1,9 @@
-"""Who did what. Written in the transaction of the deed itself."""
+"""Who did what. Written in the transaction of the action itself."""
 
 import logging
 from collections.abc import Sequence
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, func, insert, select
 
 from intake import clock
 from intake.store.tables import Record, audit
@@ -20,8 +20,8 @@ def note_each(
     connection: Connection, actor: str, action: str, subjects: list[str], detail: str | None
 ) -> None:
     actor, subjects = visible(actor), list(map(visible, subjects))
-    deed = {"at": clock.now(), "actor": actor, "action": action, "detail": detail and visible(detail, 2000)}
-    connection.execute(insert(audit), [deed | {"subject": subject} for subject in subjects])
+    entry = {"at": clock.now(), "actor": actor, "action": action, "detail": detail and visible(detail, 2000)}
+    connection.execute(insert(audit), [entry | {"subject": subject} for subject in subjects])
     more = f" and {len(subjects) - 1} more" if len(subjects) > 1 else ""
     log.info("%s by %s: %s%s", action, actor, subjects[0], more)
 
@@ -31,3 +31,13 @@ def entries(
 ) -> Sequence[Record]:
     query = select(audit).order_by(audit.c.id.desc()).limit(limit).offset(offset)
     return connection.execute(query.where(audit.c.subject == subject) if subject else query).all()
+
+
+def latest(connection: Connection, *, action: str, subject: str) -> int:
+    """Returns the id of the last such entry, or 0."""
+    return (
+        connection.scalar(
+            select(func.max(audit.c.id)).where(audit.c.action == action, audit.c.subject == subject)
+        )
+        or 0
+    )

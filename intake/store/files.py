@@ -17,7 +17,7 @@ FORMS = ("text", "json", "rejected")  # of a report. Only a partly accepted file
 _SUMMARY = [column for column in files.columns if not column.name.startswith("report_")]
 _ADD = insert(files)
 _EARLIER = (
-    select(submissions.c.receipt, submissions.c.received_at)
+    select(submissions.c.receipt, submissions.c.received_at, files.c.position)
     .join(files)
     .where(files.c.adm == bindparam("adm"))
     .order_by(files.c.submission_id)

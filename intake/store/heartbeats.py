@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, delete, insert, select, update
 
 from intake import clock
-from intake.store import metadata as marks
+from intake.store import metadata
 from intake.store.db import locks
 from intake.store.db.database import Database
 from intake.store.tables import heartbeats, refusals
@@ -25,6 +25,10 @@ class Beat(NamedTuple):
     at: datetime
     certificate_expires: datetime | None = None
     could_not_store: datetime | None = None
+
+    @property
+    def is_fresh(self) -> bool:
+        return clock.now() - self.at < ALIVE_WITHIN
 
 
 def put(connection: Connection, process: str, beats: Sequence[Beat]) -> None:
@@ -59,7 +63,7 @@ def try_storing(database: Database, could_not_store: datetime | None = None) -> 
     """
     with database.writing() as connection:
         locks.hold(connection, "receipts")
-        marks.refuse_if_moved(marks.read(connection))
+        metadata.refuse_if_moved(metadata.read(connection))
         failures = [could_not_store, *(beat.could_not_store for beat in latest(connection))]
         troubled = any(failure and clock.now() - failure < _TROUBLE_LASTS for failure in failures)
-        marks.put(connection, marks.PROBE, secrets.token_urlsafe(_PROBE_BYTES if troubled else 8))
+        metadata.put(connection, metadata.PROBE, secrets.token_urlsafe(_PROBE_BYTES if troubled else 8))

@@ -1,27 +1,16 @@
-"""A few facts about the database as a whole: that it has moved, and the gaps left after a restore."""
+"""Facts about the database as a whole: a move, its last backup, gaps after a restore, the relay's pause."""
 
 from sqlalchemy import Connection, delete, insert, select, update
 
-from intake.errors import IntakeError
+from intake.store.db.failures import MovedError
 from intake.store.tables import marks
 
 MOVED_TO, PROBE = "moved to", "probe"
-UNFINISHED = "a copy that is not finished"  # where it has moved to, until that copy is committed
+LAST_BACKUP = "last backup"
 # The last of each that counts as issued, if that is later than the last one stored.
 LAST_RECEIPT, LAST_NUMBER, LAST_PUBLICATION = "last receipt", "last number", "last publication"
 
 _ALL = select(marks).where(marks.c.name != PROBE)
-
-
-class MovedError(IntakeError):
-    def __init__(self, target: str) -> None:
-        super().__init__(
-            "a copy of this database is under way, or was interrupted, so it is only read. If none is "
-            "running, lift the mark with `intake database reuse`, and copy it again"
-            if target == UNFINISHED
-            else f"this database has moved to {target}, and is only read: set INTAKE_DATABASE_URL to that. "
-            "If the copy was a rehearsal, lift the mark with: intake database reuse"
-        )
 
 
 def read(connection: Connection) -> dict[str, str]:

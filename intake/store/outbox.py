@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple, Unpack
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import Connection, bindparam, case, func, insert, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
-from intake.store import queue
+from intake.store import queue, relay_pause
 from intake.store.auth import accounts
-from intake.store.db import notify as wakeups
+from intake.store.db import notify
 from intake.store.db.columns import columns_of
 from intake.store.rows import MailChanges, MailState, OutgoingMail
 from intake.store.tables import Record, outbox, submissions
@@ -23,12 +23,13 @@ REPORT, COPY, HELD, FULL = "report", "copy", "held", "full"
 
 LIFETIME = timedelta(days=5)
 FIRST_DELAY, LONGEST_DELAY = timedelta(seconds=3), timedelta(hours=1)
+MAILS_A_CONNECTION = 10  # Exim leaves any further ones for its next queue run
 
 _SUMMARY = select(*columns_of(OutgoingMail, outbox, submissions)).select_from(outbox.outerjoin(submissions))
 _DUE = (
     _SUMMARY.where(outbox.c.state == QUEUED, outbox.c.not_before <= bindparam("now"))
     .order_by(outbox.c.id)
-    .limit(100)
+    .limit(MAILS_A_CONNECTION)
 )
 _MESSAGE = select(outbox.c.message).where(outbox.c.id == bindparam("id"))
 _CHANGE = update(outbox).where(outbox.c.id == bindparam("wanted"))
@@ -36,7 +37,7 @@ _CHANGE_IF_QUEUED = _CHANGE.where(outbox.c.state == QUEUED)
 _POST = insert(outbox)
 
 
-class Letter(NamedTuple):
+class Reply(NamedTuple):
     kind: str
     subject: str
     message: bytes
@@ -44,7 +45,7 @@ class Letter(NamedTuple):
 
 
 def post(
-    connection: Connection, letter: Letter, recipient: str, adm: str | None, submission_id: int | None = None
+    connection: Connection, letter: Reply, recipient: str, adm: str | None, submission_id: int | None = None
 ) -> None:
     now = clock.now()
     row = {
@@ -59,7 +60,7 @@ def post(
         "message": letter.message,
     }
     connection.execute(_POST, {**row, **_fresh(now)})
-    wakeups.wake(connection, wakeups.OUTBOX)
+    notify.wake(connection, notify.OUTBOX)
 
 
 def _fresh(now: datetime) -> MailChanges:
@@ -73,12 +74,8 @@ def _fresh(now: datetime) -> MailChanges:
 
 
 def posted_today(connection: Connection, kind: str, recipient: str, adm: str | None = None) -> int:
-    """A held notice that was confirmed was wanted, and does not count."""
     today = outbox.c.created_at >= clock.midnight(clock.now().date())
-    query = select(func.count()).select_from(outbox.outerjoin(submissions))
-    query = query.where(outbox.c.recipient == recipient, outbox.c.kind == kind, today)
-    if kind == HELD:
-        query = query.where(submissions.c.confirmed_at.is_(None))
+    query = select(func.count()).where(outbox.c.recipient == recipient, outbox.c.kind == kind, today)
     return connection.execute(query.where(outbox.c.adm == adm) if adm else query).scalar_one()
 
 
@@ -127,17 +124,44 @@ def count_attempt(connection: Connection, mail: OutgoingMail) -> None:
     _change(connection, mail, attempts=mail.attempts + 1, not_before=clock.now() + _delay(mail))
 
 
-def defer(connection: Connection, mail: OutgoingMail, why: str) -> None:
-    now = clock.now()
-    state = QUEUED if now < mail.expires_at else UNDELIVERED
+def _has_expired(mail: OutgoingMail) -> bool:
+    return mail.expires_at <= clock.now()
+
+
+def note_refusal(connection: Connection, mail: OutgoingMail, why: str, *, for_good: bool) -> None:
+    """A refusal that lasts until the reply expires counts as a refusal for good."""
+    if for_good or _has_expired(mail):
+        give_up(connection, mail, why)
+    else:
+        defer(connection, mail, why)
+
+
+def defer(connection: Connection, mail: OutgoingMail, why: str, after: datetime | None = None) -> None:
+    """Its own delay starts now, or `after` a pause of the relay."""
     _change(
         connection,
         mail,
-        state=state,
+        state=UNDELIVERED if _has_expired(mail) else QUEUED,
         attempts=mail.attempts + 1,
-        not_before=now + _delay(mail),
+        not_before=(after or clock.now()) + _delay(mail),
         note=visible(why),
     )
+
+
+def defer_all(connection: Connection, why: str) -> datetime:
+    """Pauses the relay, and returns until when. The replies then go on in their order."""
+    until = relay_pause.begin(connection)
+    connection.execute(
+        update(outbox)
+        .where(outbox.c.state == QUEUED, outbox.c.not_before <= until)
+        .values(
+            state=case((outbox.c.expires_at > clock.now(), QUEUED.value), else_=UNDELIVERED.value),
+            attempts=outbox.c.attempts + 1,
+            not_before=until,
+            note=visible(why),
+        )
+    )
+    return until
 
 
 def give_up(connection: Connection, mail: OutgoingMail, why: str) -> None:
@@ -152,18 +176,19 @@ def give_up(connection: Connection, mail: OutgoingMail, why: str) -> None:
 
 def send_copy(connection: Connection, mail: OutgoingMail, recipient: str) -> None:
     """Under a new Message-ID, or a mail program that saw the first would hide it."""
-    letter = Letter(
+    copy = Reply(
         kind=COPY,
         subject=mail.subject,
         message=_body(connection, mail),
         domain=domain_of(mail.message_id[:-1]),
     )
-    post(connection, letter, recipient, mail.adm, mail.submission_id)
+    post(connection, copy, recipient, mail.adm, mail.submission_id)
 
 
 def requeue(connection: Connection, mail: OutgoingMail) -> None:
     _change(connection, mail, **_fresh(clock.now()))
-    wakeups.wake(connection, wakeups.OUTBOX)
+    relay_pause.end(connection)
+    notify.wake(connection, notify.OUTBOX)
 
 
 def settle(connection: Connection, mail: OutgoingMail) -> None:

@@ -1,16 +1,20 @@
-"""Submissions: stored on arrival, then taken in order of receipt, one administration at a time."""
+"""Submissions: stored on arrival, then taken in order of receipt, one administration at a time.
+
+Anyone can forge mail in an administration's name, and that must not keep its verified files waiting. So each
+administration also has a side line, for mail that is unlikely to be verified. The side line moves only while
+the main line is empty. A file that is applied from it counts as late.
+"""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple, Unpack
 
-from sqlalchemy import Connection, Result, bindparam, exists, func, select, update
+from sqlalchemy import Connection, Result, bindparam, case, exists, func, select, update
 
 from intake import clock
 from intake.errors import NotFoundError
-from intake.store import metadata as marks
-from intake.store.db import bulk, locks
-from intake.store.db import notify as wakeups
+from intake.store import metadata
+from intake.store.db import bulk, locks, notify
 from intake.store.db.columns import columns_of
 from intake.store.rows import Channel, Kept, Proof, State, Submission, SubmissionChanges
 from intake.store.tables import Record, contents, signatures, submissions
@@ -29,9 +33,16 @@ _DELIVERED = select(submissions.c.delivery, submissions.c.receipt).where(
     submissions.c.delivery.in_(bindparam("deliveries", expanding=True))
 )
 _FIRST_IN_LINE = select(func.min(submissions.c.id)).where(submissions.c.state == QUEUED)
+_FIRST_OF_BOTH_LINES = select(
+    func.coalesce(func.min(case((~submissions.c.in_side_line, submissions.c.id))), func.min(submissions.c.id))
+).where(submissions.c.state == QUEUED)
+# The gateway's pass is provisional, until we have seen what it covers.
+_IS_VERIFIED = (func.coalesce(submissions.c.believed, Proof.GATEWAY) != Proof.GATEWAY) | (
+    submissions.c.files_done > 0
+)
 _DUE = (
     select(submissions.c.adm)
-    .where(submissions.c.id.in_(_FIRST_IN_LINE.group_by(submissions.c.adm).correlate(None)))
+    .where(submissions.c.id.in_(_FIRST_OF_BOTH_LINES.group_by(submissions.c.adm).correlate(None)))
     .where(submissions.c.not_before <= bindparam("now"))
     .order_by(submissions.c.id)
 )
@@ -41,13 +52,18 @@ _STILL_OURS = update(submissions).where(
     submissions.c.state == QUEUED,
     submissions.c.files_done == bindparam("position"),
 )
-_CLAIM, _CLAIM_NOBODYS = (
+_WHOSE = submissions.c.adm == bindparam("whose")
+_CLAIM, _CLAIM_NOBODYS, _CLAIM_FROM_THE_SIDE = (
     update(submissions)
-    .where(submissions.c.id == _FIRST_IN_LINE.where(whose).correlate(None).scalar_subquery())
+    .where(submissions.c.id == first.correlate(None).scalar_subquery(), line)
     .where(submissions.c.state == QUEUED, submissions.c.not_before <= bindparam("now"))
     .values(attempts=submissions.c.attempts + 1)
     .returning(*_COLUMNS)
-    for whose in (submissions.c.adm == bindparam("whose"), submissions.c.adm.is_(None))
+    for first, line in (
+        (_FIRST_IN_LINE.where(_WHOSE, ~submissions.c.in_side_line), ~submissions.c.in_side_line),
+        (_FIRST_IN_LINE.where(submissions.c.adm.is_(None)), ~submissions.c.in_side_line),
+        (_FIRST_OF_BOTH_LINES.where(_WHOSE), submissions.c.in_side_line),
+    )
 )
 _CONTENT = select(contents.c.data).where(contents.c.submission_id == bindparam("id"))
 
@@ -66,6 +82,7 @@ class Arrival(NamedTuple):
     received_at: datetime | None = None
     delay: timedelta = timedelta()
     whole_size: int | None = None  # given where `data` is only the start
+    in_side_line: bool = False
 
 
 def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
@@ -73,7 +90,7 @@ def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
     # Held until commit, so that receipts have no gaps and become visible in their order.
     locks.hold(connection, "receipts")
     now = clock.now()
-    marks.refuse_if_moved(marked := marks.read(connection))
+    metadata.refuse_if_moved(marked := metadata.read(connection))
     number, last = _last(connection, marked)
     deliveries = [arrival.delivery for arrival in arrivals if arrival.delivery]
     known = dict(connection.execute(_DELIVERED, {"deliveries": deliveries}).all()) if deliveries else {}
@@ -90,14 +107,18 @@ def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
             known[arrival.delivery] = last
     bulk.insert_named(connection, submissions, rows)
     bulk.insert_named(connection, contents, data)
-    wakeups.wake(connection, wakeups.QUEUE)
+    notify.wake(connection, notify.QUEUE)
     return receipts
+
+
+def receipt_of_delivery(connection: Connection, delivery: str) -> str | None:
+    return dict(connection.execute(_DELIVERED, {"deliveries": [delivery]}).all()).get(delivery)
 
 
 def _last(connection: Connection, marked: dict[str, str]) -> tuple[int, str]:
     """The last id, and the last receipt that counts as issued."""
     number, receipt = connection.execute(_LAST).first() or (0, "0-0")
-    return number, max(receipt, marked.get(marks.LAST_RECEIPT, receipt), key=_year_and_count)
+    return number, max(receipt, marked.get(metadata.LAST_RECEIPT, receipt), key=_year_and_count)
 
 
 def _year_and_count(receipt: str) -> tuple[int, int]:
@@ -108,8 +129,8 @@ def _year_and_count(receipt: str) -> tuple[int, int]:
 def skip_receipts(connection: Connection, count: int) -> str:
     """Returns the next receipt."""
     locks.hold(connection, "receipts")
-    year, first = _year_and_count(_next_receipt(_last(connection, marks.read(connection))[1], clock.now()))
-    marks.put(connection, marks.LAST_RECEIPT, f"{year}-{first + count - 1:06}")
+    year, first = _year_and_count(_next_receipt(_last(connection, metadata.read(connection))[1], clock.now()))
+    metadata.put(connection, metadata.LAST_RECEIPT, f"{year}-{first + count - 1:06}")
     return f"{year}-{first + count:06}"
 
 
@@ -142,9 +163,9 @@ def _row(number: int, receipt: str, arrival: Arrival, now: datetime) -> dict[str
     )
 
 
-def due_administrations(connection: Connection, *, proven_only: bool = False) -> list[str | None]:
+def due_administrations(connection: Connection, *, verified_only: bool = False) -> list[str | None]:
     """Those whose oldest queued submission can be worked on, the longest waiting first."""
-    query = _DUE.where(submissions.c.believed.is_not(None)) if proven_only else _DUE
+    query = _DUE.where(submissions.c.believed.is_not(None)) if verified_only else _DUE
     return list(connection.scalars(query, {"now": clock.now()}))
 
 
@@ -155,6 +176,24 @@ def has_work(connection: Connection) -> bool:
 def claim(connection: Connection, adm: str | None) -> Submission | None:
     """Counts the attempt before it is made, so that one that kills the worker is counted too."""
     return _one(connection.execute(_CLAIM if adm else _CLAIM_NOBODYS, {"whose": adm, "now": clock.now()}))
+
+
+def claim_from_the_side_line(connection: Connection, adm: str) -> Submission | None:
+    return _one(connection.execute(_CLAIM_FROM_THE_SIDE, {"whose": adm, "now": clock.now()}))
+
+
+def last_verified(connection: Connection, adm: str) -> int | None:
+    """Returns the id of the newest verified submission that waits in the administration's main line."""
+    waiting = submissions.c.state == QUEUED, submissions.c.adm == adm, ~submissions.c.in_side_line
+    last: int | None = connection.scalar(select(func.max(submissions.c.id)).where(*waiting, _IS_VERIFIED))
+    return last
+
+
+def move_unverified_to_the_side_line(connection: Connection, adm: str, *, before: int) -> int:
+    """Returns how many mails were moved."""
+    waiting = submissions.c.state == QUEUED, submissions.c.adm == adm, ~submissions.c.in_side_line
+    moving = update(submissions).where(*waiting, ~_IS_VERIFIED, submissions.c.id < before)
+    return connection.execute(moving.values(in_side_line=True)).rowcount
 
 
 def _one(result: Result[Any]) -> Submission | None:
@@ -174,7 +213,7 @@ def advance(
 
 def change(connection: Connection, submission_id: int, **changes: Unpack[SubmissionChanges]) -> None:
     connection.execute(update(submissions).where(submissions.c.id == submission_id).values(changes))
-    wakeups.wake(connection, wakeups.QUEUE)
+    notify.wake(connection, notify.QUEUE)
 
 
 def requeue(connection: Connection, submission_id: int, **changes: Unpack[SubmissionChanges]) -> None:
@@ -182,6 +221,8 @@ def requeue(connection: Connection, submission_id: int, **changes: Unpack[Submis
     fresh = SubmissionChanges(
         state=QUEUED, released=True, attempts=0, not_before=clock.LONG_AGO, note=None, queued_at=clock.now()
     )
+    if changes.get("believed"):
+        fresh["in_side_line"] = False
     change(connection, submission_id, **fresh | changes)
 
 

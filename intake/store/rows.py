@@ -25,6 +25,7 @@ class State(StrEnum):
 class Channel(StrEnum):
     MAIL = "mail"
     FTP = "ftp"
+    PORTAL = "portal"
     DISK = "disk"
     POSTMASTER = "postmaster"
 
@@ -57,7 +58,7 @@ class Submission(NamedTuple):
     sender: str | None
     envelope_sender: str | None  # empty for the null sender
     peer: str | None
-    believed: Proof | None  # None until the sender is proven
+    believed: Proof | None  # None until the sender is verified
     delivery: str | None  # tells a mail that is delivered twice
     state: State
     attempts: int
@@ -67,12 +68,13 @@ class Submission(NamedTuple):
     listed: bool  # in its administration's FTP folder
     note: str | None
     kept: Kept | None
-    code: str | None  # the secret with which held mail is confirmed
+    code: str | None  # confirms held mail. It is None until the contact is asked
     held_at: datetime | None
     confirmed_by: str | None  # the address that answered with that code, or the operator who released it
     confirmed_at: datetime | None
     queued_at: datetime | None  # when it last joined the queue, if not at its receipt
     modified_at: datetime | None  # as its FTP client set it
+    in_side_line: bool = False  # where later submissions may overtake it
 
 
 class SubmissionChanges(TypedDict, total=False):
@@ -89,12 +91,13 @@ class SubmissionChanges(TypedDict, total=False):
     listed: bool
     note: str | None
     kept: Kept
-    code: str
+    code: str | None
     held_at: datetime
     confirmed_by: str | None
     confirmed_at: datetime
     queued_at: datetime
     modified_at: datetime
+    in_side_line: bool
 
 
 class MailState(StrEnum):
@@ -155,6 +158,7 @@ class EventKind(StrEnum):
     IMPORT = "IMPORT"
     RECORD = "RECORD"
     RETURN = "RETURN"
+    UNDO = "UNDO"  # takes back the latest step that still stands
 
 
 class Part(StrEnum):

@@ -6,10 +6,12 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, Table, func, select
 
 from intake import clock
-from intake.store import heartbeats, outbox, queue
+from intake.settings import Settings
+from intake.store import heartbeats, metadata, outbox, queue
 from intake.store import tables as t
 
 REPLY_SECONDS = (0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600, 3600)
+_USUAL_LISTENERS, _PORTAL = ("smtp", "ftp"), "portal"
 
 
 class Status(NamedTuple):
@@ -26,6 +28,7 @@ class Status(NamedTuple):
     mailer_seen: datetime | None = None
     certificate_expires: datetime | None = None  # the first of those that running listeners have loaded
     refusals: int = 0
+    backup_age_seconds: float | None = None  # None until a backup is noted
 
 
 def current(connection: Connection) -> Status:
@@ -37,7 +40,8 @@ def current(connection: Connection) -> Status:
     oldest = connection.scalar(select(func.min(queued_at)).where(state == queue.QUEUED))
     expiring = connection.scalar(select(func.min(mail.expires_at)).where(mail.state == outbox.QUEUED))
     beats = heartbeats.latest(connection)
-    alive = [beat for beat in beats if clock.now() - beat.at < heartbeats.ALIVE_WITHIN]
+    alive = [beat for beat in beats if beat.is_fresh]
+    backed_up = metadata.read(connection).get(metadata.LAST_BACKUP)
     return Status(
         queued=count(t.submissions, state == queue.QUEUED),
         oldest_queued_seconds=_age(oldest),
@@ -52,7 +56,16 @@ def current(connection: Connection) -> Status:
         mailer_seen=max((beat.at for beat in beats if beat.role == "mailer"), default=None),
         certificate_expires=min(filter(None, (beat.certificate_expires for beat in alive)), default=None),
         refusals=sum(heartbeats.refusal_totals(connection).values()),
+        backup_age_seconds=_age(datetime.fromisoformat(backed_up)) if backed_up else None,
     )
+
+
+def listeners(connection: Connection, settings: Settings) -> dict[str, int]:
+    """How many processes run each listener. The portal is optional, so it is left out where there is none."""
+    beats = heartbeats.latest(connection)
+    has_portal = settings.portal_port is not None or any(beat.role == _PORTAL for beat in beats)
+    names = [*_USUAL_LISTENERS, _PORTAL] if has_portal else _USUAL_LISTENERS
+    return {name: sum(beat.role == name and beat.is_fresh for beat in beats) for name in names}
 
 
 def _age(moment: datetime | None) -> float:

@@ -33,7 +33,7 @@ def usage(connection: Connection, adm: str | None) -> Usage:
 
 
 def keep_only_the_start(connection: Connection, submission_id: int) -> None:
-    """For unproven mail that we have discarded by ourselves. The oldest such start makes room for it."""
+    """For unverified mail that we have discarded by ourselves. Only the newest of these starts are kept."""
     start = func.substr(contents.c.data, 1, limits.UNWANTED_BYTES)
     connection.execute(update(contents).where(contents.c.submission_id == submission_id).values(data=start))
     queue.change(connection, submission_id, kept=queue.START, believed=None)

@@ -17,36 +17,38 @@ log = logging.getLogger(__name__)
 _MEGABYTE = 1024 * 1024
 
 
-def allowance(size: int, max_bytes: int, *, proven: bool) -> sandbox.Allowance:
-    start = limits.SECONDS_IF_PROVEN if proven else limits.SECONDS_IF_UNPROVEN
-    rate = limits.MEGABYTES_A_SECOND_IF_PROVEN if proven else limits.MEGABYTES_A_SECOND_IF_UNPROVEN
+def allowance(size: int, max_bytes: int, *, verified: bool) -> sandbox.Allowance:
+    start = limits.SECONDS_IF_VERIFIED if verified else limits.SECONDS_IF_UNVERIFIED
+    rate = limits.MEGABYTES_A_SECOND_IF_VERIFIED if verified else limits.MEGABYTES_A_SECOND_IF_UNVERIFIED
     return sandbox.Allowance(
         seconds=start + size / _MEGABYTE / rate,
         memory_bytes=limits.SANDBOX_BYTES + limits.SANDBOX_COPIES * max(max_bytes, size),
     )
 
 
-def opened(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False, proven: bool = True) -> Contents:
-    """`unpack`, for bytes that may be hostile. Past the allowance there is only a refusal."""
+def opened(
+    name: str, data: bytes, max_bytes: int, *, is_mail: bool = False, verified: bool = True
+) -> Contents:
+    """Runs `unpack` in the sandbox. Past the sandbox's limits, the result is a refusal with no files."""
     work = partial(unpack, name, data, max_bytes, is_mail=is_mail)
     if not is_mail and is_plain_file(data):
         return work()
     try:
-        return sandbox.run(work, allowance(len(data), max_bytes, proven=proven))
+        return sandbox.run(work, allowance(len(data), max_bytes, verified=verified))
     except sandbox.TooCostlyError:
         pass
     except sandbox.ChildError as error:
-        if proven:
+        if verified:
             raise  # a fault of ours, for which the sender is not to be blamed
         log.warning("could not be opened: %s", error)
     return Contents(refusal=Finding(m.TOO_COSTLY))
 
 
-def checked(file: NoticeFile, policy: Policy, adm: str | None, *, proven: bool) -> str:
+def checked(file: NoticeFile, policy: Policy, adm: str | None, *, verified: bool) -> str:
     """The JSON report on a file's form, for a person to look at before anything is applied."""
     try:
         work = partial(_report_on, file, policy, adm)
-        return sandbox.run(work, allowance(len(file.data), policy.max_bytes, proven=proven))
+        return sandbox.run(work, allowance(len(file.data), policy.max_bytes, verified=verified))
     except sandbox.TooCostlyError:
         return Report(file.name, adm, [Finding(m.TOO_COSTLY)]).to_json()
 

@@ -5,6 +5,7 @@ it when its processor time is up, even inside a regular expression. Children are
 """
 
 import atexit
+import logging
 import os
 import pickle
 import signal
@@ -12,10 +13,13 @@ import subprocess
 import sys
 import threading
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from importlib import import_module
 from typing import NamedTuple, TypeVar
+
+log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
@@ -51,12 +55,14 @@ class _Child:
         try:
             pickle.dump((work, tuple(allowance)), self.process.stdin, pickle.HIGHEST_PROTOCOL)
             self.process.stdin.flush()
-            outcome, value = pickle.load(self.process.stdout)
+            outcome, value, memory_was_capped = pickle.load(self.process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             status = self.process.wait()
             if status in (-signal.SIGPROF, -signal.SIGALRM):
                 raise TooCostlyError from None
             raise ChildError(f"the sandbox ended with status {status}") from None
+        if not memory_was_capped:
+            _say_that_memory_is_not_capped()
         if outcome == _OUT_OF_MEMORY:
             raise TooCostlyError
         if outcome == _RAISED:
@@ -68,6 +74,11 @@ class _Child:
         self.process.kill()
         with suppress(OSError):
             self.process.__exit__(None, None, None)
+
+
+@cache
+def _say_that_memory_is_not_capped() -> None:
+    log.warning("this kernel refuses a memory cap, so opening a mail is limited by its time and size alone")
 
 
 _idle: list[_Child] = []
@@ -88,7 +99,7 @@ def run(work: Callable[[], Result], allowance: Allowance) -> Result:
 
 
 def start_one() -> None:
-    """Without waiting for it, so that the first mail need not either."""
+    """Starts a child in the background, so that the first mail need not wait for one."""
     with _guard:
         if not _idle:
             _idle.append(_Child())
@@ -110,7 +121,7 @@ def _end_all() -> None:
 
 
 def _serve() -> None:
-    """The child's life. It ends with its parent, whose pipe then closes."""
+    """Is the child's main loop. It ends when the parent ends, because the pipe then closes."""
     for number in (
         signal.SIGINT,
         signal.SIGTERM,
@@ -122,17 +133,31 @@ def _serve() -> None:
     sys.stdout = sys.stderr
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
-            pickle.dump(_capped(*pickle.load(calls)), answers, pickle.HIGHEST_PROTOCOL)
+            work, (seconds, memory_bytes) = pickle.load(calls)
+            with _memory_cap(memory_bytes) as is_capped:
+                answer = *_within(seconds, work), is_capped
+            pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
+            del work, answer  # or the next call would have less memory
             answers.flush()
 
 
-def _capped(work: Callable[[], object], allowance: tuple[float, int]) -> tuple[int, object]:
+@contextmanager
+def _memory_cap(memory_bytes: int) -> Iterator[bool]:
+    """Gives False if the kernel refuses the cap, as that of macOS does."""
     import resource  # here, since `intake --help` imports this module on Windows too
 
-    seconds, memory_bytes = allowance
     usual, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
     memory_bytes = memory_bytes if ceiling == resource.RLIM_INFINITY else min(memory_bytes, ceiling)
-    resource.setrlimit(resource.RLIMIT_DATA, (memory_bytes, ceiling))
+    try:
+        resource.setrlimit(resource.RLIMIT_DATA, (memory_bytes, ceiling))
+    except (ValueError, OSError):
+        yield False
+    else:
+        yield True
+        resource.setrlimit(resource.RLIMIT_DATA, (usual, ceiling))
+
+
+def _within(seconds: float, work: Callable[[], object]) -> tuple[int, object]:
     signal.setitimer(signal.ITIMER_PROF, seconds)
     signal.setitimer(signal.ITIMER_REAL, seconds * _CLOCK_FACTOR + _CLOCK_SECONDS)
     try:
@@ -144,7 +169,6 @@ def _capped(work: Callable[[], object], allowance: tuple[float, int]) -> tuple[i
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
         signal.setitimer(signal.ITIMER_REAL, 0)
-        resource.setrlimit(resource.RLIMIT_DATA, (usual, ceiling))
 
 
 if __name__ == "__main__":

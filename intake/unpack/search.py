@@ -10,17 +10,16 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.encoding.decoding import Label
 from intake.notices.findings import Finding, FindingError
-from intake.notices.parse.recognise import PGP, TEXT, Kind, first_line, is_tar, recognise
-from intake.notices.write import rejected_file as mending
+from intake.notices.parse.recognise import IMAGE, PGP, TEXT, Kind, first_line, is_tar, recognise
+from intake.notices.write import rejected_file
 from intake.text import visible
+from intake.unpack import no_file, winmail
 from intake.unpack.budget import Budget, UnopenableError
-from intake.unpack.containers import archives
-from intake.unpack.containers import smime as envelopes
-from intake.unpack.mail import mime
+from intake.unpack.containers import archives, smime
+from intake.unpack.mail import mime, purpose
 from intake.unpack.mail.automatic import is_automatic
-from intake.unpack.mail.headers import Head
-from intake.unpack.paste import bodies, pasted
-from intake.unpack.paste import duplicates as copies
+from intake.unpack.mail.headers import MailHeaders
+from intake.unpack.paste import bodies, duplicates, pasted
 from intake.unpack.paste.duplicates import Copy, Form
 from intake.unpack.paste.thread import Thread
 
@@ -48,20 +47,30 @@ class Contents:
     refusal: Finding | None = None
     labels: dict[bytes, Label] = field(default_factory=dict)  # what a mail says of a file's charset
     first_line: str = ""  # of a mail's text
+    is_mail: bool = False
+    has_link: bool = False  # in a mail's text
+    follows_up: bool = False  # the mail answers or recalls another
 
     @property
     def passed_over(self) -> list[tuple[str, Phrase]]:
         return [(name, kind.beside_notices()) for name, kind in self.others]
 
+    @property
+    def unopened(self) -> list[Phrase]:
+        """What we could not open and may hold notices, each with what to send instead."""
+        if self.refusal:
+            return [self.refusal.phrase]
+        return [kind.refusal(name) for name, kind in self.others if kind.may_hide_notices]
+
     def why_nothing(self) -> list[Finding]:
         if self.refusal:
             return [self.refusal]
-        nothing = (
-            m.TEXT_STARTS(message=m.NOTHING_FOUND, line=self.first_line)
-            if self.first_line
-            else m.NOTHING_FOUND
+        if not self.is_mail and self.others:
+            return [Finding(kind.refusal(name)) for name, kind in self.others]
+        causes = no_file.causes(
+            self.others, first_line=self.first_line, has_link=self.has_link, follows_up=self.follows_up
         )
-        return [Finding(kind.refusal(name)) for name, kind in self.others] or [Finding(nothing)]
+        return [Finding(phrase) for phrase in causes]
 
 
 def unpack(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False) -> Contents:
@@ -75,9 +84,9 @@ def unpack(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False) -> 
                 search.item(name, Kind(m.KIND_EMPTY if _opener(data) else m.KIND_TEXT), 0)
     except FindingError as error:
         return Contents(refusal=error.finding)
-    contents, (kept, differing) = search.contents, copies.best(search.found)
-    ours = [copy for copy in kept if is_mail and mending.is_unedited(copy.data)]
-    if ours and is_automatic(Head(data)):  # a robot has sent our reply back, and would do so again
+    contents, (kept, differing) = search.contents, duplicates.best(search.found)
+    ours = [copy for copy in kept if is_mail and rejected_file.is_unedited(copy.data)]
+    if ours and is_automatic(MailHeaders(data)):  # a robot has sent our reply back, and would do so again
         kept = [copy for copy in kept if copy not in ours]
         contents.others += [(copy.name, Kind(m.KIND_QUOTED)) for copy in ours]
     contents.files = [NoticeFile(copy.name, copy.data) for copy in kept]
@@ -93,10 +102,10 @@ def _opener(data: bytes) -> Opener | None:
         return archives.open_gzip
     if is_tar(data):
         return archives.open_tar
-    if data.startswith(envelopes.TNEF_SIGNATURE):
-        return envelopes.open_tnef
-    if data.startswith(b"\x30") and envelopes.CMS_IDENTIFIER in data[:16]:
-        return envelopes.open_cms
+    if data.startswith(winmail.TNEF_SIGNATURE):
+        return winmail.open_tnef
+    if data.startswith(b"\x30") and smime.CMS_IDENTIFIER in data[:16]:
+        return smime.open_cms
     return None
 
 
@@ -113,18 +122,19 @@ class _Search:
         if isinstance(content, Kind):
             self.contents.others.append((name, content))
         elif opener := _opener(content):
-            with_thread = partial(envelopes.open_tnef, thread=self._thread)
-            self._open(with_thread if opener is envelopes.open_tnef else opener, name, content, depth)
-        elif Head(content).looks_like_mail:
+            with_thread = partial(winmail.open_tnef, thread=self._thread)
+            self._open(with_thread if opener is winmail.open_tnef else opener, name, content, depth)
+        elif MailHeaders(content).looks_like_mail:
             self.mail(content, depth + 1)
         elif (kind := recognise(content)) is None:
+            is_paste = name == pasted.NAME  # in a winmail.dat
             self.found.append(
                 Copy(
                     name=name,
                     data=content,
-                    form=Form.PLAIN if name == pasted.NAME else Form.ATTACHED,
-                    label=label,
-                    part=self._part if name == pasted.NAME else None,
+                    form=Form.PLAIN if is_paste else Form.ATTACHED,
+                    label=label or (winmail.LETTER_LABEL if is_paste else None),
+                    part=self._part if is_paste else None,
                 )
             )
         elif kind.cure == TEXT.cure and archives.UUENCODED.search(content):
@@ -144,10 +154,13 @@ class _Search:
 
     def mail(self, data: bytes, depth: int) -> None:
         _check_depth(depth)
-        head, leaves = Head(data), list(mime.leaves(data, self.budget))
+        head, leaves = MailHeaders(data), list(mime.leaves(data, self.budget))
         # What S/MIME signs has no header of its own, but for its type.
         is_part = not any(name in head for name in ("from", "subject"))
         thread = self._thread if is_part and self._thread else Thread.of(head)
+        if not self.contents.is_mail:  # this is the outermost mail
+            self.contents.is_mail = True
+            self.contents.follows_up = purpose.is_recall(head) or (thread.continues and not thread.forwards)
         texts = {
             number: leaf
             for number, leaf in enumerate(leaves, 1)
@@ -174,13 +187,21 @@ class _Search:
                 return
             if kind.startswith("multipart") and recognise(content) is not None:
                 content = Kind(m.KIND_DAMAGED_MIME, m.SEND_AGAIN)
+        others = self.contents.others
+        before = len(others)
         self.item(name, content, depth, bodies.label_of(leaf.head, pasted=False))
+        # The content decides first, so a notice file or an archive is never lost to a wrong label.
+        if purpose.is_picture(leaf):
+            others[before:] = [(name, IMAGE) if one[1].is_unknown else one for one in others[before:]]
+        elif purpose.repeats_the_text(leaf):
+            others[before:] = [one for one in others[before:] if one[1].may_hide_notices]
 
     def _body(self, leaf: mime.Leaf, paste: bodies.Paste, thread: Thread, depth: int) -> None:
         self._part += 1
         self.found += [copy._replace(part=self._part) for copy in paste.files]
         self.contents.first_line = self.contents.first_line or first_line(paste.text)
         self.contents.others += paste.passed_over
+        self.contents.has_link |= isinstance(leaf.content, bytes) and purpose.has_link(leaf.content)
         if isinstance(leaf.content, bytes) and paste.form == Form.PLAIN:
             if archives.UUENCODED.search(leaf.content):
                 self._open(partial(pasted.uuencoded_in, thread), pasted.NAME, leaf.content, depth)

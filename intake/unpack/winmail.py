@@ -12,16 +12,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from intake.notices import messages as m
-from intake.notices.encoding.decoding import known_encoding
+from intake.notices.encoding.decoding import Label, known_encoding
 from intake.notices.parse.recognise import CORRUPT, Kind
 from intake.unpack.budget import Budget, UnopenableError
 from intake.unpack.containers.archives import Member
 from intake.unpack.mail.html_text import readable_text
 from intake.unpack.mail.mime import html_source
-from intake.unpack.paste import pasted
+from intake.unpack.paste import bodies
+from intake.unpack.paste.duplicates import Form
 from intake.unpack.paste.thread import Thread
 
 TNEF_SIGNATURE = b"\x78\x9f\x3e\x22"
+LETTER_LABEL = Label(name="utf-8", pasted=True)  # of a file that is pasted into the cover letter
 
 _START = len(TNEF_SIGNATURE) + 2
 _ATTRIBUTE = struct.Struct("<BHHI")  # level, name, type, length
@@ -52,16 +54,24 @@ class _Attachment:
 def open_tnef(name: str, data: bytes, budget: Budget, thread: Thread | None = None) -> list[Member]:
     """`thread` is that of the mail which carries it."""
     letter, attachments = _split(data, budget)
-    text = _text_of(letter)
-    in_letter = (
-        [(name, text)] if isinstance(text, Kind) else pasted.files_in(text, "utf-8", thread or Thread())
-    )
+    texts = _texts_of(letter)
+    in_letter = [(name, texts)] if isinstance(texts, Kind) else _pasted_in(texts, thread or Thread())
     return [*in_letter, *((one.name, one.data) for one in attachments)]
 
 
 def cover_letter(data: bytes, budget: Budget) -> str:
-    text = _text_of(_split(data, budget)[0])
-    return text if isinstance(text, str) else ""
+    texts = _texts_of(_split(data, budget)[0])
+    return "" if isinstance(texts, Kind) else texts[Form.HTML] or texts[Form.PLAIN]
+
+
+def _pasted_in(texts: dict[Form, str], thread: Thread) -> list[Member]:
+    pastes = [
+        bodies.read_text(text, form=form, thread=thread, encoding=LETTER_LABEL.name, label=LETTER_LABEL)
+        for form, text in texts.items()
+    ]
+    bodies.choose_form(pastes, thread)
+    files = [(copy.name, copy.data) for paste in pastes for copy in paste.files]
+    return [*files, *(other for paste in pastes for other in paste.passed_over)]
 
 
 def _split(data: bytes, budget: Budget) -> tuple[bytes, list[_Attachment]]:
@@ -123,7 +133,7 @@ def _data_in(properties: bytes) -> bytes:
     return b""
 
 
-def _text_of(letter: bytes) -> str | Kind:
+def _texts_of(letter: bytes) -> dict[Form, str] | Kind:
     from tnefparse import TNEF
 
     try:
@@ -133,9 +143,10 @@ def _text_of(letter: bytes) -> str | Kind:
     except Exception:  # the library has no error of its own
         return Kind(m.KIND_UNREAD_LETTER, m.SEND_ATTACHED)
     plain, html = _text(message.body, known_encoding(message.codepage or "")), message.htmlbody
-    if pasted.mentions_notices(plain) or not html:
-        return Kind(m.KIND_RTF_LETTER) if message._rtfbody and not plain else plain
-    return readable_text(_text(html_source(html) if isinstance(html, bytes) else html))
+    if message._rtfbody and not plain and not html:
+        return Kind(m.KIND_RTF_LETTER)
+    source = _text(html_source(html) if isinstance(html, bytes) else html)
+    return {Form.PLAIN: plain, Form.HTML: readable_text(source) if source else ""}
 
 
 def _text(value: object, encoding: str | None = None) -> str:

@@ -54,15 +54,24 @@ _FROM_CONFIRMATIONS = """
     JOIN submissions s ON s.id = c.submission_id
     JOIN files f ON f.submission_id = c.submission_id AND f.position = c.position
 """
+# Without these, SQLite reads all the events of a file, or of an assignment, once for each of its notices.
+_WHILE_MIGRATING = {
+    "events_by_notice": ["number", "digest", "submission_id"],
+    "events_by_kind": ["number", "kind", "revision"],
+}
 
 
 def upgrade() -> None:
     _create()
+    for name, columns in _WHILE_MIGRATING.items():
+        op.create_index(name, "events", columns)
     # No report has named a last day yet, so the 180 days of every open file start now.
     last_day = sa.bindparam("last_day", datetime.now(UTC).date() + timedelta(days=180), sa.Date())
     op.execute(sa.text(_INTO + _FROM_EVENTS).bindparams(last_day))
     op.execute(sa.text(_INTO + _FROM_RESENDABLE).bindparams(last_day))
     op.execute(_INTO + _FROM_CONFIRMATIONS)
+    for name in _WHILE_MIGRATING:
+        op.drop_index(name, "events")
     op.drop_table("resendable")
     op.drop_table("confirmations")
     # The next publication takes up those of these that its readers have not been told of.

@@ -232,3 +232,16 @@ def test_receipt_is_decided_whole_and_listed_as_geojson(intake):
     sound_, _ = json.loads(intake("register list --geojson --state recorded"))["features"]
     assert sound_["geometry"] == {"type": "Point", "coordinates": [6.145833, 46.208333]}
     assert (sound_["properties"]["state"], sound_["properties"]["freq_assgn"]) == ("recorded", 98.2)
+
+
+def test_import_is_tried_loaded_and_undone(intake):
+    assert "dry run" in intake("register import examples/register.txt --dry-run").lower()
+    assert json.loads(intake("register list --json")) == []
+    intake("register import examples/register.txt")
+    loaded = intake("register list --json")
+    assert "register.txt" in intake("register imports")
+    assert "needs a reason" in intake("register undo --import 1", 2)
+    assert "the import of" in intake("register undo --import 1 --dry-run")
+    assert intake("register list --json") == loaded
+    intake("register undo --import 1 --reason 'The wrong file'")
+    assert json.loads(intake("register list --json")) == []

@@ -169,3 +169,13 @@ def test_metrics_count_what_happened(bureau):
     assert values[("intake_held",)] == values[("intake_reply_seconds_count",)] == 1
     assert values["intake_notices_total", "accepted"] == values["intake_notices_total", "rejected"] == 1
     assert values[("intake_queue_depth",)] == values[("intake_failed",)] == 0
+
+
+def test_import_is_undone_from_its_list_but_not_once_the_preview_is_stale(lite):
+    lite.record(sound(assgn_id="084000001"))
+    visitor = logged_in(lite)
+    (path,) = re.findall(r'href="(/undo[^"]*)"', visitor.get("/imports").text)
+    seen = re.search(r'name="fingerprint" value="(\w+)"', visitor.get(path).text)[1]
+    assert "changed since the preview" in visitor.post(path, reason="Wrong file", fingerprint="stale").text
+    assert "084000001 is as before" in visitor.post(path, reason="Wrong file", fingerprint=seen).text
+    assert lite.register() == [] and "Takes back the import" in visitor.get("/register/084000001").text

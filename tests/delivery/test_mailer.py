@@ -1,5 +1,6 @@
 """Replies leave at least once, and no robot is ever answered."""
 
+import asyncio
 import mailbox
 import select
 import socket
@@ -18,8 +19,8 @@ from benchmarks.rig.relay import Relay
 from intake import clock
 from intake.delivery.mailer import Mailer
 from intake.operations.config_check import diagnose
-from intake.pipeline.triage import DAILY_CAP
-from intake.store import status, tables
+from intake.senders.reply_limit import DAILY_LIMIT
+from intake.store import relay_pause, status, tables
 from tests.samples import GOOD, file, sound
 from tests.unpack.wrappings import encoded, mail, multipart, part
 
@@ -31,6 +32,7 @@ ELSEWHERE = file(sound(), email_addr="desk@agency.example")
 def step(bureau, **aged):
     with bureau.database.writing() as connection:
         connection.execute(update(tables.outbox).values(not_before=clock.LONG_AGO, **aged))
+        relay_pause.end(connection)
     Mailer(bureau.installation).step()
     return bureau.outbox()[0]
 
@@ -61,7 +63,7 @@ def test_delays_grow_then_the_reply_is_undelivered_until_retried(bureau):
     assert waiting.expires_at - waiting.created_at == timedelta(days=5) and "451" in waiting.note
     assert step(bureau, expires_at=clock.now()).state == "undelivered"
     bureau.relay.down = False
-    bureau.desk.resend(waiting.id)
+    bureau.operator.resend(waiting.id)
     assert step(bureau).state == "sent" and bureau.reply().message["Message-ID"] == waiting.message_id
 
 
@@ -69,9 +71,8 @@ def test_reply_that_breaks_the_connection_holds_up_no_other(lite):
     lite.start("web").relay.fatal_recipients.add("desk@agency.example")
     lite.submit(ELSEWHERE)
     lite.submit(GOOD)
-    while Mailer(lite.installation).step():
-        pass
-    assert [mail.state for mail in lite.outbox()] == ["queued", "sent"]
+    until(lambda: Mailer(lite.installation).step() and lite.outbox()[1].state == "sent")
+    assert lite.outbox()[0].state == "queued"
 
 
 def test_relay_that_is_not_there_loses_nothing(lite):
@@ -89,6 +90,16 @@ def test_relay_over_tls_is_verified_and_logged_in_to(lite, tls, scheme):
         lite.configure(relay_url=f"{scheme}://bureau:p%40ss@{HOST}:{relay.port}").submit(ELSEWHERE)
         assert "CERTIFICATE_VERIFY_FAILED" in step(lite).note
         assert step(lite.configure(relay_ca_file=tls.ca)).state == "sent" and len(relay.replies) == 1
+
+
+def test_reply_that_is_refused_until_it_expires_goes_to_the_contact(lite):
+    lite.start("web").relay.objection = "554 5.7.1 Recipient address rejected: Access denied"
+    lite.submit(ELSEWHERE)
+    assert step(lite).state == "queued" and len(lite.outbox()) == 1
+    assert step(lite, expires_at=clock.now()).state == "undelivered"
+    lite.relay.objection = None
+    step(lite)
+    assert lite.reply().to == ["notices@sui.example"]
 
 
 def test_reply_refused_for_good_goes_to_the_contact(bureau):
@@ -114,6 +125,8 @@ def test_reply_refused_for_good_goes_to_the_contact(bureau):
         ("530 Authentication required", True),
         ("550 5.1.1 <notices@sui.example>: Recipient address rejected: User unknown in relay table", False),
         ("550 No mailbox sender@relay.example", False),
+        ("550 5.4.1 Recipient address rejected: Access denied. AS(201806281)", False),
+        ("550 5.4.5 Daily user sending limit exceeded", True),
     ],
 )
 def test_relay_that_objects_to_us_is_retried_and_found_by_the_check(lite, objection, ours):
@@ -130,12 +143,53 @@ def test_relay_that_objects_to_us_is_retried_and_found_by_the_check(lite, object
         ("550 5.7.60 SMTP; Client does not have permissions to send as this sender", "queued"),
         ("554 5.7.1 <notices@localhost>: Sender address rejected: Access denied", "queued"),
         ("550 5.7.1 Message content rejected", "undelivered"),
+        ("550 5.4.5 Daily user sending limit exceeded", "queued"),
+        ("554 5.2.0 STOREDRV.Submission.Exception:OutboundSpamException", "queued"),
+        ("554 5.2.2 mailbox full", "queued"),
+        ("550 5.2.251 Sender throttled due to continuous mailbox full errors", "queued"),
+        ("552 5.3.4 Message too big", "undelivered"),
     ],
 )
 def test_relay_may_object_to_us_after_the_data(lite, verdict, state):
     lite.start("web").relay.verdict = verdict
     lite.submit(GOOD)
     assert step(lite).state == state
+
+
+def test_all_replies_share_the_relays_delay_and_then_go_in_order(bureau):
+    bureau.start("web").relay.verdict = "550 5.4.5 Daily user sending limit exceeded"
+    receipts = [bureau.accept(sound(adm_ref_id=number))["receipt"] for number in range(3)]
+    Mailer(bureau.installation).step()
+    with bureau.database.writing() as connection:
+        ends = [relay_pause.begin(connection) for _ in range(9)]
+    assert ends[-1] - clock.now() <= relay_pause.LONGEST
+    bureau.relay.verdict = None
+    receipts.append(bureau.accept(sound(adm_ref_id="new"))["receipt"])
+    assert not Mailer(bureau.installation).step() and not bureau.relay.replies
+    assert ["5.4.5" in (one.note or "") for one in bureau.outbox()] == [True, True, True, False]
+    step(bureau)
+    assert [reply.message["X-Intake-Receipt"] for reply in bureau.relay.replies] == receipts
+
+
+def test_ten_replies_share_a_connection(lite):
+    lite.start("web")
+    for number in range(12):
+        lite.accept(sound(adm_ref_id=number))
+    step(lite)
+    assert len(lite.relay.replies) == 10
+
+
+def test_relay_may_take_longer_over_a_mail_than_over_a_command(bureau, monkeypatch):
+    async def scan(server, session, envelope):
+        await asyncio.sleep(2)
+        taken_over.append(await asyncio.to_thread(Mailer(bureau.installation).step))
+        return "250 OK"
+
+    monkeypatch.setattr("intake.delivery.relay._ANSWER_SECONDS", 1.5)
+    taken_over = []
+    bureau.start("web").relay.handle_DATA = scan
+    bureau.submit(GOOD)
+    assert step(bureau).state == "sent" and taken_over == [False]
 
 
 def test_relay_may_be_slow_to_greet(lite):
@@ -159,7 +213,7 @@ def test_reply_that_the_contact_refuses_needs_a_person(lite):
     for _ in range(2):
         with lite.database.reading() as connection:
             counts.append(status.current(connection).replies_undelivered)
-        lite.desk.dismiss(1)
+        lite.operator.dismiss(1)
     assert counts == [1, 0]
 
 
@@ -215,18 +269,18 @@ def test_bounce_is_never_applied_whatever_it_holds(lite):
 
 def test_nothing_found_replies_are_capped_but_reports_never(lite):
     lite.start("smtp", "worker")
-    for _ in range(DAILY_CAP + 2):
+    for _ in range(DAILY_LIMIT + 2):
         lite.mail(letter(body="Thank you."))
     lite.mail(letter(("a.txt", GOOD)))
     lite.settled()
-    assert [one.kind for one in lite.outbox()] == ["nothing-found"] * DAILY_CAP + ["report"]
+    assert [one.kind for one in lite.outbox()] == ["nothing-found"] * DAILY_LIMIT + ["report"]
 
 
 def test_cap_never_withholds_the_report_on_a_file(lite):
     lite.start("smtp", "worker")
-    for _ in range(DAILY_CAP + 1):
+    for _ in range(DAILY_LIMIT + 1):
         lite.mail(letter(("notices.pdf", b"%PDF-1.4")))
-    assert len(lite.settled()) == len(lite.outbox()) == DAILY_CAP + 1
+    assert len(lite.settled()) == len(lite.outbox()) == DAILY_LIMIT + 1
 
 
 @pytest.mark.parametrize(("address", "share"), [("Anyone@elsewhere.example", 10), ("Desk@sui.example", 12)])

@@ -9,11 +9,10 @@ import pytest
 
 from benchmarks.rig.deployment import letter
 from intake.notices.reader import read_file
-from intake.notices.write import rejected_file as mending
-from intake.register import import_export as transfer
-from intake.register import loading
+from intake.notices.write import rejected_file
+from intake.register import import_export
 from intake.replies import extracts
-from tests import sms4dc as later
+from tests import sms4dc
 from tests.samples import THERE, UNDER_ARTICLE_12, codes, file, modify, notice, said, sound, television, text
 
 pytestmark = pytest.mark.slow
@@ -33,7 +32,7 @@ def attached(reply):
 
 
 def rejected(data, language="en"):
-    return mending.rejected_file(read_file(data, "a.txt"), language, "2026-03-02")
+    return rejected_file.build(read_file(data, "a.txt"), language, "2026-03-02")
 
 
 def test_rejected_file_comes_with_the_reply_and_by_ftp_and_is_accepted_once_mended(bureau):
@@ -65,7 +64,7 @@ def test_rejected_file_comes_with_the_reply_and_by_ftp_and_is_accepted_once_mend
         (sound(stn_name="CRÃªT", polar="X"), "UTF-8"),
         (sound(stn_name=None).replace("</ANT_HGT>\n", ""), "ISO-8859-1"),
         (sound(antenna="<ANT_HGT>\nt_eff_hgt@azm0=x\n</ANT_HGT>").replace("</NOTICE>\n", ""), "ISO-8859-1"),
-        (later.sound(site_name="É", lat="+4612"), "ISO-8859-1"),
+        (sms4dc.sound(site_name="É", lat="+4612"), "ISO-8859-1"),
     ],
 )
 def test_unedited_it_earns_the_same_findings_on_the_same_lines(faulty, encoding, language):
@@ -80,14 +79,14 @@ def test_unedited_it_earns_the_same_findings_on_the_same_lines(faulty, encoding,
     assert rejected(once, language).count(b"[") == once.count(b"["), "old findings are not piled up"
 
 
-def test_mended_notice_cannot_undo_one_that_stood_below_it(bureau):
+def test_corrected_notice_cannot_undo_one_that_stood_below_it(bureau):
     bureau.record(sound(adm_ref_id="FM-1"), sound(adm_ref_id="FM-2"))
     first, second = (modify(old_adm_ref_id=serial, erp_h_dbw="31") for serial in ("FM1", "FM2"))
     bureau.send(
         first, modify(adm_ref_id="FM-1", erp_h_dbw="35"), modify(adm_ref_id="FM-2", erp_h_dbw="36"), second
     )
-    mended = bureau.last_report("rejected").replace("id=FM", "id=FM-")
-    assert codes(bureau.submit(mended.encode("latin-1"))) == ["wrong-state"]
+    corrected = bureau.last_report("rejected").replace("id=FM", "id=FM-")
+    assert codes(bureau.submit(corrected.encode("latin-1"))) == ["wrong-state"]
     assert [one["pending"]["erp_h_dbw"] for one in bureau.register()] == [35, 31]
     again = bureau.last_report("rejected")
     assert codes(bureau.submit(again.encode("latin-1"))) == ["wrong-state"]
@@ -126,7 +125,7 @@ def test_sizes_are_true_through_every_change(bureau):
         lambda: bureau.record(sound(adm_ref_id="A", stn_name="CRÊT"), television()),
         lambda: bureau.submit(text(modify("t_remarks=Łódź", adm_ref_id="A", erp_h_dbw="31.5")).encode()),
         lambda: bureau.accept(notice("ADMINID", plan="GE84", old_adm_ref_id="A", adm_ref_id="LONGER")),
-        lambda: bureau.desk.publish(),
+        lambda: bureau.operator.publish(),
         lambda: bureau.accept(notice("SUPPRESS", plan="GE84", adm_ref_id="LONGER")),
     ]
     for change in changes:
@@ -137,14 +136,14 @@ def test_sizes_are_true_through_every_change(bureau):
     assert list(sizes) == ["1.html", "1.csv"]
     with bureau.database.reading() as connection:
         assert fetch(bureau, "/Register/recorded.txt") == b"".join(
-            transfer.export_file(connection, "SUI", print)
+            import_export.export_file(connection, "SUI", print)
         )
 
 
 def test_register_is_ones_own_and_read_only_and_publications_are_everybodys(lite):
     lite.start().record(sound(stn_name="=OURS"))
     lite.accept(sound("t_remarks=secret", stn_name="THEIRS"), adm="F")
-    lite.desk.publish()
+    lite.operator.publish()
     (row,) = csv.DictReader(io.StringIO(fetch(lite, "/register/register.csv").decode("utf-8-sig")))
     assert (row["stn_name"], row["version"], row["freq_assgn"]) == ("'=OURS", "recorded", "98.2")
     assert fetch(lite, "/register/pending.txt") == b""
@@ -174,7 +173,7 @@ def test_pending_file_changes_nothing_until_it_is_edited(lite):
 
 
 def test_memory_does_not_grow_with_the_register(lite, monkeypatch):
-    monkeypatch.setattr(loading, "BATCH", 10)
+    monkeypatch.setattr(extracts, "_WRITTEN_AT_ONCE", 10)
     lite.record(*[sound(adm_ref_id=f"S{number}") for number in range(400)])
     size = extracts.sizes(lite.database, "SUI")["recorded.txt"]
     list(extracts.pieces(lite.database, "SUI", "recorded.txt"))

@@ -4,9 +4,11 @@ import io
 import json
 import socket
 import struct
+import time
 from datetime import timedelta
 
 import pytest
+from OpenSSL import SSL
 
 from benchmarks.rig.deployment import PASSWORD
 from benchmarks.rig.network import HOST, reserve_port
@@ -17,7 +19,7 @@ from tests.samples import GOOD
 
 pytestmark = pytest.mark.slow
 
-FOLDERS = ["check", "publications", "register", "reports"]
+OURS = ["README.txt", "check", "publications", "register", "reports"]
 
 
 def fetch(client, path):
@@ -32,6 +34,15 @@ def secured(bureau, tls):
     client.login("SUI", PASSWORD)
     client.prot_p()
     return client
+
+
+def at_each_tls_step(monkeypatch, action):
+    class Watched(SSL.Context):
+        def __init__(self, method):
+            super().__init__(method)
+            self.set_info_callback(lambda *_: action())
+
+    monkeypatch.setattr(SSL, "Context", Watched)
 
 
 @pytest.mark.parametrize("passive", [True, False])
@@ -78,12 +89,12 @@ def test_rename_is_only_a_new_label(bureau):
         client.storbinary("STOR a.txt.partial", io.BytesIO(GOOD))
         client.sendcmd("MFMT 20200101000000 a.txt.partial")
         client.rename("a.txt.partial", "a.txt")
-        assert {name: facts["size"] for name, facts in client.mlsd() if facts["type"] == "file"} == {
+        assert {name: facts["size"] for name, facts in client.mlsd() if name not in OURS} == {
             "a.txt": str(len(GOOD))
         }
         with pytest.raises(ftplib.error_perm):
             client.rename("a.txt", "check/a.txt")
-        assert "stands" in client.delete("a.txt") and client.nlst() == FOLDERS
+        assert "stands" in client.delete("a.txt") and client.nlst() == OURS
     assert bureau.reply().status == "accepted" and [row.name for row in bureau.queue()] == ["a.txt"]
 
 
@@ -120,7 +131,7 @@ def test_dry_run_is_never_taken_for_a_real_one(lite):
             client.sendcmd("STOR check\\a.txt")
             connection.sendall(GOOD)
         client.voidresp()
-        assert client.nlst("check/*.txt") == ["/check/a.txt"] and client.nlst("-la") == FOLDERS
+        assert client.nlst("check/*.txt") == ["/check/a.txt"] and client.nlst("-la") == OURS
     assert [(row.name, row.dry_run) for row in lite.queue()] == [("a.txt", True)]
 
 
@@ -153,6 +164,42 @@ def test_tls_upload_is_whole_even_from_a_client_that_just_closes(lite, tls):
             connection.sendall(data)
         assert "receipt" in client.voidresp()
         assert fetch(client, "polite.txt") == fetch(client, "abrupt.txt") == data
+
+
+@pytest.mark.parametrize("passive", [True, False])
+def test_tls_ends_properly_when_the_client_is_quicker_than_the_server(lite, tls, monkeypatch, passive):
+    # As on a busy machine, the client's next message is there before OpenSSL looks for it.
+    at_each_tls_step(monkeypatch, lambda: time.sleep(0.02))
+    with secured(lite.start("ftp", **tls.settings), tls) as client:
+        client.set_pasv(passive)
+        assert client.nlst("reports") == client.nlst("*.zip") == []
+        assert sorted(client.nlst()) == OURS
+        client.storbinary("STOR a.txt", io.BytesIO(GOOD))
+        assert fetch(client, "a.txt") == GOOD
+
+
+def test_server_rests_while_a_client_delays_its_handshake(lite, tls, monkeypatch):
+    steps = []
+    at_each_tls_step(monkeypatch, lambda: steps.append(1))
+    with secured(lite.start("ftp", **tls.settings), tls) as client:
+        plain, _ = ftplib.FTP.ntransfercmd(client, "NLST")
+        time.sleep(0.3)
+        with tls.client.wrap_socket(plain, server_hostname=HOST) as connection:
+            assert connection.makefile().read().split() == OURS
+        assert client.voidresp().startswith("226") and len(steps) < 100
+
+
+@pytest.mark.parametrize("command", ["LIST", "NLST", "RETR a.txt", "STOR b.txt"])
+@pytest.mark.parametrize("is_reset", [False, True])
+def test_data_connection_that_is_closed_before_its_handshake_is_answered(lite, tls, command, is_reset):
+    with secured(lite.start("ftp", **tls.settings), tls) as client:
+        client.storbinary("STOR a.txt", io.BytesIO(GOOD))
+        plain, _ = ftplib.FTP.ntransfercmd(client, command)
+        plain.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", is_reset, 0))
+        plain.close()
+        with pytest.raises(ftplib.Error, match=r"^(426|522)"):
+            client.voidresp()
+        assert client.voidcmd("NOOP").startswith("200")
 
 
 def test_with_a_certificate_passwords_and_data_need_tls(lite, tls):

@@ -4,6 +4,7 @@ import pytest
 
 from intake.language import LANGUAGES
 from intake.notices.reader import read_file
+from intake.notices.sms4dc import tv_channels
 from intake.notices.sms4dc_keys import INSTEAD_OF
 from tests import samples
 from tests.notices.checking import check, check_beside_good, values
@@ -36,6 +37,16 @@ def test_says_what_its_twin_says(later, twin):
     assert values(file(later)) == values(file(twin))
 
 
+@pytest.mark.parametrize(
+    ("written", "carrier"),
+    [("176", 176), ("178.75", 176), ("216", 216), ("218.75", 216), ("60.5", 60.5), ("474", 471.25)],
+)
+def test_system_l_has_its_own_channels(written, carrier):
+    (read,) = values(file(television(freq_assgn=written, tran_sys="L")))
+    assert read["t_freq_vcarr"] == carrier * 1_000_000
+    assert read["t_freq_vcarr"] in tv_channels.readings(round(float(written) * 1_000_000))  # as a target
+
+
 FAULTS = {
     "no fragment": (
         tb(5, "SUPPRESS", fragment=None, trg_adm_ref_id="A"),
@@ -56,19 +67,8 @@ FAULTS = {
     "60 minutes": (sound(lat="+466000"), "bad-value", "t_lat", "59"),
     "no frequency": (television(freq_assgn=None), "missing-key", "t_freq_assgn", "471.25"),
     "neither": (television(freq_assgn="503.3"), "bad-value", "t_freq_assgn", "carrier"),
-    "L in band I": (television(freq_assgn="53", tran_sys="L"), "bad-value", "t_freq_assgn", "carrier"),
-    "L carrier in band III": (
-        television(freq_assgn="176", tran_sys="L"),
-        "bad-value",
-        "t_freq_assgn",
-        "CR/63",
-    ),
-    "L centre in band III": (
-        television(freq_assgn="186.75", tran_sys="L"),
-        "bad-value",
-        "t_freq_assgn",
-        "CR/63",
-    ),
+    "L in band I": (television(freq_assgn="53", tran_sys="L"), "bad-value", "t_freq_assgn", "55.75, 60.5"),
+    "L3's centre": (television(freq_assgn="57.75", tran_sys="L"), "bad-value", "t_freq_assgn", "CR/63"),
     "empty fragment": (sound(fragment=""), "missing-key", "t_fragment", "GE84"),
     "mistyped TB": (tb("05", "WITHDRAW"), "unsupported-notice-type", "t_notice_type", "TB1, TB3"),
     "no offset": (television(oset_v_12=None), "missing-key", "t_oset_v_12", "t_oset_v_12=0"),

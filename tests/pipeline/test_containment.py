@@ -38,15 +38,22 @@ def test_child_is_kept_and_one_that_was_killed_is_replaced():
     assert sandbox.run(os.getpid, LITTLE) != child
 
 
-def test_proven_file_past_the_cap_is_refused_while_others_are_served(lite):
-    lite.start("smtp", "worker", "mailer").mail(letter(("winmail.dat", ENDLESS_WINMAIL)))
-    until(lambda: lite.queue()[0].attempts)
-    lite.mail(letter(("a.txt", file(sound(), adm="F")), adm="F"))
-    assert [lite.reply(number).status for number in (1, 2)] == ["accepted", "rejected"]
+@pytest.mark.usefixtures("short_allowance")
+def test_verified_file_past_the_cap_is_refused_while_others_are_served(lite):
+    lite.start("smtp", "worker", "mailer")
+    # The next mail gets this child. While it is stopped, that mail is slow however busy the machine is.
+    os.kill(child := sandbox.run(os.getpid, LITTLE), signal.SIGSTOP)
+    try:
+        lite.mail(letter(("winmail.dat", ENDLESS_WINMAIL)))
+        until(lambda: lite.queue()[0].attempts)
+        lite.mail(letter(("a.txt", file(sound(), adm="F")), adm="F"))
+        assert lite.reply().status == "accepted"
+    finally:
+        os.kill(child, signal.SIGCONT)
     assert codes(lite.reply(2).report) == ["limit-exceeded"]
 
 
-def test_forgeries_in_many_names_leave_a_thread_for_the_proven(lite):
+def test_forgeries_in_many_names_leave_a_thread_for_the_verified(lite):
     lite.start("smtp", "worker", "mailer", trusted_networks="").enrol("D")
     lite.enrol("I")
     for adm in "F", "D", "I":
@@ -57,7 +64,7 @@ def test_forgeries_in_many_names_leave_a_thread_for_the_proven(lite):
 
 def test_long_queue_of_one_administration_starves_no_other(lite):
     for adm in "SUI", "SUI", "SUI", "F":
-        lite.desk.submit(
+        lite.operator.submit(
             "a.txt", GOOD.replace(b"t_adm=SUI", f"t_adm={adm}\nt_email_addr=a@b.example".encode())
         )
     lite.start("worker").settled()

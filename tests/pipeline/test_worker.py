@@ -8,8 +8,7 @@ from intake.errors import IntakeError
 from intake.pipeline.process import process
 from intake.pipeline.worker import ATTEMPTS, Worker
 from intake.store import queue
-from intake.store.db import locks
-from intake.store.db import notify as wakeups
+from intake.store.db import locks, notify
 from tests.samples import GOOD, file, modify, notice, sound
 from tests.unpack.wrappings import zipped
 
@@ -23,7 +22,7 @@ def test_many_workers_keep_each_administration_in_order(bureau):
     for number in range(10):
         for adm in "SUI", "F", "D":
             link = modify(old_adm_ref_id=number - 1, adm_ref_id=number) if number else sound(adm_ref_id=0)
-            bureau.desk.submit(f"{number}.txt", file(link, sound(freq_assgn=100 + number / 10), adm=adm))
+            bureau.operator.submit(f"{number}.txt", file(link, sound(freq_assgn=100 + number / 10), adm=adm))
 
     def drain(_):
         worker = Worker(bureau.installation)
@@ -39,7 +38,7 @@ def test_many_workers_keep_each_administration_in_order(bureau):
 
 def test_busy_administration_holds_up_no_other(bureau):
     for adm in "SUI", "F":
-        bureau.desk.submit("a.txt", file(sound(), adm=adm))
+        bureau.operator.submit("a.txt", file(sound(), adm=adm))
     with locks.try_lock(bureau.database, "queue-SUI"):
         assert [Worker(bureau.installation).step() for _ in range(2)] == [True, False]
     assert [row.state for row in bureau.queue()] == ["queued", "done"]
@@ -47,7 +46,7 @@ def test_busy_administration_holds_up_no_other(bureau):
 
 def test_two_workers_that_both_think_a_file_theirs_apply_it_once(bureau):
     bureau.record(sound(adm_ref_id="A"))
-    bureau.desk.submit(
+    bureau.operator.submit(
         "a.txt",
         file(
             notice("SUPPRESS", plan="GE84", adm_ref_id="A"), sound(adm_ref_id="A"), email_addr="a@b.example"
@@ -60,18 +59,18 @@ def test_two_workers_that_both_think_a_file_theirs_apply_it_once(bureau):
 
 
 def test_file_discarded_while_in_hand_is_not_applied(bureau):
-    (receipt,) = bureau.desk.submit("a.txt", GOOD)
+    (receipt,) = bureau.operator.submit("a.txt", GOOD)
     claimed = claim(bureau)
-    bureau.desk.discard(receipt)
+    bureau.operator.discard(receipt)
     process(bureau.installation, claimed)
     assert bureau.register() == []
     with pytest.raises(IntakeError, match="is discarded"):
-        bureau.desk.release(receipt)
+        bureau.operator.release(receipt)
 
 
 def test_file_that_kills_three_workers_is_parked_and_steps_aside(bureau):
     bureau.configure(operator_address="desk@bureau.example").enrol()
-    bureau.desk.submit("a.txt", GOOD)
+    bureau.operator.submit("a.txt", GOOD)
     for _ in range(ATTEMPTS):
         claim(bureau)  # all that a worker leaves behind when it dies
     bureau.accept(sound(freq_assgn="101"))
@@ -88,18 +87,18 @@ def test_failure_undoes_its_whole_file_and_a_retry_resumes_there(bureau, tmp_pat
     template.write_text("{{ 1 // (report.file != '2.txt') }}")
     bureau.configure(templates_dir=tmp_path / "own").enrol()
     archive = zipped(*((f"{number}.txt", file(sound(adm_ref_id=number))) for number in (1, 2, 3)))
-    (receipt,) = bureau.desk.submit("a.zip", archive)
+    (receipt,) = bureau.operator.submit("a.zip", archive)
     assert len(bureau.reports(receipt)) == 1 == len(bureau.register())
     assert bureau.queue()[0].state == "failed" and "ZeroDivisionError" in bureau.queue()[0].note
     assert [one.recipient for one in bureau.outbox()] == ["notices@sui.example", "postmaster@localhost"]
-    bureau.configure(templates_dir=None).desk.retry(receipt)
+    bureau.configure(templates_dir=None).operator.retry(receipt)
     assert [report["status"] for report in bureau.reports(receipt)] == ["accepted"] * 3
     assert [found["adm_ref_id"] for found in bureau.register()] == ["1", "2", "3"]
 
 
 def test_archive_from_a_disk_is_queued_for_each_administration_in_it(bureau):
     archive = zipped(("a", GOOD), ("b", file(sound(), adm="F")), ("c", file(sound(), adm=None)))
-    reports = [bureau.reports(receipt) for receipt in bureau.desk.submit("a.zip", archive)]
+    reports = [bureau.reports(receipt) for receipt in bureau.operator.submit("a.zip", archive)]
     assert [[(one["file"], one["adm"], one["status"]) for one in some] for some in reports] == [
         [("a", "SUI", "accepted")],
         [("b", "F", "accepted")],
@@ -108,12 +107,12 @@ def test_archive_from_a_disk_is_queued_for_each_administration_in_it(bureau):
 
 
 def test_a_commit_wakes_a_waiting_worker(bureau):
-    listener = wakeups.Listener(bureau.database, wakeups.QUEUE)
+    listener = notify.Listener(bureau.database, notify.QUEUE)
     for _ in range(2):
         listener.wait(0)
     waiting = threading.Thread(target=listener.wait, args=[600], daemon=True)
     waiting.start()
-    bureau.desk.submit("a.txt", GOOD)
+    bureau.operator.submit("a.txt", GOOD)
     waiting.join(30)
     assert not waiting.is_alive()
     listener.close()

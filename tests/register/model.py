@@ -16,7 +16,7 @@ class Version(NamedTuple):
     frequency: float
     power: int
     agreed: tuple = ()
-    copied: bool = False  # by a CONFORM, which gives it other keys than an ADD does
+    copied: bool | str = False  # by a CONFORM, which gives it other keys than an ADD does
 
 
 @dataclass(eq=False)
@@ -26,14 +26,23 @@ class Station:
     serial: str | None
     recorded: Version | None = None
     pending: Version | None = None
-    in_part_a: bool = False
+    number: str | None = None
+    proposal: set = field(default_factory=set)  # holds "published" once the pending version was in Part A
     recorded_by_operator: bool = False
     last_turn: tuple = ()  # of the latest receipt that targeted it
     changes: list = field(default_factory=list)  # the notices that changed it, since the last return
+    earlier: list = field(default_factory=list)  # its state before each step that still stands
+
+    def state(self):
+        names = "serial", "recorded", "pending", "proposal", "recorded_by_operator"
+        return {name: getattr(self, name) for name in names}
 
     def is_called(self, name):
         frequencies = [version.frequency for version in (self.recorded, self.pending) if version]
         return bool(frequencies) and (name == self.serial or name in frequencies)
+
+
+UNBORN = {"serial": None, "recorded": None, "pending": None}  # the state of a station before it is added
 
 
 class Notice(NamedTuple):
@@ -93,6 +102,14 @@ class Register:
         """Returns the station. A refusal changes nothing."""
         return getattr(self, f"_{notice.action.lower()}")(notice)
 
+    def undo(self, one):
+        if not one.earlier:
+            raise Refused
+        state = one.earlier[-1]
+        for version in filter(None, (state["recorded"], state["pending"])):
+            self._check_free(one, state["serial"], version)
+        vars(one).update(one.earlier.pop())
+
     def _find(self, kind, plans, name):
         found = [
             one for one in self.stations if one.kind == kind and one.plan in plans and one.is_called(name)
@@ -123,7 +140,7 @@ class Register:
             self._check_free(one, serial, version)
         one.serial = serial
         if version != (one.pending or one.recorded):
-            one.pending, one.in_part_a = None if version == one.recorded else version, False
+            one.pending, one.proposal = None if version == one.recorded else version, set()
             one.recorded_by_operator = False
         return one
 
@@ -157,7 +174,9 @@ class Register:
         version = source.recorded._replace(agreed=notice.version.agreed, copied=True)
         if notice.target is None:
             return self._create(notice.kind, None, notice.serial, version)
-        return self._replace(self._find(notice.kind, [None], notice.target), notice.serial, version)
+        target = self._find(notice.kind, [None], notice.target)
+        copied = (target.pending or target.recorded).copied or "with a notified t_d_inuse"
+        return self._replace(target, notice.serial, version._replace(copied=copied))
 
     def _coordination(self, notice):
         one = self._target(notice)
@@ -174,7 +193,7 @@ class Register:
 
     def _partb(self, notice):
         one = self._target(notice)
-        if one.pending and one.in_part_a:
+        if one.pending and one.proposal:
             one.recorded, one.pending, one.recorded_by_operator = one.pending, None, False
         elif one.pending or not one.recorded_by_operator:
             raise Refused
@@ -190,6 +209,9 @@ class Reader:
     def read(self, entries):
         for entry in sorted((one for one in entries if one.plan != "ART12"), key=lambda one: one.part != "B"):
             number, content = entry.assgn_id, entry.content
+            if (entry.part, entry.action) == ("suppressions", "UNDO"):
+                del self.recorded[number]
+                continue
             assert (entry.action == "ADD") == (number not in self.recorded | self.proposed), entry.action
             if entry.part == "A":
                 self.proposed[number] = content.frequency / 1e6, content.erp_h_dbw

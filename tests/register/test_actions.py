@@ -187,9 +187,12 @@ def test_serials_can_be_swapped_in_one_file(bureau):
 def test_part_b_follows_part_a(bureau):
     part_b = notice("PARTB", adm_ref_id="A")
     assert codes(bureau.send(sound(agreed("F"), adm_ref_id="A"), part_b)) == ["wrong-state"]
-    bureau.desk.publish()
-    assert codes(bureau.send(modify(adm_ref_id="A", erp_h_dbw="33"), part_b)) == ["wrong-state"]
-    bureau.desk.publish()
+    bureau.operator.publish()
+    assert codes(bureau.send(modify(adm_ref_id="A", erp_h_dbw="33"), part_b)) == [
+        "unusual-value",
+        "wrong-state",
+    ]
+    bureau.operator.publish()
     bureau.accept(notice("COORDINATION", agreed("D"), plan="GE84", adm_ref_id="A"))
     bureau.accept(notice("PARTB", agreed("I"), adm_ref_id="A"))
     found = bureau.only()
@@ -211,8 +214,8 @@ def test_dry_run_sees_its_own_effects_and_leaves_none(bureau):
 
 def test_part_b_warns_of_a_dropped_administration_and_is_no_change_once_an_operator_has_recorded(bureau):
     bureau.accept(sound(agreed("F"), adm_ref_id="A"), sound(adm_ref_id="B"))
-    bureau.desk.publish()
-    bureau.desk.decide(bureau.register()[1]["assgn_id"], None, record=True)
+    bureau.operator.publish()
+    bureau.decide(bureau.register()[1]["assgn_id"], None, record=True)
     report = bureau.accept(notice("PARTB", agreed("I"), adm_ref_id="A"), notice("PARTB", adm_ref_id="B"))
     assert codes(report) == ["unusual-value", "no-change"]
     assert codes(bureau.send(notice("PARTB", agreed("I"), adm_ref_id="B"))) == ["wrong-state"]
@@ -221,19 +224,19 @@ def test_part_b_warns_of_a_dropped_administration_and_is_no_change_once_an_opera
 def test_new_remarks_are_kept_and_make_no_new_version_to_publish(bureau):
     bureau.record(sound(adm_ref_id="R", remarks="Old"))
     bureau.accept(sound(adm_ref_id="P"))
-    bureau.desk.publish()
+    bureau.operator.publish()
     report = bureau.accept(modify(adm_ref_id="R", remarks="New"), modify(adm_ref_id="P", remarks="New"))
     recorded, pending = bureau.register()
-    assert codes(report) == ["no-change"] * 2 and bureau.desk.preview().entries == []
+    assert codes(report) == ["no-change"] * 2 and bureau.operator.preview().entries == []
     assert (recorded["pending"], bureau.history(recorded["assgn_id"])[-1]["note"]) == (None, "New")
     assert pending["pending"]["remarks"] == ["New"] and bureau.accept(notice("PARTB", adm_ref_id="P"))
 
 
 def test_remarks_are_kept_beside_a_new_serial(bureau):
     bureau.accept(sound(adm_ref_id="A", remarks="Old"))
-    bureau.desk.publish()
+    bureau.operator.publish()
     bureau.accept(modify(old_adm_ref_id="A", adm_ref_id="B", remarks="New"))
-    assert bureau.only()["pending"]["remarks"] == ["New"] and bureau.desk.preview().entries == []
+    assert bureau.only()["pending"]["remarks"] == ["New"] and bureau.operator.preview().entries == []
     bureau.accept(notice("PARTB", adm_ref_id="B"))
 
 
@@ -246,6 +249,6 @@ def test_conform_keeps_the_targets_date_if_the_source_has_none(bureau):
 def test_history_starts_from_what_was_in_force(bureau):
     bureau.record(sound(adm_ref_id="A"))
     number = bureau.accept(modify(adm_ref_id="A", erp_h_dbw="45"))["notices"][0]["assgn_id"]
-    bureau.desk.decide(number, "Too strong", record=False)
+    bureau.decide(number, "Too strong", record=False)
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"))
     assert bureau.history(number)[-1]["changes"] == ["t_erp_h_dbw: 30 → 33"]

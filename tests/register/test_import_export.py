@@ -1,8 +1,7 @@
 import io
 
 from intake.notices.reader import Policy, read_file
-from intake.register import import_export as transfer
-from intake.register import loading
+from intake.register import import_export, loading
 from intake.register.saving import numbers_of_year
 from tests.samples import UNDER_ARTICLE_12, agreed, diagram, modify, sound, television, text
 
@@ -12,7 +11,7 @@ FIRST = numbers_of_year()[0]
 def export(bureau, adm="SUI"):
     warnings = []
     with bureau.database.reading() as connection:
-        return b"".join(transfer.export_file(connection, adm, warnings.append)), warnings
+        return b"".join(import_export.export_file(connection, adm, warnings.append)), warnings
 
 
 def faults(imported):
@@ -36,7 +35,7 @@ def test_export_is_standard_and_loads_again(bureau, lite):
 
 def test_export_warns_of_a_remark_that_it_cannot_hold(bureau):
     number = bureau.submit(text(sound(remarks="Łeba")).encode())["notices"][0]["assgn_id"]
-    bureau.desk.decide(number, None, record=True)
+    bureau.decide(number, None, record=True)
     data, (warning,) = export(bureau)
     assert b"t_remarks=?eba" in data and number in warning
 

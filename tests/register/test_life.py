@@ -9,14 +9,16 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from intake import clock
+from intake.errors import IntakeError
+from intake.register.undo import Selection
 from intake.store import queue
 from tests.bureau import Bureau
-from tests.register.model import FREQUENCIES, Notice, Reader, Refused, Register, Station, Version
+from tests.register.model import FREQUENCIES, UNBORN, Notice, Reader, Refused, Register, Station, Version
 from tests.samples import file
 
 pytestmark = pytest.mark.slow
@@ -96,7 +98,12 @@ class Life(RuleBasedStateMachine):
             self.bureau.record(
                 Notice("ADD", "T01", "ST61", target=None, serial=serial, version=version).text()
             )
-            self.model.stations.append(Station(kind="T01", plan="ST61", serial=serial, recorded=version))
+            number = self.bureau.register()[-1]["assgn_id"]
+            self.model.stations.append(
+                Station(
+                    kind="T01", plan="ST61", serial=serial, recorded=version, number=number, earlier=[UNBORN]
+                )
+            )
         self.reader.recorded = {one["assgn_id"]: shown(one["recorded"]) for one in self.bureau.register()}
 
     def compose(self, notices, slips=None):
@@ -113,16 +120,20 @@ class Life(RuleBasedStateMachine):
                 assert any(finding["severity"] == "error" for finding in verdict["findings"])
             elif re.search("Already accepted", str(verdict["findings"])):
                 station, changes = self.applied[notice]
-                assert set(station.changes[changes:]) <= set(notices[place + 1 :]), (
-                    "a new notice is swallowed"
-                )
+                since = set(station.changes[changes:])
+                if notice.action in ("ADD", "MODIFY"):  # a PARTB leaves their values as they are
+                    since = {one for one in since if one == "undo" or one.action != "PARTB"}
+                assert since <= set(notices[place + 1 :]), "a new notice is swallowed"
             else:
-                self.act(notice, turn)
+                self.act(notice, verdict, turn)
         return report["status"]
 
-    def act(self, notice, turn):
-        before = self.model.picture()
+    def act(self, notice, verdict, turn):
+        before, states = self.model.picture(), {one: one.state() for one in self.model.stations}
         station = self.model.apply(notice)
+        station.number = verdict["assgn_id"]
+        if "already says" not in str(verdict["findings"]):
+            station.earlier.append(states.get(station, UNBORN))
         assert station.last_turn <= turn, "a late file overrules a later one"
         station.last_turn = turn
         if self.model.picture() != before:
@@ -140,7 +151,7 @@ class Life(RuleBasedStateMachine):
             assert self.model.picture() == expected.picture()
 
     @rule(random=randoms, mistyped=st.booleans(), at_once=st.booleans())
-    def send_with_slips_and_mend(self, random, mistyped, at_once):
+    def send_with_slips_and_correct(self, random, mistyped, at_once):
         notices, expected = right_file(random, self.model)
         slips = {place: {"d_adm_ntc": "never"} for place in range(len(notices)) if random.random() < 0.3}
         if mistyped:  # then nothing says which station the rejected notice means
@@ -149,8 +160,8 @@ class Life(RuleBasedStateMachine):
         if not slips:
             return
         self.send(*self.compose(notices, slips))
-        mended = self.compose(notices)
-        if at_once and self.send(*mended) == "accepted":
+        corrected = self.compose(notices)
+        if at_once and self.send(*corrected) == "accepted":
             assert sorted(map(str, self.model.picture())) == sorted(map(str, expected.picture()))
 
     @precondition(lambda self: self.sent)
@@ -173,7 +184,7 @@ class Life(RuleBasedStateMachine):
     @rule(random=randoms)
     def hold(self, random):
         if notices := right_file(random, self.model)[0]:
-            (receipt,) = self.bureau.desk.submit(f"held-{len(self.sent)}", self.compose(notices)[1])
+            (receipt,) = self.bureau.operator.submit(f"held-{len(self.sent)}", self.compose(notices)[1])
             with self.bureau.database.writing() as connection:
                 queue.change(connection, queue.get(connection, receipt).id, state=queue.HELD)
             self.held.append((notices, receipt))
@@ -182,7 +193,7 @@ class Life(RuleBasedStateMachine):
     @rule(random=randoms)
     def release(self, random):
         notices, receipt = self.held.pop(random.randrange(len(self.held)))
-        self.bureau.desk.release(receipt)
+        self.bureau.operator.release(receipt)
         self.follow(notices, *self.bureau.reports(receipt))
 
     @precondition(lambda self: any(one.pending for one in self.model.live))
@@ -190,7 +201,8 @@ class Life(RuleBasedStateMachine):
     def decide(self, random, record):
         pairs = zip(self.model.live, self.bureau.register(), strict=True)
         station, real = random.choice([pair for pair in pairs if pair[0].pending])
-        self.bureau.desk.decide(real["assgn_id"], "Examined", record=record)
+        self.bureau.decide(real["assgn_id"], "Examined", record=record)
+        station.earlier.append(station.state())
         if record:
             station.recorded, station.recorded_by_operator = station.pending, True
         else:
@@ -198,11 +210,39 @@ class Life(RuleBasedStateMachine):
             self.applied |= {notice: (one, 0) for notice, (one, _) in self.applied.items() if one is station}
         station.pending = None
 
+    @rule(random=randoms)
+    def undo(self, random):
+        station = random.choice(self.model.stations)
+        selection = Selection(numbers=(station.number,))
+        try:
+            self.model.undo(station)
+        except Refused:
+            with pytest.raises(IntakeError):
+                self.bureau.operator.undo(selection, "A mistake")
+        else:
+            self.bureau.operator.undo(selection, "A mistake")
+            station.changes.append("undo")
+
+    @rule(random=randoms)
+    def send_a_file_and_undo_its_receipt(self, random):
+        if not (notices := right_file(random, self.model)[0]):
+            return
+        before, steps = self.bureau.register(), {one: len(one.earlier) for one in self.model.stations}
+        report = self.bureau.submit(self.compose(notices)[1])
+        self.follow(notices, report)
+        if touched := [one for one in self.model.stations if len(one.earlier) > steps.get(one, 0)]:
+            self.bureau.operator.undo(Selection(receipt=report["receipt"]), "A mistake")
+        for station in touched:
+            while len(station.earlier) > steps.get(station, 0):
+                vars(station).update(station.earlier.pop())
+            station.changes.append("undo")
+        assert self.bureau.register() == before
+
     @rule()
     def publish(self):
-        self.reader.read(self.bureau.desk.publish().entries)
+        self.reader.read(self.bureau.operator.publish().entries)
         for station in self.model.live:
-            station.in_part_a = True
+            station.proposal.add("published")
         planned = {one["assgn_id"]: one for one in self.bureau.register() if one["plan"]}
         recorded = {number: shown(one["recorded"]) for number, one in planned.items() if one["recorded"]}
         proposed = {number: shown(one["pending"])[:2] for number, one in planned.items() if one["pending"]}
@@ -226,5 +266,6 @@ TestLife = Life.TestCase
 TestLife.settings = settings(
     max_examples=int(os.environ.get("STORIES", 12)),
     stateful_step_count=30,
+    phases=[Phase.generate],  # a story is played from seeds, which do not shrink
     suppress_health_check=list(HealthCheck),
 )

@@ -33,10 +33,10 @@ def test_each_part_is_in_order_of_receipt_and_nothing_comes_twice(bureau):
     bureau.accept(sound(adm_ref_id="Y"), adm="F")
     bureau.submit(file(sound(adm_ref_id="BY POST", freq_assgn="99")), received=date(2020, 1, 6))
     expected = [("A", "BY POST"), ("A", "Z"), ("A", "Y"), ("article-12", "R"), ("suppressions", "OLD")]
-    assert listed(bureau.desk.preview()) == listed(bureau.desk.publish()) == expected
-    assert listed(bureau.desk.publish()) == []
+    assert listed(bureau.operator.preview()) == listed(bureau.operator.publish()) == expected
+    assert listed(bureau.operator.publish()) == []
     bureau.accept(notice("PARTB", adm_ref_id="Z"))
-    second = bureau.desk.publish()
+    second = bureau.operator.publish()
     assert (second.number, listed(second)) == (2, [("B", "Z")])
 
 
@@ -46,10 +46,10 @@ def test_only_the_version_that_stands_is_published(bureau):
     returned, recorded = bureau.accept(sound(adm_ref_id="C"), sound(adm_ref_id="D", **UNDER_ARTICLE_12))[
         "notices"
     ]
-    bureau.desk.decide(returned["assgn_id"], "No", record=False)
-    bureau.desk.decide(recorded["assgn_id"], None, record=True)
+    bureau.decide(returned["assgn_id"], "No", record=False)
+    bureau.decide(recorded["assgn_id"], None, record=True)
     assert outlook(bureau).counts == {"A": 2, "B": 0, "article-12": 1, "suppressions": 0}
-    entries = bureau.desk.publish().entries
+    entries = bureau.operator.publish().entries
     assert [(one.serial, one.content.erp_h_dbw, one.content.coordination) for one in entries] == [
         ("B", 30, ("F",)),
         ("A", 33, ()),
@@ -59,12 +59,12 @@ def test_only_the_version_that_stands_is_published(bureau):
 
 def test_publication_stops_before_a_receipt_that_is_still_queued(bureau):
     bureau.accept(sound(adm_ref_id="FIRST"))
-    (waiting,) = bureau.desk.submit("a.txt", file(sound(adm_ref_id="SECOND"), adm="F"))
+    (waiting,) = bureau.operator.submit("a.txt", file(sound(adm_ref_id="SECOND"), adm="F"))
     bureau.accept(sound(adm_ref_id="THIRD"))
-    draft = bureau.desk.publish()
+    draft = bureau.operator.publish()
     assert (listed(draft), draft.stopped_before) == ([("A", "FIRST")], waiting)
     bureau.reports(waiting)
-    assert listed(bureau.desk.publish()) == [("A", "SECOND"), ("A", "THIRD")]
+    assert listed(bureau.operator.publish()) == [("A", "SECOND"), ("A", "THIRD")]
 
 
 def test_what_is_issued_is_what_was_previewed(bureau):
@@ -72,13 +72,13 @@ def test_what_is_issued_is_what_was_previewed(bureau):
     seen = outlook(bureau).fingerprint
     bureau.accept(sound(adm_ref_id="B"))
     with pytest.raises(IntakeError, match="since the preview"):
-        bureau.desk.publish(seen)
-    assert len(bureau.desk.publish(outlook(bureau).fingerprint).entries) == 2
+        bureau.operator.publish(seen)
+    assert len(bureau.operator.publish(outlook(bureau).fingerprint).entries) == 2
 
 
 def test_stored_publication_has_no_remarks_and_keeps_text_as_text(bureau):
     bureau.accept(sound(stn_name="=1+<b>1</b>", adm_ref_id="@A", erp_h_dbw="-3", remarks="CONFIDENTIAL"))
-    bureau.desk.publish()
+    bureau.operator.publish()
     bureau.accept(notice("SUPPRESS", plan="GE84", adm_ref_id="@A"))
     html, table = fetch(bureau, 1, "html"), fetch(bureau, 1, "csv")
     assert "=1+&lt;b&gt;1" in html and "CONFIDENTIAL" not in html + table
@@ -91,8 +91,8 @@ def test_each_administration_is_told_of_its_own_alone(lite):
     lite.start("mailer").edit("F", language="fr")
     lite.accept(sound(stn_name="SWISS"))
     number = lite.accept(sound(stn_name="FRENCH"), adm="F")["notices"][0]["assgn_id"]
-    lite.desk.publish()
-    lite.desk.decide(number, "Trop près\nde la frontière", record=False)
+    lite.operator.publish()
+    lite.decide(number, "Trop près\nde la frontière", record=False)
     french, swiss, returned = (lite.reply(count) for count in (3, 4, 5))
     assert (french.to, french.status, returned.status) == (["notices@f.example"], "published", "returned")
     assert "FRENCH" in french.body() and "Partie A" in french.body() and "SWISS" not in french.body()
@@ -102,13 +102,13 @@ def test_each_administration_is_told_of_its_own_alone(lite):
 
 def issued(bureau):
     return [
-        (one.part, one.action, one.serial, one.content.erp_h_dbw) for one in bureau.desk.publish().entries
+        (one.part, one.action, one.serial, one.content.erp_h_dbw) for one in bureau.operator.publish().entries
     ]
 
 
 def decide(bureau, serial, record):
     (number,) = [one["assgn_id"] for one in bureau.register() if one["adm_ref_id"] == serial]
-    bureau.desk.decide(number, "Examined", record=record)
+    bureau.decide(number, "Examined", record=record)
 
 
 def test_station_never_published_is_an_addition_or_nothing(bureau):
@@ -121,7 +121,7 @@ def test_station_never_published_is_an_addition_or_nothing(bureau):
 def test_end_of_a_published_proposal_is_published(bureau):
     bureau.record(*(sound(adm_ref_id=serial) for serial in "ABC"))
     bureau.accept(*(modify(adm_ref_id=serial, erp_h_dbw="45") for serial in "ABC"))
-    bureau.desk.publish()
+    bureau.operator.publish()
     bureau.accept(modify(adm_ref_id="A"))
     decide(bureau, "B", record=False)
     decide(bureau, "C", record=True)

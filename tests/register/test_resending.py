@@ -5,8 +5,8 @@ from sqlalchemy import update
 
 from intake import clock
 from intake.errors import IntakeError
+from intake.notices.digest import digest
 from intake.notices.reader import read_file
-from intake.register.resending import record as resends
 from intake.store.tables import accepted_notices
 from tests.samples import (
     GOOD,
@@ -22,7 +22,8 @@ from tests.samples import (
     sound,
 )
 
-BAD, MENDED = sound(freq_assgn="101", polar="X"), sound(freq_assgn="101")
+BAD, CORRECTED = sound(freq_assgn="101", polar="X"), sound(freq_assgn="101")
+RETURNED = "unusual-value"  # the warning on a returned notice that is applied once more
 REPLACE = notice("SUPPRESS", plan="GE84", adm_ref_id="A"), sound(adm_ref_id="A", erp_h_dbw="33")
 SWAP = [notice("ADMINID", plan="GE84", old_adm_ref_id=old, adm_ref_id=new) for old, new in ("AT", "BA", "TB")]
 
@@ -32,7 +33,7 @@ def test_resent_notices_are_not_applied_twice(bureau, notices):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
     first, before = bureau.send(*notices, BAD), bureau.register()
     assert bureau.send(*notices, BAD)["status"] == "partly-accepted"
-    last = bureau.submit(file(*notices, MENDED).replace(b"=", b" = "))
+    last = bureau.submit(file(*notices, CORRECTED).replace(b"=", b" = "))
     assert said(last).count(first["receipt"]) == len(notices) and bureau.register()[:-1] == before
     assert [one["assgn_id"] for one in last["notices"][:-1]] == [
         one["assgn_id"] for one in first["notices"][:-1]
@@ -44,7 +45,7 @@ def test_repeat_after_a_later_change_has_two_readings(bureau):
     wanted = modify(adm_ref_id="A", erp_h_dbw="33")
     bureau.send(wanted, BAD)
     later = bureau.accept(modify(adm_ref_id="A", erp_h_dbw="35"))
-    report = bureau.send(wanted, MENDED)
+    report = bureau.send(wanted, CORRECTED)
     assert (
         codes(report) == ["wrong-state"]
         and later["receipt"] in said(report)
@@ -91,12 +92,12 @@ def test_report_gives_the_last_day_for_a_resend_and_what_comes_next(lite):
 )
 def test_what_depends_on_a_rejected_notice_waits(bureau, rejected):
     bureau.record(sound(adm_ref_id="A"))
-    report = bureau.send(rejected, *REPLACE, MENDED)
-    assert codes(report)[1:] == ["wrong-state"] * 2 and "as notice 1" in said(report)
+    report = bureau.send(rejected, *REPLACE, CORRECTED)
+    assert codes(report)[1:] == ["wrong-state"] * 2 and "Correct notice 1" in said(report)
     assert serials(bureau) == [("A", None), (None, 30)]
 
 
-def test_a_mended_notice_does_not_undo_the_one_that_follows_it(bureau):
+def test_a_corrected_notice_does_not_undo_the_one_that_follows_it(bureau):
     bureau.accept(sound(adm_ref_id="A"))
     listing = notice("COORDINATION", agreed("F"), plan="GE84", adm_ref_id="A")
     bureau.send(modify(adm_ref_id="A", erp_h_dbw="high"), listing)
@@ -111,7 +112,7 @@ def serials(bureau):
     ]
 
 
-def test_a_mended_notice_does_not_undo_a_swap_below_it(bureau):
+def test_a_corrected_notice_does_not_undo_a_swap_below_it(bureau):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
     bureau.send(modify(erp_h_dbw="high"), *SWAP)
     bureau.accept(modify(erp_h_dbw="33"), *SWAP)
@@ -119,7 +120,7 @@ def test_a_mended_notice_does_not_undo_a_swap_below_it(bureau):
 
 
 @pytest.mark.parametrize("below", [REPLACE, SWAP], ids=["suppress then add", "swap"])
-def test_a_mended_notice_never_hits_what_took_its_serial_afterwards(bureau, below):
+def test_a_corrected_notice_never_hits_what_took_its_serial_afterwards(bureau, below):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
     bureau.send(modify(adm_ref_id="mistyped", freq_assgn="105"), *below)
     before = bureau.register()
@@ -127,7 +128,7 @@ def test_a_mended_notice_never_hits_what_took_its_serial_afterwards(bureau, belo
     assert codes(report) == ["wrong-state"] + ["no-change"] * len(below) and bureau.register() == before
 
 
-def test_a_mended_add_does_not_revive_what_a_notice_below_it_has_suppressed(bureau):
+def test_a_corrected_add_does_not_revive_what_a_notice_below_it_has_suppressed(bureau):
     bureau.record(sound(adm_ref_id="A"))
     bureau.send(sound(polar="X"), REPLACE[0])
     assert codes(bureau.send(sound(), REPLACE[0])) == ["wrong-state", "no-change"] and bureau.register() == []
@@ -142,7 +143,7 @@ def test_twin_of_an_accepted_notice_is_not_swallowed(bureau):
 def test_a_return_does_not_run_a_swap_again(bureau):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
     number = bureau.accept(*SWAP, modify(adm_ref_id="B", erp_h_dbw="45"))["notices"][-1]["assgn_id"]
-    bureau.desk.decide(number, "No", record=False)
+    bureau.decide(number, "No", record=False)
     bureau.accept(*SWAP, modify(adm_ref_id="B", erp_h_dbw="33"))
     assert serials(bureau) == [("B", 33), ("A", None)]
 
@@ -150,13 +151,13 @@ def test_a_return_does_not_run_a_swap_again(bureau):
 def test_returned_notice_does_not_undo_what_came_after_the_return(bureau):
     bureau.record(sound(adm_ref_id="A"))
     data = file(modify(adm_ref_id="A", erp_h_dbw="45"))
-    bureau.desk.decide(bureau.submit(data)["notices"][0]["assgn_id"], "No", record=False)
+    bureau.decide(bureau.submit(data)["notices"][0]["assgn_id"], "No", record=False)
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"))
     assert codes(bureau.submit(data)) == ["wrong-state"]
 
 
 def give_back(bureau):
-    bureau.desk.decide(bureau.register()[0]["assgn_id"], "No", record=False)
+    bureau.decide(bureau.register()[0]["assgn_id"], "No", record=False)
 
 
 def test_a_return_does_not_revive_what_the_sender_withdrew(bureau):
@@ -184,7 +185,7 @@ def test_every_file_that_built_a_returned_assignment_can_come_again(bureau):
     before = bureau.only()["pending"]
     give_back(bureau)
     assert "returned it" in said(bureau.send(REPLACE[0]))
-    assert codes(bureau.send_each(*story)) == [] and bureau.only()["pending"] == before
+    assert codes(bureau.send_each(*story)) == [RETURNED] * 3 and bureau.only()["pending"] == before
 
 
 def test_returned_notice_that_gave_only_a_serial_is_applied_again(bureau):
@@ -192,17 +193,17 @@ def test_returned_notice_that_gave_only_a_serial_is_applied_again(bureau):
     bureau.accept(modify(erp_h_dbw="40"))
     bureau.send(named := modify(adm_ref_id="A", erp_h_dbw="40"), BAD)
     give_back(bureau)
-    assert codes(bureau.accept(named)) == [] and serials(bureau) == [("A", 40)]
+    assert codes(bureau.accept(named)) == [RETURNED] and serials(bureau) == [("A", 40)]
 
 
 def test_part_b_for_a_returned_proposal_is_refused(bureau):
-    bureau.desk.decide(bureau.accept(sound(adm_ref_id="A"))["notices"][0]["assgn_id"], None, record=True)
+    bureau.decide(bureau.accept(sound(adm_ref_id="A"))["notices"][0]["assgn_id"], None, record=True)
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="45"))
     give_back(bureau)
     assert codes(bureau.send(notice("PARTB", adm_ref_id="A"))) == ["wrong-state"]
 
 
-def test_mended_serial_does_not_overwrite_the_notice_below(bureau):
+def test_corrected_serial_does_not_overwrite_the_notice_below(bureau):
     bureau.record(sound(adm_ref_id="A"))
     below = modify(erp_h_dbw="45")
     bureau.send(modify(adm_ref_id="AA", freq_assgn="99"), below)
@@ -211,10 +212,10 @@ def test_mended_serial_does_not_overwrite_the_notice_below(bureau):
 
 def test_a_return_after_a_year_still_protects_the_rest_of_the_file(bureau):
     bureau.record(sound(adm_ref_id="A"))
-    data = file(*REPLACE, MENDED)
+    data = file(*REPLACE, CORRECTED)
     first = bureau.submit(data, received=clock.now().date() - timedelta(365))
-    bureau.desk.decide(first["notices"][2]["assgn_id"], "No", record=False)
-    assert codes(bureau.submit(data)) == ["no-change"] * 2
+    bureau.decide(first["notices"][2]["assgn_id"], "No", record=False)
+    assert codes(bureau.submit(data)) == ["no-change", "no-change", RETURNED]
 
 
 def test_late_file_yields_even_to_a_notice_that_changed_nothing(bureau):
@@ -227,11 +228,11 @@ def test_late_file_yields_even_to_a_notice_that_changed_nothing(bureau):
     assert serials(bureau) == [("A", None), ("B", 45)]
 
 
-def test_a_return_reopens_the_mended_file_too(bureau):
+def test_a_return_reopens_the_corrected_file_too(bureau):
     number = bureau.send(sound(), BAD)["notices"][0]["assgn_id"]
-    bureau.accept(sound(), MENDED)
-    bureau.desk.decide(number, "No", record=False)
-    assert codes(bureau.accept(sound(), MENDED)) == ["no-change"] and len(bureau.register()) == 2
+    bureau.accept(sound(), CORRECTED)
+    bureau.decide(number, "No", record=False)
+    assert codes(bureau.accept(sound(), CORRECTED)) == [RETURNED, "no-change"] and len(bureau.register()) == 2
 
 
 def test_a_new_date_on_the_notice_applies_it_anew(bureau):
@@ -260,22 +261,22 @@ def test_rejected_file_is_judged_afresh(bureau):
 def test_name_used_twice_in_a_day_is_a_warning(bureau):
     bureau.submit(file(BAD), "march.txt", dry_run=True)
     assert codes(bureau.submit(GOOD, "march.txt")) == []
-    assert codes(bureau.submit(file(MENDED), "march.txt")) == ["file-name-reused"]
+    assert codes(bureau.submit(file(CORRECTED), "march.txt")) == ["file-name-reused"]
 
 
 def test_a_return_lets_the_file_be_sent_again_safely(bureau):
     bureau.record(sound(adm_ref_id="A"))
-    data = file(*REPLACE, MENDED)
-    bureau.desk.decide(bureau.submit(data)["notices"][2]["assgn_id"], "Too near the border", record=False)
+    data = file(*REPLACE, CORRECTED)
+    bureau.decide(bureau.submit(data)["notices"][2]["assgn_id"], "Too near the border", record=False)
     kept = bureau.only()
-    assert codes(bureau.submit(data)) == ["no-change"] * 2
+    assert codes(bureau.submit(data)) == ["no-change", "no-change", RETURNED]
     assert bureau.register()[0] == kept and len(bureau.register()) == 2
     assert bureau.submit(data)["status"] == "duplicate"
 
 
 def test_a_returned_file_is_a_duplicate_again_after_its_last_day(bureau):
-    data = file(sound(), MENDED)
-    bureau.desk.decide(bureau.submit(data)["notices"][1]["assgn_id"], "No", record=False)
+    data = file(sound(), CORRECTED)
+    bureau.decide(bureau.submit(data)["notices"][1]["assgn_id"], "No", record=False)
     with bureau.database.writing() as connection:
         connection.execute(update(accepted_notices).values(last_day=clock.now().date() - timedelta(1)))
     assert bureau.submit(data)["status"] == "duplicate"
@@ -284,14 +285,14 @@ def test_a_returned_file_is_a_duplicate_again_after_its_last_day(bureau):
 def test_recording_and_returning(bureau):
     number = bureau.accept(sound(adm_ref_id="A"))["notices"][0]["assgn_id"]
     with pytest.raises(IntakeError, match="changed since"):
-        bureau.desk.decide(number, None, record=True, seen=0)
-    bureau.desk.decide(number, None, record=True, seen=1)
+        bureau.decide(number, None, record=True, seen=0)
+    bureau.decide(number, None, record=True, seen=1)
     with pytest.raises(IntakeError, match="no pending version"):
-        bureau.desk.decide(number, None, record=True)
+        bureau.decide(number, None, record=True)
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"), email_addr="desk@sui.example")
     with pytest.raises(IntakeError, match="needs a reason"):
-        bureau.desk.decide(number, " ", record=False)
-    assert bureau.desk.decide(number, "Too strong", record=False) == "desk@sui.example"
+        bureau.decide(number, " ", record=False)
+    assert bureau.decide(number, "Too strong", record=False) == "desk@sui.example"
     assert (bureau.only()["recorded"]["erp_h_dbw"], bureau.only()["pending"]) == (30, None)
     assert [(step["event"], step["by"]) for step in bureau.history(number)[1::2]] == [
         ("RECORD", "tester"),
@@ -301,7 +302,7 @@ def test_recording_and_returning(bureau):
 
 def test_the_stored_digest_of_a_notice_never_changes():
     data = file(sound(agreed("F"), remarks="Mât", d_inuse="2026-09-01"))
-    assert resends.digest(read_file(data, "a.txt").notices[0]) == "e93fb136c6b0423ea186bc1bc4e59a41"
+    assert digest(read_file(data, "a.txt").notices[0]) == "e93fb136c6b0423ea186bc1bc4e59a41"
 
 
 LISTING = notice("COORDINATION", agreed("D"), adm_ref_id="A")  # in any Plan, or under Article 12
@@ -320,7 +321,7 @@ def days_ago(days):
 
 
 def record_first(bureau):
-    bureau.desk.decide(bureau.register()[0]["assgn_id"], None, record=True)
+    bureau.decide(bureau.register()[0]["assgn_id"], None, record=True)
 
 
 def test_repeat_that_a_new_pending_version_would_redirect_is_not_swallowed(bureau):
@@ -367,16 +368,16 @@ def test_repeat_is_not_passed_over_when_a_new_notice_needs_its_effect(bureau):
     bureau.record(sound(adm_ref_id="A"))
     bureau.send(power("33"), BAD)
     bureau.accept(power("36"))
-    bureau.desk.publish()
+    bureau.operator.publish()
     assert bureau.send(power("33"), notice("PARTB", adm_ref_id="A"), power("36"))["status"] == "rejected"
     assert bureau.only()["recorded"]["erp_h_dbw"] == 30
 
 
-@pytest.mark.parametrize(("recorded", "expected"), [(False, []), (True, ["wrong-state"])])
+@pytest.mark.parametrize(("recorded", "expected"), [(False, [RETURNED]), (True, ["wrong-state"])])
 def test_returned_conform_can_come_again_above_a_proposal_for_its_source(bureau, recorded, expected):
     bureau.record(sound(adm_ref_id="A"))
     notices = conform(plan_adm_ref_id="A"), power("45")
-    bureau.desk.decide(bureau.accept(*notices)["notices"][0]["assgn_id"], "No", record=False)
+    bureau.decide(bureau.accept(*notices)["notices"][0]["assgn_id"], "No", record=False)
     if recorded:
         record_first(bureau)
     assert codes(bureau.send(*notices)) == [*expected, "no-change"]
@@ -388,4 +389,21 @@ def test_recording_a_source_matters_only_to_a_conform_that_comes_without_the_pro
     bureau.send(*notices, BAD)
     record_first(bureau)
     assert codes(bureau.send(notices[1])) == ["wrong-state"]
-    assert codes(bureau.accept(*notices, MENDED)) == ["no-change"] * 2
+    assert codes(bureau.accept(*notices, CORRECTED)) == ["no-change"] * 2
+
+
+@pytest.mark.parametrize(("position", "expected"), [(1, ["wrong-state"]), (2, [])])
+def test_was_line_is_about_one_file_of_its_receipt(bureau, position, expected):
+    bureau.record(sound(adm_ref_id="A"))
+    receipt = bureau.send(modify(adm_ref_id="mistyped", freq_assgn="105"), power("36"))["receipt"]
+    assert (
+        codes(bureau.send(modify(f"was={receipt}/{position}/1", adm_ref_id="A", erp_h_dbw="33"))) == expected
+    )
+
+
+def test_corrected_add_does_not_take_a_serial_that_a_returned_notice_below_it_has_freed(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    renaming = modify(old_adm_ref_id="A", adm_ref_id="B", erp_h_dbw="33")
+    bureau.send(sound(adm_ref_id="?" * 21, freq_assgn="104"), renaming)
+    bureau.decide(bureau.only()["assgn_id"], "Too strong", record=False)
+    assert codes(bureau.send(sound(adm_ref_id="A", freq_assgn="104"), renaming))[0] == "wrong-state"

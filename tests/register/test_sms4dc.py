@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests import samples
-from tests import sms4dc as later
+from tests import samples, sms4dc
 from tests.bureau import Bureau
 from tests.conftest import ROOT
 from tests.samples import HERE, THERE, agreed, modify, notice, said, sound, statuses, television
@@ -25,7 +24,7 @@ def test_examples_take_a_station_through_its_life(lite):
 
     for name in "t01", "t02", "tb1", "tb4":
         send(name)
-    lite.desk.publish()
+    lite.operator.publish()
     send("tb3")
     send("tb5-withdraw")
     assert (lite.only()["adm_ref_id"], lite.only()["recorded"]["coordination"]) == ("FM-0051", ["F", "I"])
@@ -39,13 +38,13 @@ def test_withdraw_ends_the_pending_version_alone(bureau):
     report = bureau.send(withdraw)
     assert errors(report) == ["wrong-state"] and "SUPPRESS" not in said(report)
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="40"), sound(adm_ref_id="B"))
-    bureau.desk.publish()
+    bureau.operator.publish()
     assert errors(bureau.send(tb(5, "WITHDRAW", trg_adm_ref_id="A", trg_freq_assgn="99"))) == [
         "target-conflict"
     ]
     bureau.accept(withdraw, tb(5, "WITHDRAW", trg_adm_ref_id="B"))
     assert (bureau.only()["recorded"]["erp_h_dbw"], bureau.only()["pending"]) == (30, None)
-    assert [(one.part, one.action) for one in bureau.desk.publish().entries] == [
+    assert [(one.part, one.action) for one in bureau.operator.publish().entries] == [
         ("suppressions", "WITHDRAW")
     ] * 2
     assert "already withdrawn" in said(bureau.send(tb(5, "SUPPRESS", trg_adm_ref_id="B")))
@@ -63,7 +62,7 @@ def test_centre_is_read_by_each_candidates_own_system(lite):
 
 def test_modify_finds_its_target_by_the_old_system_and_lists_changes_in_its_own_words(lite):
     lite.record(television(freq_vcarr="175.25", tran_sys="B"))
-    changed = later.television(
+    changed = sms4dc.television(
         action="MODIFY", trg_freq_assgn="177.5", site_name="X", lat="+461231", **AT_HERE
     )
     lite.accept(changed)
@@ -158,7 +157,7 @@ def twins(draw):
         "erp_h_dbw": draw(st.integers(28, 31)),
     }
     both |= {} if plan else {"prov": "RR11.2", "d_inuse": "2026-09-01"}
-    ours, theirs = (sound, later.sound) if is_sound else (television, later.television)
+    ours, theirs = (sound, sms4dc.sound) if is_sound else (television, sms4dc.television)
     return (
         ours(plan=plan, geo_coords=site, **{frequency: carrier}, **both),
         theirs(fragment=plan or "NTFD_RR", lat=site[:7], long=site[7:], freq_assgn=written, **both),
@@ -179,7 +178,7 @@ def test_either_vocabulary_gives_the_same_register(migrated, files, random):
                     for pair in pairs
                 ]
                 told.append(errors(bureau.send(*dated)))
-                bureau.desk.publish()
+                bureau.operator.publish()
             outcomes.append((told, bureau.register()))
     assert outcomes[0] == outcomes[1] == outcomes[2]
 

@@ -108,7 +108,7 @@ def test_near_misses_are_the_closest_of_ones_own(bureau):
         notice("SUPPRESS", plan="GE84", adm_ref_id="ÉCHO"),
     )
     one_second_off, other_frequency, other_case = said(report).splitlines()
-    assert "close: 084000001" in one_second_off and "close: 084000001" in other_frequency
+    assert "assignments: 084000001" in one_second_off and "assignments: 084000001" in other_frequency
     assert "Écho" in other_case and "084000999" not in said(report)
 
 
@@ -134,4 +134,4 @@ def test_advice_fits_the_action(bureau):
     assert "ADD" not in said(bureau.send(notice("SUPPRESS", plan="GE84", adm_ref_id="Z")))
     taken = said(bureau.send(modify(old_adm_ref_id="C", adm_ref_id="A")))
     assert "MODIFY" not in taken and f"recorded on 98.2 MHz at {HERE}, pending on 99 MHz" in taken
-    assert "t_old_*" in said(bureau.send(notice("CONFORM", plan_adm_ref_id="A", **IN_SERVICE)))
+    assert "t_old_freq_assgn" in said(bureau.send(notice("CONFORM", plan_adm_ref_id="A", **IN_SERVICE)))

@@ -2,12 +2,16 @@
 
 import email
 import email.policy
+import re
 
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.rig.deployment import letter
 from intake.replies import mail
+from intake.store import outbox
 from intake.text import visible
+from tests.samples import GOOD
 
 _PIECES = [
     "=?utf-8?q?x?=",
@@ -40,3 +44,16 @@ def test_any_text_comes_out_as_it_went_in(subject, text, data):
     for kind in "plain", "html":
         assert read.get_body([kind]).get_content().replace("\r\n", "\n") == text
     assert [part.get_payload(decode=True) for part in read.iter_attachments()] == [data]
+
+
+def test_reply_has_the_headers_that_strict_mail_programs_expect(lite):
+    message = letter(("modifiées_" + "x" * 130 + ".txt", GOOD))
+    message["References"] = "<first@sui.example> <second@sui.example>"
+    lite.start().mail(message)
+    lite.reply()
+    with lite.database.reading() as connection:
+        raw = outbox.message(connection, lite.outbox()[0]).decode("ascii")
+    parsed, own = email.message_from_string(raw), message["Message-ID"]
+    assert max(map(len, re.findall(r"=\?utf-8\S+\?=", raw))) <= 75 and parsed["Date"].endswith(" +0000")
+    assert parsed["References"].split() == ["<first@sui.example>", "<second@sui.example>", own]
+    assert parsed["In-Reply-To"] == own and parsed.get_payload()[1].get_param("name") == "report.json"

@@ -5,7 +5,8 @@ import zipfile
 import pytest
 
 from benchmarks.rig.deployment import letter
-from intake.replies.composer import NOTICES_IN_BODY
+from intake.register.undo import Selection
+from intake.replies.excerpt import NOTICES_IN_BODY
 from tests.samples import GOOD, codes, file, modify, sound, text
 from tests.unpack.wrappings import encoded, sent, zipped
 
@@ -159,3 +160,20 @@ def test_charset_label_reaches_the_reader(lite):
     data = text(sound(remarks="мачта"), char_set=None).encode("cp1251")
     lite.start("smtp", "worker").mail(sent(encoded(b"text/plain; name=a; charset=windows-1251", data)))
     assert lite.settled() and lite.only()["pending"]["remarks"] == ["мачта"]
+
+
+def test_html_of_a_report_stays_under_gmails_limit(lite):
+    faulty = [
+        sound(freq_assgn=90 + n / 10, **{f"k{n}_{key}": "<&>" * 60 for key in "abcd"}) for n in range(100)
+    ]
+    lite.start("mailer").send(*faulty)
+    assert 20_000 < len(lite.reply().body("html").encode()) < 100_000
+    assert "too long for one mail" in lite.reply().body()
+
+
+def test_html_of_a_long_list_stays_under_gmails_limit_and_points_to_the_whole(lite):
+    receipt = lite.start("mailer").accept(*[sound(adm_ref_id=number) for number in range(1200)])["receipt"]
+    lite.operator.undo(Selection(receipt=receipt), "The wrong file.")
+    html, text = lite.reply(2).body("html"), lite.reply(2).body()
+    assert len(html.encode()) < 100_000 and "The wrong file." in html and "attachment holds all of it" in html
+    assert text.count("PIC DU LAC") == 1200

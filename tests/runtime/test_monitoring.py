@@ -14,7 +14,12 @@ import trustme
 
 from benchmarks.rig.deployment import PASSWORD, letter
 from benchmarks.rig.network import HOST, until
-from intake.store import status
+from intake import clock
+from intake.settings import Settings
+from intake.store import heartbeats, status
+from intake.store.db import locks
+from intake.store.db.database import Database, database_url
+from intake.store.upkeep.backup import note_backup
 from tests.conftest import ROOT, need, tool
 from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD
@@ -38,10 +43,28 @@ def test_heartbeats_come_and_go_with_their_roles(bureau):
     until(lambda: not current(bureau).workers)
 
 
+def test_listeners_are_counted_and_a_dead_one_shows_as_none(lite):
+    def listeners():
+        served = Visitor(lite).get("/metrics").text
+        return dict(re.findall(r'intake_listeners{listener="(\w+)"} (\d)', served))
+
+    assert listeners() == {"smtp": "0", "ftp": "0"}
+    lite.start("ftp")
+    until(lambda: listeners() == {"smtp": "0", "ftp": "1"})
+    with lite.database.writing() as connection:
+        long_ago = clock.now() - heartbeats.ALIVE_WITHIN
+        heartbeats.put(connection, "killed", [heartbeats.Beat(role, long_ago) for role in ("smtp", "portal")])
+    assert listeners() == {"smtp": "0", "ftp": "1", "portal": "0"}
+
+
+def test_alerts_fire_and_outlast_a_failed_scrape():
+    subprocess.run([tool("promtool"), "test", "rules", ROOT / "tests/runtime/alert-cases.yml"], check=True)
+
+
 def test_ages_count_from_queueing(bureau):
     bureau.enrol()
     bureau.submit(GOOD)
-    bureau.desk.submit("a.txt", GOOD, received=date(2020, 1, 1))
+    bureau.operator.submit("a.txt", GOOD, received=date(2020, 1, 1))
     until(lambda: current(bureau).oldest_reply_seconds and current(bureau).oldest_queued_seconds)
     assert current(bureau).oldest_queued_seconds < 3600
 
@@ -84,7 +107,7 @@ def test_alert_rules_are_valid_and_every_metric_is_served_and_documented(lite, t
     subprocess.run(
         [tool("promtool"), "check", "rules", ROOT / "deploy/alerts.yml"], check=True, capture_output=True
     )
-    lite.start(**tls.settings)
+    note_backup(lite.start(**tls.settings).database, clock.now())
     until(lambda: current(lite).certificate_expires)
     served = Visitor(lite).get("/metrics").text
     subprocess.run([tool("promtool"), "check", "metrics"], input=served.encode(), check=True)
@@ -115,3 +138,17 @@ def test_systemds_watchdog_is_fed(lite_deployment, tmp_path):
         lite_deployment.environment["NOTIFY_SOCKET"] = f"@{tmp_path.name}"
         lite_deployment.start("mailer")
         assert systemd.recv(99) == b"WATCHDOG=1"
+
+
+def test_watchdog_is_fed_while_a_migration_lasts(lite_deployment, tmp_path):
+    (tmp_path / "data").mkdir()
+    database = Database(database_url(Settings(data_dir=tmp_path / "data")))
+    with (
+        socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,
+        locks.file_lock(database, "migrate", wait=True),
+    ):
+        systemd.bind(f"\0{tmp_path.name}"), systemd.settimeout(30)
+        lite_deployment.environment["NOTIFY_SOCKET"] = f"@{tmp_path.name}"
+        lite_deployment.launch("mailer")
+        assert [systemd.recv(99), systemd.recv(99)] == [b"WATCHDOG=1"] * 2
+        assert "ready" not in lite_deployment.log

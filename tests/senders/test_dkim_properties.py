@@ -1,19 +1,21 @@
-"""No change to a signed mail gives a believed mail with other files in it."""
+"""No change to a signed mail gives a verified mail with other files in it."""
+
+from contextlib import closing
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intake.senders import dkim_verify as signatures
-from intake.unpack.mail.headers import Head
+from intake.pipeline.triage import triage
+from intake.store import queue, tables
+from intake.unpack.mail.headers import MailHeaders
 from intake.unpack.search import unpack
+from tests.bureau import Bureau
 from tests.samples import file, notice
 from tests.senders.signing import name_server, sign
 from tests.unpack.wrappings import encoded, multipart, part
 
 pytestmark = pytest.mark.slow
-
-US = "notices@localhost"
 
 
 def suppression(serial):
@@ -62,7 +64,7 @@ TAILS = [b"\r\n", b" \r\n", FORGED, b"--=_cut\r\n\r\n" + FORGED]
 
 @st.composite
 def changed(draw, mail):
-    head = Head(mail)
+    head = MailHeaders(mail)
     fields = [name + b":" + value.removesuffix(b"\r") for name, value in head.in_order]
     body = mail[head.size :]
     for change in draw(
@@ -84,16 +86,31 @@ def changed(draw, mail):
     return b"\r\n".join([*fields, b"", body])
 
 
-def files_in(mail):
+def lines_of(contents):
     """Empty lines and the blanks at the end of a line mean nothing in a notice file."""
-    found = unpack("", mail, 1_000_000, is_mail=True).files
-    return [[line.rstrip() for line in one.data.splitlines() if line.strip()] for one in found]
+    return [[line.rstrip() for line in one.data.splitlines() if line.strip()] for one in contents.files]
 
 
 @pytest.fixture(scope="module")
-def dns_server():
-    with name_server() as server:
-        yield server.setting
+def applied(tmp_path_factory):
+    """Sends a mail, runs triage on it, and returns the files that the worker would apply, or None."""
+    with name_server() as dns, closing(Bureau(tmp_path_factory.mktemp("dkim"), None)) as bureau:
+        bureau.start("smtp", trusted_networks="", dns_server=dns.setting)
+
+        def applied(mail):
+            code, answer = bureau.mail(mail)
+            if code != 250:
+                return None
+            with bureau.database.writing() as connection:
+                # Each example is the first delivery of its mail and of its signature.
+                connection.execute(tables.signatures.delete())
+                submission = queue.get(connection, answer.split()[-1])
+                queue.change(connection, submission.id, delivery=None)
+                data = queue.content(connection, submission.id)
+            contents = triage(bureau.installation, submission, MailHeaders(data), data)
+            return None if contents is None else lines_of(contents)
+
+        yield applied
 
 
 def original(entity, names, form):
@@ -107,17 +124,17 @@ def original(entity, names, form):
 @given(
     st.sampled_from(ENTITIES), st.sampled_from(SIGNED), st.sampled_from([b"relaxed", b"simple"]), st.data()
 )
-def test_a_believed_copy_has_the_files_of_the_original(dns_server, entity, names, form, data):
+def test_a_verified_copy_has_the_files_of_the_original(applied, entity, names, form, data):
     genuine = original(entity, names, form)
     copy = data.draw(changed(genuine))
     # A signer who leaves the encoding of its only part unsigned has signed text with no file in it.
     unsigned_encoding = entity == ENTITIES[3] and b"encoding" not in names
-    if signatures.proofs(copy, "notices@sui.example", US, dns_server):
-        assert files_in(copy) == ([] if unsigned_encoding else files_in(genuine))
+    own = [] if unsigned_encoding else lines_of(unpack("", genuine, 1_000_000, is_mail=True))
+    assert applied(copy) in (None, own)
 
 
 @pytest.mark.parametrize("entity", ENTITIES[:3] + ENTITIES[4:], ids=range(5))
 @pytest.mark.parametrize("names", SIGNED)
-def test_the_original_is_believed_after_a_relay(dns_server, entity, names):
+def test_the_original_is_verified_after_a_relay(applied, entity, names):
     relayed = b"Received: by a relay\r\n" + original(entity, names, b"relaxed")
-    assert signatures.proofs(relayed, "notices@sui.example", US, dns_server)
+    assert applied(relayed) == lines_of(unpack("", relayed, 1_000_000, is_mail=True))

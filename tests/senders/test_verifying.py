@@ -4,12 +4,12 @@ from datetime import timedelta
 
 import pytest
 
-from benchmarks.rig.deployment import letter
+from benchmarks.rig.deployment import PASSWORD, letter
 from benchmarks.rig.network import HOST, until
 from intake import clock
 from intake.errors import IntakeError
-from intake.pipeline.triage import DAILY_CAP
 from intake.senders.alignment import is_aligned
+from intake.senders.reply_limit import DAILY_LIMIT
 from intake.settings import Settings
 from intake.store import queue
 from tests.samples import GOOD, codes, file, modify, notice, sound
@@ -34,7 +34,18 @@ def pasted(text, **options):
     return sign(mail(b"To: notices@localhost", body=text.replace(b"\n", b"\r\n")), **options)
 
 
-def test_unproven_mail_is_held_and_only_the_contact_is_told(bureau):
+def attached():
+    """The whole body is one file, which does not name its own character set."""
+    data = file(sound(stn_name="CRÊT"), char_set=None).replace(b"\n", b"\r\n")
+    unsigned = mail(b"To: notices@localhost", b"Content-Disposition: attachment; filename=a.txt", body=data)
+    return sign(unsigned, headers=[b"from", b"to", b"content-disposition"])
+
+
+def with_its_type_twice(mail):
+    return re.search(rb"Content-Type: multipart.*?\r\n(?! )", mail, re.DOTALL)[0] + mail
+
+
+def test_unverified_mail_is_held_and_only_the_contact_is_told(bureau):
     message = letter(("a.txt", file(sound(), email_addr="forger@elsewhere.example")))
     message.replace_header("From", "anyone@sui.example")
     bureau.start("smtp", "worker", "mailer", trusted_networks="127.0.0.2").mail(message)
@@ -45,8 +56,8 @@ def test_unproven_mail_is_held_and_only_the_contact_is_told(bureau):
     )
     receipt = bureau.queue()[0].receipt
     with pytest.raises(IntakeError, match="is held"):
-        bureau.desk.retry(receipt)
-    bureau.desk.release(receipt)
+        bureau.operator.retry(receipt)
+    bureau.operator.release(receipt)
     assert (bureau.reply(2).status, bureau.queue()[0].believed) == ("accepted", "operator")
 
 
@@ -64,7 +75,8 @@ def test_held_mail_steps_aside_and_cannot_undo_what_came_later(bureau):
     )
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"))
     held = bureau.queue()[0].receipt
-    bureau.desk.release(held)
+    bureau.settled()
+    bureau.operator.release(held)
     assert codes(*bureau.reports(held)) == ["wrong-state"] and bureau.only()["adm_ref_id"] == "A"
 
 
@@ -82,7 +94,8 @@ def test_released_notice_is_refused_even_where_its_assignment_has_gone(bureau):
         notice("SUPPRESS", plan="GE84", adm_ref_id="B"), modify(old_freq_assgn="99", freq_assgn="100")
     )
     held = bureau.queue()[0].receipt
-    bureau.desk.release(held)
+    bureau.settled()
+    bureau.operator.release(held)
     assert codes(*bureau.reports(held)) == ["wrong-state"] * 3
     assert [found["adm_ref_id"] for found in bureau.register()] == ["C", None, "D"]
 
@@ -92,20 +105,20 @@ def test_release_ahead_of_older_held_mail_names_it(lite):
     for notices in sound(freq_assgn="101"), sound(), modify(erp_h_dbw="33"):
         lite.mail(letter(("a.txt", file(notices))))
     first, second, third = (row.receipt for row in lite.settled())
-    assert lite.desk.release(third, second) == [first]
+    assert lite.operator.release(third, second) == [first]
     assert lite.settled() and lite.only()["pending"]["erp_h_dbw"] == 33
 
 
-def test_held_notices_are_capped(lite):
+def test_confirmation_requests_are_capped(lite):
     lite.start("smtp", "worker", trusted_networks="")
-    for _ in range(DAILY_CAP + 2):
+    for _ in range(DAILY_LIMIT + 2):
         lite.mail(letter(("a.txt", GOOD)))
-    assert [row.state for row in lite.settled()] == ["held"] * (DAILY_CAP + 2) and len(
+    assert [row.state for row in lite.settled()] == ["held"] * (DAILY_LIMIT + 2) and len(
         lite.outbox()
-    ) == DAILY_CAP
+    ) == DAILY_LIMIT
 
 
-def test_aligned_signature_is_believed_once(lite, resolver):
+def test_aligned_signature_is_verified_once(lite, resolver):
     mail = signed(to="Someone <a@b.example>, Bureau <NOTICES@localhost>")
     lite.mail(mail)
     lite.mail(b"Received: again\r\n" + mail.replace(b" b=", b" b= "))
@@ -116,6 +129,7 @@ def test_aligned_signature_is_believed_once(lite, resolver):
 
 RELAXED = {"canonicalize": (b"relaxed", b"relaxed")}
 FLOWED = b"Content-Type: text/plain; format=flowed\r\n"
+OLDER_MAIL = b"Ignore this.\n\nFrom: a@b.example\nSent: Monday\nTo: notices@localhost\nSubject: Notices\n\n"
 # Flaws that need neither a key nor the body's hash to be seen, each with the reason that is given.
 FLAWED = {
     "another domain": (lambda: signed(domain=b"elsewhere.example"), "does not speak for"),
@@ -129,13 +143,16 @@ FLAWED = {
     "Cc added": (lambda: b"Cc: notices@localhost\r\n" + signed(to="a@b.example"), "To or Cc"),
     "To not signed": (lambda: signed(headers=MICROSOFT_365), "Microsoft 365"),
     "a Microsoft tenant": (lambda: signed(domain=b"tenant.example", headers=MICROSOFT_365), "Microsoft 365"),
-    "Content-Type added": (lambda: b"Content-Type: text/plain\r\n" + signed(), "second Content-Type"),
+    "Content-Type added": (lambda: with_its_type_twice(signed()), "second Content-Type"),
     "a field like a boundary": (lambda: signed().replace(b"\r\n\r\n", b"\r\n--x: y\r\n\r\n", 1), "header is"),
     "a padded header": (
         lambda: signed().replace(b"\r\n\r\n", b"\r\nX: y" * 50_000 + b"\r\n\r\n", 1),
         "header is",
     ),
-    "malformed": (lambda: b"DKIM-Signature: junk\r\n" + letter().as_bytes(), "malformed"),
+    "malformed": (lambda: b"DKIM-Signature: junk\r\n" + letter(("a.txt", GOOD)).as_bytes(), "malformed"),
+    "an unknown version": (lambda: signed().replace(b"v=1;", b"v=2;", 1), "malformed"),
+    "an unknown canonical form": (lambda: signed().replace(b"c=relaxed/", b"c=loose/", 1), "malformed"),
+    "From not signed": (lambda: signed().replace(b"h=from", b"h=date", 1), "malformed"),
 }
 UNCOVERED = {
     "a test key": (lambda: signed(selector=b"trial"), "test key"),
@@ -149,12 +166,21 @@ UNCOVERED = {
         ),
         "depends",
     ),
+    "a charset added": (lambda: b"Content-Type: text/plain; charset=iso-8859-2\r\n" + attached(), "depends"),
+    "a quoted file brought out": (
+        lambda: b"Subject: Notices\r\n" + pasted(OLDER_MAIL + GOOD),
+        "depends",
+    ),
     "blanks added": (lambda: pasted(GOOD, **RELAXED).replace(b"DU MIDI", b"DU  MIDI"), "depends"),
 }
 UNVERIFIED = {
     "no key": (lambda: signed(selector=b"unknown"), "no usable key"),
     "a revoked key": (lambda: signed(selector=b"revoked"), "no usable key"),
     "altered": (lambda: signed().replace(b"Our notices", b"Their notices"), "no longer matches"),
+    "To rewritten": (
+        lambda: signed().replace(b"To: notices@", b"To: a@b.example, notices@"),
+        "no longer matches",
+    ),
     "blanks by the million": (lambda: signed(**RELAXED).replace(b"Our n", b" " * 10**6), "no longer matches"),
     "a slow one": (
         lambda: (
@@ -193,6 +219,17 @@ def test_gateway_may_have_passed_either_of_two_signatures_so_both_must_count(lit
     assert [row.state for row in lite.settled()] == ["held"]
 
 
+def test_gateway_may_have_passed_a_signature_that_we_cannot_read(lite, resolver):
+    lite.mail(DKIM_PASS + b"DKIM-Signature: junk\r\n" + signed(selector=b"unknown"))
+    assert [row.state for row in lite.settled()] == ["held"]
+
+
+@pytest.mark.parametrize("passed", [DKIM_PASS, DMARC_PASS], ids=["DKIM", "DMARC"])
+def test_signature_of_a_relay_does_not_spoil_the_gateways_pass(lite, resolver, passed):
+    lite.mail(passed + sign(signed(selector=b"unknown"), domain=b"relay.example"))
+    assert [row.state for row in lite.settled()] == ["done"]
+
+
 def test_decoy_signature_hides_neither_a_flaw_nor_a_repeat_from_the_gateway(lite, resolver):
     by_identity = DKIM_PASS.replace(b"header.d=", b"header.i=@fm.")
     open_ended = sign(letter(("a.txt", GOOD), adm="fm.SUI").as_bytes(), length=True)
@@ -204,9 +241,16 @@ def test_decoy_signature_hides_neither_a_flaw_nor_a_repeat_from_the_gateway(lite
     assert [row.state for row in lite.settled()] == ["held", "done", "held"]
 
 
-def test_honest_paste_with_a_rule_and_loose_blanks_is_believed(lite, resolver):
+def test_honest_paste_with_a_rule_and_loose_blanks_is_verified(lite, resolver):
     text = GOOD.replace(b"</NOTICE>", b"comment=First.  Second.\nt_remarks=A  long \nremark\n</NOTICE>")
     lite.mail(FLOWED + pasted(text + b"-" * 20 + b"\nThe office\n", headers=[b"from", b"to"], **RELAXED))
+    assert lite.reply().status == "accepted"
+
+
+def test_honest_paste_above_an_older_mail_is_verified(lite, resolver):
+    lite.mail(
+        FLOWED + pasted(GOOD + b"\n-----Original Message-----\nPlease send it.\n", headers=[b"from", b"to"])
+    )
     assert lite.reply().status == "accepted"
 
 
@@ -215,22 +259,38 @@ def test_public_suffix_speaks_for_nobody():
     assert [is_aligned(one, "a@fm.regulator.org.uk") for one in signers] == [True, True] + [False] * 4
 
 
+def test_domain_speaks_only_within_a_registered_name():
+    assert not is_aligned("org.uk", "a@org.uk")
+    assert not is_aligned(
+        "amazonaws.com", "a@customer.s3.amazonaws.com"
+    )  # s3.amazonaws.com is a public suffix
+
+
 def test_signature_that_did_not_count_spoils_nothing(lite, resolver):
     first, second = signed(), signed(file(sound(freq_assgn="101")))
-    lite.mail(b"Content-Type: text/plain\r\n" + first)
+    lite.mail(with_its_type_twice(first))
     lite.mail(second[: second.index(b"From:")] + first)  # the other's signature, copied in
     lite.mail(second)
     assert [row.state for row in lite.settled()] == ["held", "done", "done"]
 
 
 @pytest.mark.parametrize("proof", ["login", "operator"])
-def test_signature_that_came_with_any_believed_mail_is_a_repeat(lite, resolver, proof):
+def test_signature_that_came_with_any_verified_mail_is_a_repeat(lite, resolver, proof):
     genuine = signed(headers=None if proof == "login" else MICROSOFT_365)
     lite.mail(genuine, login="SUI" if proof == "login" else None)
     if proof == "operator":
-        lite.desk.release(lite.settled()[0].receipt)
+        lite.operator.release(lite.settled()[0].receipt)
     lite.mail(b"Received: again\r\n" + genuine)
     assert [row.state for row in lite.settled()] == ["done", "discarded"]
+
+
+def test_one_administration_cannot_use_up_the_signature_of_another(lite, resolver):
+    lite.enrol("D", password=PASSWORD)
+    genuine = signed()
+    lite.mail(genuine.replace(b"From: notices@sui.", b"From: notices@d."), login="D")
+    lite.settled()
+    lite.mail(genuine)
+    assert [(row.adm, row.believed) for row in lite.settled()] == [("D", "login"), ("SUI", "DKIM")]
 
 
 def test_rsa_signature_with_the_modulus_added_is_not_a_new_one(lite, resolver):
@@ -242,11 +302,12 @@ def test_rsa_signature_with_the_modulus_added_is_not_a_new_one(lite, resolver):
     assert [row.state for row in lite.settled()] == ["done", "held"]
 
 
+@pytest.mark.usefixtures("short_allowance")
 def test_past_the_cap_signed_mail_is_refused_and_unsigned_mail_is_held(lite, resolver):
     lite.mail(signed(ENDLESS_WINMAIL))
     lite.mail(b"Auto-Submitted: auto-generated\r\n" + letter(("winmail.dat", ENDLESS_WINMAIL)).as_bytes())
     assert codes(lite.reply().report) == ["limit-exceeded"]
-    assert lite.reply(2).status == "held" and "could not open" in lite.reply(2).body()
+    assert lite.reply(2).status == "held" and "cannot tell" in lite.reply(2).body()
 
 
 def test_dns_failure_is_retried_and_keeps_the_order(lite, resolver):
@@ -257,6 +318,18 @@ def test_dns_failure_is_retried_and_keeps_the_order(lite, resolver):
     assert [row.state for row in lite.queue()] == ["queued"] * 2
     resolver.failing = False
     assert [lite.reply(number).status for number in (1, 2)] == ["accepted"] * 2
+
+
+def test_dns_failure_is_retried_even_if_another_signature_has_a_flaw(lite, resolver):
+    resolver.failing = True
+    lite.mail(sign(signed(), length=True))
+    until(lambda: lite.queue()[0].note)
+    assert lite.queue()[0].state == "queued"
+
+
+def test_mail_with_an_altered_body_is_held_without_asking_dns(lite, resolver):
+    lite.mail(signed().replace(b"Our notices", b"Their notices"))
+    assert (lite.settled()[0].state, resolver.asked) == ("held", 0)
 
 
 def test_dns_that_stays_down_ends_in_a_hold(lite, resolver):
@@ -294,12 +367,41 @@ def test_dns_that_stays_down_ends_in_a_hold(lite, resolver):
         (["mx.bureau.example; spf=none (((((((a)))))); dmarc=pass header.from=sui.example )"], None),
         (["other.example; dmarc=pass header.from=sui.example"], None),
         (["spf=pass (sender IP is x); dmarc=pass action=none header.from=sui.example"], None),
+        (["mx.bureau.example; dmarc=fail header.from=sui.example"], None),
+        (["mx.bureau.example; dkim=fail header.d=sui.example"], None),
+        (["mx.bureau.example; dkim=pass header.i=@sui.example"], "gateway"),
+        (["mx.bureau.example; none", "mx.bureau.example; dmarc=pass header.from=sui.example"], None),
+        (["mx.bureau.example; dmarc=pass header.from=sui.example" + ";\r\n spf=none" * 1_000], None),
+        (['mx.bureau.example; dmarc=pass header.from=sui"x".example'], None),
+        (["mx.bureau.example; spf=none ) (; dmarc=pass header.from=sui.example"], None),
+        (['mx.bureau.example; spf=none (a " b); dmarc=pass header.from=sui.example'], "gateway"),
+        (["mx.bureau.example; dmarc=pass(p=reject)header.from=sui.example"], "gateway"),
     ],
 )
-def test_gateway_is_believed_for_an_aligned_pass_in_its_own_name(lite, results, believed):
+def test_gateway_is_verified_for_an_aligned_pass_in_its_own_name(lite, results, believed):
     fields = "".join(f"Authentication-Results: {result}\r\n" for result in results)
     lite.start("smtp", **GATEWAY).mail(fields.encode() + letter().as_bytes())
     assert lite.queue()[0].believed == believed
+
+
+@pytest.mark.parametrize(
+    ("fields", "believed"),
+    [
+        (b"Received: by an inner relay\r\n" + DMARC_PASS, "gateway"),
+        (b"Authentication-Results: mx.bureau.example; spf=none\r\nX-Spam: no\r\n" + DMARC_PASS, "gateway"),
+        (DMARC_PASS.replace(b"Authentication-Results", b"X-Results"), None),
+        (b"X-Spam : no\r\n" + DMARC_PASS, None),
+    ],
+    ids=["below a relay", "below another filter", "in another field", "below a malformed field"],
+)
+def test_gateway_pass_is_found_among_other_fields_but_not_in_them(lite, fields, believed):
+    lite.start("smtp", **GATEWAY).mail(fields + letter().as_bytes())
+    assert lite.queue()[0].believed == believed
+
+
+def test_mail_that_only_the_gateway_has_verified_says_so(lite, resolver):
+    lite.mail(DKIM_PASS + signed(selector=b"unknown"))
+    assert [(row.state, row.believed) for row in lite.settled()] == [("done", "gateway")]
 
 
 def test_gateway_pass_needs_no_dns_counts_once_and_only_for_mail_written_to_us(lite, resolver):
@@ -316,6 +418,13 @@ def test_gateway_name_counts_only_from_the_gateway_address(lite):
     field = b"Authentication-Results: mx.bureau.example; dmarc=pass header.from=sui.example\r\n"
     lite.start("smtp", **GATEWAY | {"gateway_networks": "127.0.0.2"}).mail(field + letter().as_bytes())
     assert lite.queue()[0].believed is None
+
+
+def test_pass_from_another_address_does_not_stand_in_for_a_signature(lite):
+    with name_server() as dns:
+        lite.start("smtp", "worker", **GATEWAY | {"gateway_networks": "127.0.0.2"}, dns_server=dns.setting)
+        lite.mail(DKIM_PASS + signed(selector=b"unknown"))
+        assert [(row.state, row.believed) for row in lite.settled()] == [("held", None)]
 
 
 def test_passwords_in_clear_come_only_from_loopback_or_by_leave(tls):

@@ -1,5 +1,6 @@
 """What mail with no proof may take up."""
 
+import hashlib
 from datetime import timedelta
 
 import pytest
@@ -8,18 +9,20 @@ from sqlalchemy import func, select
 from benchmarks.rig.deployment import letter
 from intake import clock, limits
 from intake.errors import IntakeError, NotFoundError
-from intake.store import queue, tables
-from intake.store import unverified_mail as unproven
+from intake.smtp.admission import Admission, Delivery, Mail
+from intake.store import queue, tables, unverified_mail
+from intake.unpack.mail.headers import MailHeaders
 from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD, file, sound
 from tests.senders.test_confirm import answer
+from tests.senders.test_verifying import DMARC_PASS, GATEWAY
 from tests.unpack.wrappings import mail
 
 pytestmark = pytest.mark.slow
 
 
 def bulky(adm="SUI"):
-    return letter(("a.bin", bytes(30_000)), adm=adm)
+    return letter(("a.txt", GOOD), ("a.bin", bytes(30_000 - len(GOOD) - 200)), adm=adm)
 
 
 def kept(bureau):
@@ -34,7 +37,7 @@ def enqueue(bureau, count, **arrival):
         queue.enqueue(connection, [queue.Arrival(**usual | arrival)] * count)
 
 
-def test_full_room_puts_off_only_that_administrations_unproven_mail(bureau):
+def test_full_quota_postpones_only_that_administrations_unverified_mail(bureau):
     bureau.start("smtp", "worker", "mailer", trusted_networks="", held_bytes=84_000)
     assert [bureau.mail(bulky())[0] for _ in range(4)] == [250, 250, 452, 452]
     assert [bureau.mail(bulky("F"))[0], bureau.mail(bulky(), login="SUI")[0]] == [250, 250]
@@ -49,21 +52,43 @@ def test_full_room_puts_off_only_that_administrations_unproven_mail(bureau):
 
 def test_small_mails_are_bounded_by_their_number(lite):
     lite.start("smtp", trusted_networks="")
-    enqueue(lite, limits.UNPROVEN_MAILS - 1, adm="SUI")
+    enqueue(lite, limits.UNVERIFIED_MAILS - 1, adm="SUI")
     assert [lite.mail(mail())[0] for _ in range(2)] == [250, 452]
 
 
-def test_flood_of_robots_leaves_room_for_a_person(lite):
+def test_flood_of_robots_does_not_stop_a_person(lite):
     lite.start("smtp", trusted_networks="")
-    enqueue(lite, limits.UNPROVEN_MAILS, adm="SUI")
+    enqueue(lite, limits.UNVERIFIED_MAILS, adm="SUI")
     with lite.database.writing() as connection:
         connection.execute(tables.submissions.update().values(state=queue.DISCARDED))
     answers = (
         lite.mail(mail(b"Auto-Submitted: auto-replied")),
+        lite.mail(mail(b"X-Failed-Recipients: a@b.example")),
         lite.mail(mail()),
         lite.mail(mail(), sender=""),
     )
-    assert [code for code, _ in answers] == [452, 250, 250]
+    assert [code for code, _ in answers] == [452, 452, 250, 250]
+
+
+def test_flood_of_bounces_stops_bounces_but_not_mail_for_the_postmaster(lite):
+    lite.start("smtp", trusted_networks="")
+    enqueue(lite, limits.UNVERIFIED_MAILS)
+    with lite.database.writing() as connection:
+        connection.execute(tables.submissions.update().values(state=queue.DISCARDED))
+    assert [lite.mail(mail(), sender="")[0], lite.mail(mail(), to=["postmaster"])[0]] == [452, 250]
+
+
+def test_bounce_counts_against_no_administration_and_by_no_size(lite):
+    lite.start("smtp", trusted_networks="", held_bytes=1_000)
+    bounce = mail(body=b"x" * limits.BOUNCE_BYTES + b"\r\n")
+    assert lite.mail(bounce, sender="")[0] == 250
+    assert [(row.adm, row.kept, row.size) for row in lite.queue()] == [(None, "start", len(bounce))]
+
+
+def test_refusal_says_whether_the_address_is_unknown_or_missing(lite):
+    lite.start("smtp")
+    assert "not registered" in lite.mail(letter(adm="ZZZ"))[1]
+    assert "needs a From header" in lite.mail(b"Subject: Notices\r\n\r\n")[1]
 
 
 def test_only_the_start_of_unwanted_mail_is_kept(bureau):
@@ -78,18 +103,18 @@ def test_only_the_newest_starts_are_kept(bureau):
     enqueue(bureau, limits.UNWANTED_KEPT + 2, whole_size=9)
     with bureau.database.writing() as connection:
         connection.execute(tables.submissions.update().values(state=queue.DISCARDED))
-        unproven.keep_only_the_start(connection, limits.UNWANTED_KEPT + 2)
+        unverified_mail.keep_only_the_start(connection, limits.UNWANTED_KEPT + 2)
     assert [row.kept for row in bureau.queue()[:3]] == ["nothing", "nothing", "start"]
     assert len(kept(bureau)) == limits.UNWANTED_KEPT
 
 
 def test_purge_drops_the_bytes_of_the_discarded_and_nothing_else(bureau):
     bureau.accept(sound())
-    (receipt,), _ = bureau.desk.submit("a.txt", GOOD), bureau.desk.submit("b.txt", GOOD)
-    bureau.desk.discard(receipt)
+    (receipt,), _ = bureau.operator.submit("a.txt", GOOD), bureau.operator.submit("b.txt", GOOD)
+    bureau.operator.discard(receipt)
     today = clock.now().date()
-    assert bureau.desk.purge(today) == (0, 0)
-    assert bureau.desk.purge(today + timedelta(days=1)) == (1, len(GOOD))
+    assert bureau.operator.purge(today) == (0, 0)
+    assert bureau.operator.purge(today + timedelta(days=1)) == (1, len(GOOD))
     assert kept(bureau) == [len(file(sound())), len(GOOD)] and len(bureau.queue()) == 3
     with bureau.database.reading() as connection, pytest.raises(NotFoundError, match="no longer kept"):
         queue.content(connection, 2)
@@ -103,14 +128,15 @@ def test_postmasters_mail_is_kept_within_the_bound_and_never_applied(lite):
     assert lite.mail(letter(("a.txt", GOOD)), to=["Postmaster"])[0] == 250
     assert [lite.mail(bulky("ZZZ"), to=["postmaster@localhost"])[0] for _ in range(2)] == [250, 452]
     assert [(row.channel, row.state) for row in lite.settled()] == [("postmaster", "held")] * 2
+    assert "read it, then discard it" in lite.queue()[0].note
     with pytest.raises(IntakeError, match="for the postmaster"):
-        lite.desk.release(lite.queue()[0].receipt)
+        lite.operator.release(lite.queue()[0].receipt)
     assert lite.register() == [] and [one.kind for one in lite.outbox()] == ["full"]
 
 
 def test_mail_that_an_operator_discarded_can_be_sent_again(lite):
     lite.start("smtp", "worker", trusted_networks="").mail(same := letter(("a.txt", GOOD)))
-    lite.desk.discard(lite.settled()[0].receipt)
+    lite.operator.discard(lite.settled()[0].receipt)
     lite.mail(same)
     assert [row.state for row in lite.settled()] == ["discarded", "held"]
 
@@ -125,7 +151,7 @@ def test_postmasters_mail_is_kept_once_and_apart_from_the_same_mail_to_the_intak
 def test_answers_with_a_code_are_bounded_by_their_number(lite):
     lite.start("smtp", "worker", "mailer", trusted_networks="").mail(bulky())
     held = lite.reply()
-    enqueue(lite, 3 * limits.UNPROVEN_MAILS, adm="SUI", delay=timedelta(days=1))
+    enqueue(lite, 3 * limits.UNVERIFIED_MAILS, adm="SUI", delay=timedelta(days=1))
     assert lite.mail(answer(held, "DISCARD"))[0] == 452
 
 
@@ -134,3 +160,52 @@ def test_answers_with_a_code_have_a_bound_of_their_own(lite):
     held = lite.reply()
     assert lite.mail(answer(held, "DISCARD\n" + "Regards\n" * 200_000))[0] == 452
     assert lite.mail(answer(held, "DISCARD\n" + "Regards\n" * 20_000))[0] == 250
+
+
+def test_only_the_start_of_an_answer_that_changes_nothing_is_kept(lite):
+    lite.start("smtp", "worker", "mailer", trusted_networks="").mail(letter(("a.txt", GOOD)))
+    lite.mail(answer(lite.reply(), "Thank you.\n" * 10_000))
+    assert lite.settled()[1].kept == "start" and kept(lite)[1] == limits.UNWANTED_BYTES
+
+
+def judge(bureau, connection, count):
+    """The verdicts on one batch of bulky mails."""
+    data = bulky().as_bytes()
+    delivery = Delivery(
+        incoming=None, envelope_sender="a@b.example", dry_run=False, login=None, peer="127.0.0.1", answer=None
+    )
+    mails = [Mail(delivery, data, MailHeaders(data))] * count
+    return Admission(bureau.installation.settings).judge(connection, mails)
+
+
+def test_mails_of_one_batch_share_the_quota(lite):
+    lite.configure(held_bytes=100_000).enrol()
+    with lite.database.writing() as connection:
+        verdicts = judge(lite, connection, 3)
+    assert [isinstance(verdict, queue.Arrival) for verdict in verdicts] == [True, True, False]
+
+
+def test_spent_code_does_not_get_past_a_full_quota(lite):
+    lite.start("smtp", "worker", "mailer", trusted_networks="").mail(letter(("a.txt", GOOD)))
+    held = lite.reply()
+    enqueue(lite, limits.UNVERIFIED_MAILS, adm="SUI", delay=timedelta(days=1))
+    assert lite.mail(answer(held, "DISCARD"))[0] == 250
+    lite.operator.discard(lite.queue()[0].receipt)
+    assert lite.mail(answer(held, "DISCARD"))[0] == 452
+
+
+def test_mail_that_the_gateway_passed_has_twice_the_quota(lite):
+    lite.start("smtp", **GATEWAY, held_bytes=1_000)
+    answers = []
+    for _ in range(2):
+        enqueue(lite, 1, adm="SUI", data=bytes(1_000))
+        answers.append(lite.mail(DMARC_PASS + letter().as_bytes())[0])
+    assert answers == [250, 452]
+
+
+def test_digest_of_a_delivery_keeps_its_released_recipe(lite):
+    """Otherwise a mail that is delivered again after an upgrade would get a second receipt."""
+    lite.start("smtp").mail(letter(("a.txt", GOOD)))
+    with lite.database.reading() as connection:
+        digest = hashlib.sha256(b"\0\1\1" + queue.content(connection, submission_id=1)).hexdigest()
+        assert queue.receipt_of_delivery(connection, digest) == lite.queue()[0].receipt

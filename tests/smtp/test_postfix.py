@@ -45,7 +45,7 @@ def test_postfix_relays_to_us_and_takes_our_replies(lite):
             lite.mail(mail(*fields, b"Content-Type: text/plain; name=a", body=body), to=[ADDRESS])[0] == 250
         )
         until(lambda: [row.state for row in lite.queue()] == ["held"])
-        lite.desk.release(lite.queue()[0].receipt)
+        lite.operator.release(lite.queue()[0].receipt)
         until(lambda: [one.state for one in lite.outbox()] == ["sent"] * 2)
         assert lite.only()["pending"]["remarks"] == ["x" * 3000]
         until(lambda: log().count("to=<notices@sui.example>") == 2)
@@ -87,7 +87,7 @@ def opendkim(tmp_path):
             process.kill()
 
 
-def test_opendkims_pass_is_believed_for_what_it_covers(lite, opendkim):
+def test_opendkims_pass_is_verified_for_what_it_covers(lite, opendkim):
     with name_server() as names, in_front(lite, opendkim, dns_server=names.setting):
         names.failing = True  # so that only the gateway can verify
         for message in (

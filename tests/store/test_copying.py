@@ -13,7 +13,7 @@ from intake import clock
 from intake.errors import IntakeError
 from intake.operations.config_check import diagnose
 from intake.store.db.database import parse_url
-from intake.store.upkeep import copying as moving
+from intake.store.upkeep import copying
 from tests.bureau import Bureau
 from tests.samples import GOOD, agreed, diagram, file, modify, sound
 
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.slow
 
 
 def copy(bureau, url):
-    return moving.copy_database(bureau.database, parse_url(url, "--to"), "tester", lambda percent: None)
+    return copying.copy_database(bureau.database, parse_url(url, "--to"), "tester", lambda percent: None)
 
 
 def database_check(bureau):
@@ -36,7 +36,7 @@ def test_copy_to_postgresql_and_back_is_whole_and_work_goes_on(lite, postgres, t
     lite.enrol()
     lite.record(sound(agreed("F"), diagram(value=0.5), adm_ref_id="Écho", remarks="Mât"))
     lite.send(changed := modify(adm_ref_id="Écho", erp_h_dbw="33.3"), sound(polar="X"))
-    lite.desk.publish()
+    lite.operator.publish()
     before, there = (lite.register(), lite.queue(), lite.outbox()), postgres.new_database()
     copy(lite, there)
     with closing(Bureau(tmp_path / "there", there)) as moved:
@@ -70,16 +70,15 @@ def test_copy_that_fails_leaves_both_as_they_were(lite, postgres):
         connection.execute("UPDATE versions SET hgt_agl = 'high'")
     with pytest.raises(Exception, match="high"):
         copy(lite, url := postgres.new_database())
-    assert lite.configure().desk.submit("a.txt", GOOD) and lite.configure(database_url=url).queue() == []
+    assert lite.configure().operator.submit("a.txt", GOOD) and lite.configure(database_url=url).queue() == []
 
 
 KILLED_MIDWAY = """
 import os, sys
 from intake.store.db import database
-from intake.store.upkeep import migrate
-from intake.store.upkeep import copying as moving
+from intake.store.upkeep import copying, migrate
 source, target = (database.parse_url(url, "") for url in sys.argv[1:])
-moving.copy_database(migrate.open_url(source), target, "tester", lambda percent: os._exit(9))
+copying.copy_database(migrate.open_url(source), target, "tester", lambda percent: os._exit(9))
 """
 
 
@@ -109,6 +108,19 @@ def test_source_in_use_is_seen_under_any_application_name(postgres, tmp_path):
             copy(operator, f"sqlite:///{tmp_path}/new.db")
 
 
+def test_source_in_use_is_seen_by_another_role(postgres, tmp_path):
+    url = postgres.new_database()
+    with closing(Bureau(tmp_path / "service", url)) as service:
+        service.accept(sound())
+        with service.database.writing() as connection:
+            connection.exec_driver_sql("CREATE ROLE mover LOGIN IN ROLE pg_read_all_data, pg_write_all_data")
+        with (
+            closing(Bureau(tmp_path / "operator", f"{url}?user=mover")) as operator,
+            pytest.raises(IntakeError, match="in use"),
+        ):
+            copy(operator, f"sqlite:///{tmp_path}/new.db")
+
+
 def test_copy_needs_a_target_in_utf8(lite, postgres):
     with pytest.raises(IntakeError, match="is in LATIN1"):
         copy(lite, postgres.new_database("ENCODING 'LATIN1' TEMPLATE template0"))
@@ -118,9 +130,9 @@ def test_skip_leaves_a_gap_in_receipts_numbers_and_publications(bureau):
     year = clock.now().year
     bureau.accept(sound())
     for _ in range(2):
-        bureau.desk.skip(receipts=10, numbers=600_000, issues=5)
+        bureau.operator.skip(receipts=10, numbers=600_000, issues=5)
     report = bureau.accept(sound(freq_assgn="99"))
-    assert (report["receipt"], bureau.desk.publish().number) == (f"{year}-000022", 11)
+    assert (report["receipt"], bureau.operator.publish().number) == (f"{year}-000022", 11)
     assert report["notices"][0]["assgn_id"] == f"1{year % 100}200003"
 
 

@@ -76,7 +76,7 @@ def test_file_that_always_times_out_fails_alone(bureau, url):
     run(url, TRIGGER.format(does="PERFORM pg_sleep(9)", event="INSERT ON versions", when="NEW.adm = 'SUI'"))
     bureau.configure(database_url=f"{url}?options=-cstatement_timeout%3D1000")
     for adm in "SUI", "F":
-        bureau.desk.submit("a.txt", file(sound(), adm=adm))
+        bureau.operator.submit("a.txt", file(sound(), adm=adm))
     worker = Worker(bureau.installation)
     worker.step()
     assert [row.state for row in bureau.queue()] == ["queued", "done"]
@@ -87,7 +87,23 @@ def test_file_that_always_times_out_fails_alone(bureau, url):
 def test_servers_default_isolation_is_no_matter(bureau, url):
     bureau.configure(database_url=f"{url}?options=-cdefault_transaction_isolation%3Dserializable")
     with ThreadPoolExecutor(4) as pool:
-        assert len({receipt for (receipt,) in pool.map(bureau.desk.submit, ["a"] * 20, [GOOD] * 20)}) == 20
+        assert (
+            len({receipt for (receipt,) in pool.map(bureau.operator.submit, ["a"] * 20, [GOOD] * 20)}) == 20
+        )
+
+
+def test_servers_formats_and_idle_limit_are_no_matter(bureau, url):
+    defaults = [
+        "datestyle%3DGerman",
+        "timezone%3DAsia/Tokyo",
+        "extra_float_digits%3D-14",
+        "idle_session_timeout%3D9000",
+    ]
+    bureau.configure(database_url=f"{url}?options={'%20'.join(f'-c{one}' for one in defaults)}")
+    bureau.accept(sound(erp_h_dbw="33.25"))
+    assert bureau.only()["pending"]["erp_h_dbw"] == 33.25
+    with bureau.database.reading() as connection:
+        assert connection.exec_driver_sql("SHOW idle_session_timeout").scalar() == "0"
 
 
 def test_prepared_statements_outlast_a_read_and_a_lock(bureau):
@@ -141,6 +157,20 @@ with locks.try_lock(migrate.open_database(Settings(database_url=sys.argv[1])), "
 def is_free(bureau):
     with locks.try_lock(bureau.database, "queue-SUI") as ours:
         return ours
+
+
+@pytest.mark.parametrize(("given", "pinned"), [(2000, "90s"), (30_000, "30s"), (900_000, "90s")])
+def test_idle_limit_is_never_too_short_for_our_signs_of_life(tmp_path, url, given, pinned):
+    limited = f"{url}?options=-cidle_in_transaction_session_timeout%3D{given}"
+    with closing(Bureau(tmp_path, limited)) as bureau, bureau.database.writing() as connection:
+        assert connection.exec_driver_sql("SHOW idle_in_transaction_session_timeout").scalar() == pinned
+
+
+def test_routine_of_the_pool_stays_out_of_our_log(tmp_path, url, caplog):
+    caplog.set_level("INFO", "intake")
+    with closing(Bureau(tmp_path, url)) as bureau, bureau.database.engine.connect() as connection:
+        connection.invalidate()
+    assert "Invalidate" not in caplog.text
 
 
 def test_busy_process_keeps_its_lock_and_a_frozen_one_loses_it(bureau, url):

@@ -17,10 +17,11 @@ from contextlib import closing, nullcontext
 import pytest
 
 from benchmarks import drill, notices
-from benchmarks.rig.deployment import PASSWORD, Deployment, letter
+from benchmarks.rig.deployment import PASSWORD, letter
 from benchmarks.rig.network import HOST, until
 from benchmarks.rig.postgres import Postgres
 from intake import limits
+from tests.bureau import QuickDeployment
 from tests.conftest import need
 from tests.samples import GOOD, codes, file, sound
 from tests.unpack.wrappings import mail
@@ -40,7 +41,7 @@ def send(deployment, data):
 
 
 def states(deployment):
-    return [row["state"] for row in deployment.json("queue", "list")]
+    return [row.state for row in deployment.queue()]
 
 
 def health(deployment):
@@ -74,7 +75,7 @@ def test_short_crash_drill(tmp_path, database_url):
 def test_database_outage_gives_4xx_and_passes(tmp_path, postgres):
     with (
         closing(Postgres(durable=False)) as server,
-        closing(Deployment(tmp_path, server.new_database())) as deployment,
+        closing(QuickDeployment(tmp_path, server.new_database())) as deployment,
     ):
         deployment.enrol("SUI")
         deployment.start()
@@ -124,7 +125,7 @@ def test_large_file_in_hand(deployment, how):
     deployment.start("smtp", "ftp")
     upload(deployment.ftp(), file(*(sound(adm_ref_id=number) for number in range(10_000))))
     worker = deployment.start("worker")
-    until(lambda: deployment.json("queue", "list")[0]["attempts"])
+    until(lambda: deployment.queue()[0].attempts)
     worker.send_signal(how)
     send(deployment, letter(("a.txt", GOOD)).as_bytes())
     assert worker.wait() == (0 if how == signal.SIGTERM else -how)
@@ -132,12 +133,16 @@ def test_large_file_in_hand(deployment, how):
         deployment.start("worker")
         until(lambda: states(deployment)[0] == "done")
     assert states(deployment)[0] == "done"
-    assert (
-        deployment.json("queue", "show", deployment.json("queue", "list")[0]["receipt"])["files"][0][
-            "accepted"
-        ]
-        == 10_000
-    )
+    assert deployment.json("queue", "show", deployment.queue()[0].receipt)["files"][0]["accepted"] == 10_000
+
+
+def test_signal_that_comes_while_the_last_one_is_handled_still_stops_the_process(lite_deployment):
+    for _ in range(4):
+        process = lite_deployment.start("worker")
+        for _ in range(3_000):
+            process.terminate()
+        # A signal that comes after Python has put its handlers away ends the process at once.
+        assert process.wait(60) in (0, -signal.SIGTERM)
 
 
 def test_process_exits_with_an_error_when_a_role_dies(lite_deployment):
@@ -147,7 +152,8 @@ def test_process_exits_with_an_error_when_a_role_dies(lite_deployment):
     assert process.wait(30) == 1 and "the mailer role has died" in lite_deployment.log
 
 
-def test_processes_that_start_together_migrate_once(deployment):
+def test_processes_that_start_together_migrate_once(tmp_path, database_url):
+    deployment = QuickDeployment(tmp_path, database_url)
     with ThreadPoolExecutor() as pool:
         assert [status["queued"] for status in pool.map(deployment.json, ["status"] * 4)] == [0] * 4
 

@@ -71,5 +71,5 @@ def test_text_struck_out_is_not_read_as_if_it_stood(struck):
     (notice,) = read(part(b"text/html", source.replace("HB@", f"HB{struck}").encode())).notices
     assert {one.key: one.code for one in notice.findings} == {
         "t_erp_h_dbw": "bad-value",
-        "t_call_sign": "unusual-value",
+        "t_call_sign": "bad-value",
     }

@@ -35,11 +35,15 @@ UNOPENABLE = {
     "Word": (zipped(("word/document.xml", GOOD)), "a Word document", "plain text"),
     "Excel": (zipped(("xl/workbook.xml", b"")), "a spreadsheet", "plain text"),
     "zip with a password": (with_password(ZIP), "encrypted", "without a password"),
-    "zip of bzip2": (zipped(("a.txt", GOOD), method=zipfile.ZIP_BZIP2), "do not open", "zip or gzip"),
+    "zip of bzip2": (
+        zipped(("a.txt", GOOD), method=zipfile.ZIP_BZIP2),
+        "do not open",
+        "by itself, or in a gzip",
+    ),
     "S/MIME": (ENVELOPED, "encrypted", "without a password"),
     "PGP": (b"-----BEGIN PGP MESSAGE-----\n\nabc\n", "encrypted", "without a password"),
     "binary PGP": (b"\x85\1\x0c\3" + bytes(270), "encrypted with PGP", "without a password"),
-    "Deflate64": (ZIP.replace(b"\0\0\x08\0", b"\0\0\x09\0"), "Deflate64", "zip or gzip"),
+    "Deflate64": (ZIP.replace(b"\0\0\x08\0", b"\0\0\x09\0"), "Deflate64", "by itself, or in a gzip"),
     "RTF in winmail.dat": (
         tnef(attribute(1, 0x69003, properties((0x102, 0x1009, b"rtf")))),
         "RTF",

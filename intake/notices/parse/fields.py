@@ -8,31 +8,39 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
+from intake import limits
 from intake.language import Phrase
+from intake.notices import export_damage
 from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices import values as v
-from intake.notices.encoding import mojibake as spelling
+from intake.notices.encoding import mojibake
 from intake.notices.findings import NONSTANDARD, Finding, FindingError, Forms
+from intake.notices.model import Action
 from intake.notices.parse.sections import Section
 
 _REMEMBERED_PER_READER = 10_000
 # The figures of patterns are short and recur from file to file, so they are remembered for all files.
 _CLEAN_FIGURES: dict[v.Reader, dict[str, Any]] = {k.SUBSECTIONS[name].read: {} for name in k.PATTERN_PREFIXES}
 _MARKS = re.compile(r"~~|\A\*.+\*\Z|<https?:")  # struck out, bold, or made a link
+_HIDDEN = re.compile(r"~~.+~~")
 _HOMES = {"NOTICE": k.NOTICE_KEYS, "HEAD": k.HEAD_KEYS, "TAIL": k.TAIL_KEYS}
 
 
 class Fields:
     """Reads the values of one file. Most recur, so those that raised no finding are remembered."""
 
-    def __init__(self, forms: Forms, symbols: Container[str]) -> None:
+    def __init__(self, forms: Forms, symbols: Container[str], *, pasted: bool = False) -> None:
         self.forms = forms
+        self.pasted = pasted  # into the text of a mail
         self.symbols = symbols
         self.clean: defaultdict[v.Reader, dict[str, Any]] = defaultdict(dict, _CLEAN_FIGURES)
 
     def value(self, read: v.Reader, key: str, text: str, line: int, findings: list[Finding]) -> Any:
         """The value, or None if it is bad."""
+        if self.pasted and _HIDDEN.search(text):
+            findings.append(Finding(m.PARTLY_HIDDEN(value=text), line, key))
+            return None
         warnings: list[Phrase] = []
         try:
             value = read(text, warnings.append)
@@ -70,12 +78,14 @@ class Fields:
 
 
 def _true_cause(read: v.Reader, text: str, symptom: Phrase) -> Phrase:
-    """Word turns a minus into a dash, and Outlook joins lines."""
+    """Word turns a minus into a dash, Outlook joins lines, and an export writes a word for an empty cell."""
+    if export_damage.is_empty_cell(text):
+        return m.EMPTY_CELL_AND_BAD(value=text)
     if (joined := k.joined_key(text)) and symptom.wording != m.BAD_CHARACTER.wording:
         return m.JOINED_AND_BAD(key=joined)
     if character := v.foreign_character(text):
         with suppress(FindingError):
-            read(spelling.nearest(text[:200]), lambda warning: None)
+            read(mojibake.nearest(text[:200]), lambda warning: None)
             return v.bad_character(text, character).finding.phrase
     return symptom
 
@@ -87,7 +97,7 @@ def _traces_of_mail(text: str, *, is_remark: bool) -> list[Phrase]:
         return [m.MAIL_MARKS]
     if "\xad" in text:
         return [m.SOFT_HYPHEN]
-    return [m.NO_BREAK_SPACE] if "\xa0" in text and not spelling.is_garbled_utf8(text) else []
+    return [m.NO_BREAK_SPACE] if "\xa0" in text and not mojibake.is_garbled_utf8(text) else []
 
 
 def single_entries(section: Section, findings: list[Finding]) -> list[tuple[str, str, int]]:
@@ -113,16 +123,16 @@ def report_unknown(
             return  # 36 keys in the wrong place are one fault
         right, phrase = home, m.MISPLACED_KEY
         section.excused.add(home if home in k.SUBSECTIONS else key)
-    elif key in k.LATER_KEYS and section.name in k.SUBSECTIONS:
+    elif key in k.SMS4DC_KEYS and section.name in k.SUBSECTIONS:
         right, phrase = "NOTICE", m.MISPLACED_KEY
-        section.excused.add(k.LATER_KEYS[key])
-    elif (key in k.LATER_KEYS or key.startswith("t_trg_")) and "t_fragment" not in known:
-        right, phrase = k.LATER_KEYS.get(key, "t_old_*"), m.LATER_KEY
-        if section.text_of("t_action").upper() == "SUPPRESS":
+        section.excused.add(k.SMS4DC_KEYS[key])
+    elif (key in k.SMS4DC_KEYS or key.startswith("t_trg_")) and "t_fragment" not in known:
+        right, phrase = k.SMS4DC_KEYS.get(key, "t_old_*"), m.SMS4DC_KEY
+        if section.text_of("t_action").upper() == Action.SUPPRESS:
             right = right.replace("t_old_", "t_")
         section.excused.add(right)
     else:
-        right = _nearest_key(key[:40], tuple(known))
+        right = _nearest_key(key[:40], tuple(known)) if len(findings) < limits.SPELLINGS_TRIED else ""
         phrase = m.MISSPELT_KEY if right else m.UNKNOWN_KEY
         section.excused.add(right)
     findings.append(Finding(phrase(key=key, section=section.name, right=right), line, key))

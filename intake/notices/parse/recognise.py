@@ -25,6 +25,18 @@ _SHOWN_CHARACTERS = 60
 _CELLS = re.compile(r'<HEAD>"?[,;]', re.IGNORECASE)
 
 
+_HARMLESS = (
+    m.KIND_IMAGE,
+    m.KIND_CARD,
+    m.KIND_HTML,
+    m.KIND_QUOTED,
+    m.KIND_HIDDEN,
+    m.KIND_COPY,
+    m.KIND_RTF_LETTER,
+    m.KIND_UNREAD_LETTER,
+)
+
+
 class Kind(NamedTuple):
     """What a file is, if not a notice file, and what to send instead."""
 
@@ -34,8 +46,22 @@ class Kind(NamedTuple):
     def refusal(self, name: str | Phrase = m.THIS_FILE) -> Phrase:
         return m.NOT_NOTICES(name=name, kind=self.what, cure=self.cure)
 
+    @property
+    def may_hide_notices(self) -> bool:
+        """It is False for what we have read, and for a logo or a cover letter."""
+        return self.cure != m.SEND_CR63 and self.what not in _HARMLESS
+
+    @property
+    def is_unknown(self) -> bool:
+        """All that we can say of it is how it starts."""
+        return self.what.wording == m.SHOWN.wording
+
     def beside_notices(self) -> Phrase:
-        """A cover letter needs no cure. An archive that we could not open may have held notices."""
+        """Returns what to say of this file when the mail also has a notice file.
+
+        A cover letter needs no advice. An archive that we could not open does, because it may contain
+        notices.
+        """
         return (
             self.what
             if self.cure in (m.SEND_TEXT, m.SEND_CR63)
@@ -44,6 +70,9 @@ class Kind(NamedTuple):
 
 
 TEXT = Kind(m.KIND_TEXT, m.SEND_CR63)
+IMAGE = Kind(m.KIND_IMAGE)
+CARD = Kind(m.KIND_CARD)
+SIGNATURE_PARTS = IMAGE, CARD  # what a mail program adds to each mail of a person
 ENCRYPTED = Kind(m.KIND_ENCRYPTED, m.SEND_CLEAR)
 PGP = Kind(m.KIND_PGP, m.SEND_CLEAR)
 CORRUPT = Kind(m.KIND_CORRUPT, m.SEND_AGAIN)
@@ -53,7 +82,9 @@ _SIGNATURES = (
     ((b"%PDF",), Kind(m.KIND_PDF)),
     ((b"{\\rtf",), Kind(m.KIND_RTF)),
     ((b"\xd0\xcf\x11\xe0",), Kind(m.KIND_OFFICE)),
-    ((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"), Kind(m.KIND_IMAGE)),
+    ((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"), IMAGE),
+    ((b"\xd7\xcd\xc6\x9a", b"\1\0\x09\0\0\3"), IMAGE),  # what Outlook's .wmz holds
+    ((b"\x76\xe8\x04\x60\xc4\x11\xe3\x86",), Kind(m.KIND_RPMSG, m.SEND_CLEAR)),  # MS-OXORMMS
     ((b"Rar!",), Kind(m.KIND_RAR, m.SEND_ZIP)),
     ((b"7z\xbc\xaf",), Kind(m.KIND_7Z, m.SEND_ZIP)),
     ((b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"MSCF\0", b"\x1f\x9d"), OTHER_ARCHIVE),
@@ -63,11 +94,13 @@ _SIGNATURES = (
 
 
 def recognise(data: bytes) -> Kind | None:
-    """None for a notice file, even one so damaged that only a <NOTICE> line shows what it is."""
+    """Returns what the file is, or None for a notice file. A <NOTICE> line is enough to make it one."""
     start = data[:SNIFFED_BYTES]
     for signatures, kind in _SIGNATURES:
         if start.startswith(signatures):
             return kind
+    if start.startswith(b"\1\0\0\0") and start[40:44] == b" EMF":  # what Outlook's .emz holds
+        return IMAGE
     if _PGP_PACKET.match(start):
         return PGP
     text = decoded_start(start)
@@ -87,6 +120,8 @@ def kind_of_text(text: str) -> Kind:
         return Kind(m.KIND_EMPTY)
     if "-----BEGIN PGP MESSAGE-----" in text:
         return PGP
+    if text.lstrip(BLANKS)[:20].upper().startswith("BEGIN:VCARD"):
+        return CARD
     if "\0" in text:
         return Kind(m.SHOWN(kind=m.KIND_BINARY, line=first_line(text)))
     return (

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.notices.encoding import mojibake as spelling
+from intake.notices.encoding import mojibake
 from intake.notices.encoding.decoding import BLANKS
 from intake.notices.findings import Finding, FindingError, Forms
-from intake.notices.keys import ANY_KEY, KEY_ALIASES, LATER_TYPES, NOTICE_TYPES, PATTERN_PREFIXES
+from intake.notices.keys import ANY_KEY, KEY_ALIASES, NOTICE_TYPES, PATTERN_PREFIXES, SMS4DC_TYPES
 from intake.notices.model import AZIMUTHS
 from intake.notices.parse.sections import SECTION_NAMES, TOP_SECTIONS, Outline, Section
 
@@ -172,19 +172,20 @@ class Scanner:
             self._note_wrapping(raw, f"{key}={text}", key)
 
     def _own_key(self, key: str) -> None:
-        """The sender's own keys pass in silence (A3.3.3), but only those that plainly are."""
+        """Ignores a key of the sender's own (A3.3.3), with a warning if it does not clearly look like one."""
         in_latin = (
-            key if key.isascii() else spelling.nearest(key[:99])
+            key if key.isascii() else mojibake.nearest(key[:99])
         )  # a Cyrillic letter may look like ours
         if ours := ANY_KEY.search(key) or ANY_KEY.search(in_latin.replace("-", "_")):
-            self.outline.report(m.DISGUISED_KEY(key=key, right=ours[0]), self.line, ours[0])
+            phrase = m.HIDDEN_KEY if key.startswith("~~") else m.DISGUISED_KEY
+            self.outline.report(phrase(key=key, right=ours[0]), self.line, ours[0])
         elif not _PLAIN_NAME.fullmatch(key):
             self.outline.report(m.NOT_A_NAME(key=key), self.line)
 
     def _note(self, phrase: Phrase, key: str | None) -> None:
-        """Nothing is said about a notice of another service, but that it is one."""
+        """Notes a nonstandard form, except in a notice of another service, which gets only one finding."""
         notice_type = self.outline.top.text_of("t_notice_type") if self.outline.top else ""
-        if not notice_type or notice_type.upper() in (*NOTICE_TYPES, *LATER_TYPES):
+        if not notice_type or notice_type.upper() in (*NOTICE_TYPES, *SMS4DC_TYPES):
             self.forms.note(phrase, self.line, key)
 
     def _standard_key(self, key: str) -> str:
@@ -206,7 +207,7 @@ class Scanner:
         self._last_unreadable = self.line
 
     def _broken_tags(self, tags: list[tuple[str, str]]) -> None:
-        """They count as written well, so that this is the only finding. It goes to the section concerned."""
+        """Reports malformed tags once, in their section, and then reads them as if they were correct."""
         for index, (slash, name) in enumerate(tags):
             if not slash:
                 self.outline.open(name, self.line)

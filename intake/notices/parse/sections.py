@@ -62,6 +62,7 @@ class Outline:
     def __init__(self, findings: list[Finding]) -> None:
         self.findings = findings
         self.finished: list[Section] = []
+        self._meant: dict[str, str | None] = {}  # by each unknown name of a section
         self.top: Section | None = None
         self.current: Section | None = None  # where keys go: `top` or its open sub-section
         self.foreign: list[tuple[str, int]] = []  # the unknown section we are in, and what is open in it
@@ -74,7 +75,7 @@ class Outline:
         return self.top.findings if self.top and self.top.name == "NOTICE" else self.findings
 
     def _correct(self, line: int, phrase: Phrase) -> None:
-        """What was said of this line turns out to be a symptom, and this the cause."""
+        """Replaces the earlier finding on this line, which was only a symptom, with its cause."""
         self._findings_here[:] = [finding for finding in self._findings_here if finding.line != line]
         self.report(phrase, line)
 
@@ -187,8 +188,13 @@ class Outline:
                 top.excused.add(name)
                 top.hand_over(Section(name, line), name, belonging=True)
 
+    def _meant_by(self, name: str) -> str | None:
+        if name not in self._meant and len(self._meant) < limits.SPELLINGS_TRIED:
+            self._meant[name] = _nearest_section(name)
+        return self._meant.get(name)
+
     def _open_foreign(self, name: str, line: int) -> None:
-        if not self.foreign and (right := _nearest_section(name)):
+        if not self.foreign and (right := self._meant_by(name)):
             self.report(m.SECTION_NEAR_MISS(name=name, right=right), line)
         self.foreign.append((name, line))
         if len(self.foreign) > limits.SECTION_DEPTH:
@@ -201,7 +207,7 @@ class Outline:
             del self.foreign[len(names) - 1 - names[::-1].index(name) :]
             return True
         name, (first, start) = SECTION_ALIASES.get(name, name), self.foreign[0]
-        if name == _nearest_section(first):  # so its start tag was misspelt
+        if name == self._meant_by(first):  # so its start tag was misspelt
             self._correct(start, m.BROKEN_TAG(tag=f"<{name}>"))
         elif name in [section.name for section in (self.top, self.current) if section]:
             self._correct(start, m.UNCLOSED(name=first, before=line))

@@ -5,7 +5,7 @@ from functools import lru_cache
 from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices.findings import Finding
-from intake.notices.model import Notice
+from intake.notices.model import Action, Notice
 from intake.notices.parse.scanner import AZIMUTH_KEYS
 from intake.notices.parse.sections import Section
 from intake.notices.values import HERTZ_PER_MEGAHERTZ, show_frequency, show_number
@@ -19,7 +19,7 @@ def check_agreement(notice: Notice, section: Section) -> None:
         if system and system not in kind.systems:
             unusual = m.UNUSUAL_SYSTEM(value=system, type=notice.notice_type, choices=list(kind.systems))
             notice.report(unusual, "t_tran_sys")
-        if notice.action in ("COORDINATION", "ADMINID", "PARTB", "CONFORM"):
+        if notice.action in (Action.COORDINATION, Action.ADMINID, Action.PARTB, Action.CONFORM):
             _check_spare_identifiers(notice, kind)
     _check_antenna(notice, section)
 
@@ -39,13 +39,16 @@ def _check_frequencies(notice: Notice, kind: k.NoticeType) -> None:
         if hertz is None:
             continue
         # The t_plan of a CONFORM is its source's. Its target is under Article 12.
-        plan = k.PLANS.get(plan_name) if notice.action != "CONFORM" or prefix == "t_plan_" else None
+        plan = k.PLANS.get(plan_name) if notice.action != Action.CONFORM or prefix == "t_plan_" else None
         if plan and plan.binding and not _within(hertz, plan.bands):
             phrase, name, bands = m.OUT_OF_BAND, plan_name, plan.bands
         elif not _within(hertz, kind.bands):
             phrase, name, bands = m.OUT_OF_BAND, notice.notice_type, kind.bands
         elif (
-            plan and prefix == "t_" and notice.action in ("ADD", "MODIFY") and not _within(hertz, plan.bands)
+            plan
+            and prefix == "t_"
+            and notice.action in (Action.ADD, Action.MODIFY)
+            and not _within(hertz, plan.bands)
         ):
             phrase, name, bands = m.UNUSUAL_BAND, plan_name, plan.bands
         else:
@@ -61,9 +64,12 @@ def _within(hertz: int, bands: k.Bands) -> bool:
 
 
 def _check_spare_identifiers(notice: Notice, kind: k.NoticeType) -> None:
-    """An old and a different new value look like a change, which a short action does not make."""
+    """Warns of a plain identifier that differs from its t_old_* key.
+
+    The two look like a change, but a short action does not make that change.
+    """
     names = [kind.frequency_name, "geo_coords"]
-    if notice.action in ("COORDINATION", "PARTB"):
+    if notice.action in (Action.COORDINATION, Action.PARTB):
         names.append("adm_ref_id")
     for name in names:
         old, new = notice.values.get(f"t_old_{name}"), notice.values.get(f"t_{name}")

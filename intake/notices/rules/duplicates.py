@@ -5,11 +5,10 @@ from collections import defaultdict
 from intake.notices import messages as m
 from intake.notices.findings import by_line
 from intake.notices.keys import KINDS, NOTICE_TYPES
-from intake.notices.model import Notice
-from intake.notices.sms4dc import tv_channels as channels
-from intake.notices.sms4dc_keys import WITHDRAW
+from intake.notices.model import Action, Notice
+from intake.notices.sms4dc import tv_channels
 
-_MAY_FREE = ("MODIFY", "SUPPRESS", "ADMINID", "CONFORM", WITHDRAW)
+_MAY_FREE = (Action.MODIFY, Action.SUPPRESS, Action.ADMINID, Action.CONFORM, Action.WITHDRAW)
 
 
 def report_clashes(notices: list[Notice]) -> None:
@@ -20,7 +19,7 @@ def report_clashes(notices: list[Notice]) -> None:
             continue
         if notice.action in _MAY_FREE:
             freed.update(other.number for name in _names(notice) for other in added.pop(name, ()))
-        elif notice.action == "ADD":
+        elif notice.action == Action.ADD:
             serial, place = notice.values.get("t_adm_ref_id"), _place(notice, "t_", "t_")
             # Any number with serials may share a place, and only those without can clash with another.
             rivals = added[serial] + added[place, "unnamed"] if serial else added[place]
@@ -39,12 +38,17 @@ def _names(notice: Notice) -> list[object]:
     serials = [notice.values.get(f"{prefix}adm_ref_id") for prefix in prefixes]
     places = [_place(notice, one, other) for one in prefixes for other in prefixes]
     if notice.may_give_centre:
-        places = [(reading, site) for hertz, site in places if hertz for reading in channels.readings(hertz)]
+        places = [
+            (reading, site) for hertz, site in places if hertz for reading in tv_channels.readings(hertz)
+        ]
     return [*filter(None, serials), *places]
 
 
 def _clashes(notice: Notice, rivals: list[Notice]) -> bool:
-    """True too for one that only says the same again, and so adds nothing."""
+    """Reports a clash with an earlier ADD, and returns True.
+
+    It also returns True, with no finding, if the notice only repeats an earlier ADD.
+    """
     serial, plan = notice.values.get("t_adm_ref_id"), notice.values.get("t_plan")
     rivals = [other for other in rivals if other.values.get("t_plan") == plan]
     named = [other for other in rivals if serial and other.values.get("t_adm_ref_id") == serial]

@@ -6,13 +6,13 @@ from pathlib import Path
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
-from intake.notices import sms4dc_keys as later_keys
+from intake.notices import sms4dc_keys
 from intake.notices.findings import Finding, by_line
-from intake.notices.model import Notice
+from intake.notices.model import Action, Notice
 from intake.notices.parse.fields import Fields
 from intake.notices.parse.sections import EVERYTHING, Section
 from intake.notices.parse.subsections import read_coordination, read_pattern, read_remarks
-from intake.notices.rules import required_keys as usage
+from intake.notices.rules import required_keys
 from intake.notices.rules.consistency import check_agreement
 from intake.notices.rules.plausibility import check_transmitter
 
@@ -21,41 +21,44 @@ def check_notice(
     number: int, section: Section, fields: Fields, importing: bool = False, areas_file: Path | None = None
 ) -> Notice:
     notice_type = section.text_of("t_notice_type").upper()
-    if notice_type and notice_type not in k.NOTICE_TYPES and notice_type not in later_keys.TYPES:
+    if notice_type and notice_type not in k.NOTICE_TYPES and notice_type not in sms4dc_keys.TYPES:
         notice = _unsupported(number, section, _why_not(notice_type), "t_notice_type")
-    elif later_keys.is_later(section.keys, notice_type, has_empty_fragment=section.has_empty_fragment):
-        notice = _check_later(number, section, fields, importing, areas_file)
+    elif sms4dc_keys.is_sms4dc(section.keys, notice_type, has_empty_fragment=section.has_empty_fragment):
+        notice = _check_sms4dc(number, section, fields, importing, areas_file)
     else:
         notice = _check(number, section, fields, importing, areas_file)
     if notice.texts and not notice.vocabulary:
-        _note_later_names(notice, section)
+        _note_sms4dc_names(notice, section)
     return notice
 
 
 def _why_not(notice_type: str) -> Phrase:
-    if notice_type == later_keys.CONFORM_TYPE:
-        return m.LATER_TYPE(value=notice_type)
-    phrase = m.UNSUPPORTED_TB if notice_type.startswith(later_keys.ANY_TYPE) else m.UNSUPPORTED_TYPE
-    return phrase(value=notice_type, choices=list(later_keys.TYPES))
+    if notice_type == sms4dc_keys.CONFORM_TYPE:
+        return m.SMS4DC_TYPE(value=notice_type)
+    phrase = m.UNSUPPORTED_TB if notice_type.startswith(sms4dc_keys.ANY_TYPE) else m.UNSUPPORTED_TYPE
+    return phrase(value=notice_type, choices=list(sms4dc_keys.TYPES))
 
 
-def _note_later_names(notice: Notice, section: Section) -> None:
-    """A rejected notice holds up whatever it names, even one that we could not translate."""
-    for latitude, longitude in later_keys.SITES.items():
+def _note_sms4dc_names(notice: Notice, section: Section) -> None:
+    """Notes the identifiers of an SMS4DC notice that we could not translate.
+
+    Later notices with the same identifiers depend on it, and must be rejected too.
+    """
+    for latitude, longitude in sms4dc_keys.SITES.items():
         if latitude in section.keys:
             notice.keys, notice.lines = [*notice.keys, "t_geo_coords"], [*notice.lines, notice.line]
             notice.texts = [*notice.texts, section.text_of(latitude) + section.text_of(longitude)]
             notice.may_give_centre = True
 
 
-def _check_later(
+def _check_sms4dc(
     number: int, section: Section, fields: Fields, importing: bool, areas_file: Path | None
 ) -> Notice:
     system = section.text_of("t_tran_sys").upper()
     if system.startswith("T"):
         return _unsupported(number, section, m.DIGITAL_SYSTEM(value=system), "t_tran_sys")
-    if section.text_of("t_action").upper() == "CONFORM":
-        return _unsupported(number, section, m.LATER_TYPE(value="CONFORM"), "t_action")
+    if section.text_of("t_action").upper() == Action.CONFORM:
+        return _unsupported(number, section, m.SMS4DC_TYPE(value=Action.CONFORM), "t_action")
     # Here, so that `check` starts no slower for a CR/63 file.
     from intake.notices.sms4dc.reword import Rewording
     from intake.notices.sms4dc.translate import Translation
@@ -80,16 +83,16 @@ def _check(number: int, section: Section, fields: Fields, importing: bool, areas
     )
     notice_type, action = section.text_of("t_notice_type").upper(), section.text_of("t_action").upper()
     notice.station = section.text_of("t_stn_name") or None
-    is_open = notice_type == later_keys.ANY_TYPE
+    is_open = notice_type == sms4dc_keys.ANY_TYPE
     polar = section.text_of("t_polar").upper()
-    shape = usage.Shape(
+    shape = required_keys.Shape(
         notice_type=notice_type,
         action=action if is_open or action in k.ACTIONS else "",
         polar=polar if polar in k.NOT_RADIATED else "",
         present=frozenset((*section.keys, *section.children)),
         importing=importing,
     )
-    unwanted = usage.unwanted(shape)
+    unwanted = required_keys.unwanted(shape)
     for name, phrase in unwanted.items():
         line = section.children[name].line if name in section.children else notice.line_of(name)
         notice.findings.append(Finding(phrase, line, name))
@@ -99,9 +102,9 @@ def _check(number: int, section: Section, fields: Fields, importing: bool, areas
     _read_subsections(notice, section, fields, skip=unwanted)
     _report_missing(notice, section, shape)
     check_agreement(notice, section)
-    if shape.action in ("ADD", "MODIFY"):
+    if shape.action in (Action.ADD, Action.MODIFY):
         check_transmitter(notice, section, areas_file)
-    if importing and notice.action not in ("ADD", ""):
+    if importing and notice.action not in (Action.ADD, ""):
         notice.report(m.IMPORT_NEEDS_ADD, "t_action")
     if notice.findings:
         notice.findings.sort(key=by_line)
@@ -141,14 +144,14 @@ def _read_subsections(notice: Notice, section: Section, fields: Fields, skip: Co
         notice.values["t_remarks"] = read_remarks(section, fields, notice.findings)
 
 
-def _report_missing(notice: Notice, section: Section, shape: usage.Shape) -> None:
+def _report_missing(notice: Notice, section: Section, shape: required_keys.Shape) -> None:
     if EVERYTHING in section.excused:
         return
     if section.excused:
         shape = shape._replace(present=shape.present | section.excused)
-    for name, phrase in usage.missing(shape):
+    for name, phrase in required_keys.missing(shape):
         notice.findings.append(Finding(phrase, section.line, name))
-    if shape.action == "COORDINATION":
+    if shape.action == Action.COORDINATION:
         listed = section.children.get("COORDINATION")
         if listed and not listed.keys and not listed.excused:
             notice.findings.append(Finding(m.MISSING_COORDINATION, listed.line, "t_adm"))

@@ -11,8 +11,7 @@ from typing import NamedTuple
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
-from intake.notices.model import is_adding_conform
-from intake.notices.sms4dc_keys import WITHDRAW
+from intake.notices.model import Action, is_adding_conform
 
 Prefixes = tuple[tuple[str, ...], tuple[str, ...]]
 
@@ -45,7 +44,7 @@ def _objection(key: k.Key, shape: Shape) -> Phrase | None:
         return phrase(key=shown, other=key.only, type=shape.notice_type, right=right)
     if not shape.action:
         return None
-    if key.name == "t_assgn_id" and shape.action == "ADD":
+    if key.name == "t_assgn_id" and shape.action == Action.ADD:
         return None if shape.importing else m.IGNORED_NUMBER
     use = key.use(shape.action)
     if use == k.FORBIDDEN or (key.name in _PLAIN_PLACE and is_adding_conform(shape.action, shape.present)):
@@ -80,7 +79,7 @@ def _needed(shape: Shape) -> Iterator[tuple[str, Phrase]]:
         required = key.use(shape.action) == k.REQUIRED if shape.action else set(key.uses) == {k.REQUIRED}
         if required and key.only in (None, shape.notice_type):
             yield key.name, _plain_request(key, shape)
-    if shape.action not in ("ADD", "MODIFY"):
+    if shape.action not in (Action.ADD, Action.MODIFY):
         return
     if "t_plan" not in shape.present:
         for name in ("t_prov", "t_d_inuse"):
@@ -99,9 +98,9 @@ def _plain_request(key: k.Key, shape: Shape) -> Phrase:
 
 def identifier_prefixes(action: str) -> Prefixes:
     """The prefixes of the keys that give a target's serial, and its frequency and site, best first."""
-    if action in ("SUPPRESS", WITHDRAW):
+    if action in (Action.SUPPRESS, Action.WITHDRAW):
         return ("t_",), ("t_",)
-    if action in ("ADMINID", "CONFORM"):  # their t_adm_ref_id is the new serial
+    if action in (Action.ADMINID, Action.CONFORM):  # their t_adm_ref_id is the new serial
         return ("t_old_",), ("t_old_", "t_")
     return ("t_old_", "t_"), ("t_old_", "t_")
 
@@ -110,8 +109,8 @@ SOURCE_PREFIXES: Prefixes = ("t_plan_",), ("t_plan_",)
 
 
 def _unidentified(action: str, kind: k.NoticeType, present: frozenset[str]) -> Iterator[tuple[str, Phrase]]:
-    searches = [SOURCE_PREFIXES] if action == "CONFORM" else []
-    if action not in ("ADD", "MODIFY") and not is_adding_conform(action, present):
+    searches = [SOURCE_PREFIXES] if action == Action.CONFORM else []
+    if action not in (Action.ADD, Action.MODIFY) and not is_adding_conform(action, present):
         searches.append(identifier_prefixes(action))
     for serials, places in searches:
         halves = [

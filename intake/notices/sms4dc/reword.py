@@ -1,21 +1,21 @@
-"""Puts what we say of a translated notice back into the later vocabulary, in which it was written."""
+"""Puts what we say of a translated notice back into SMS4DC's vocabulary, in which it was written."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.notices import sms4dc_keys as later
+from intake.notices import sms4dc_keys
 from intake.notices.findings import Finding
 from intake.notices.sms4dc.translate import ENDING, Translation
 
 _VARIANTS = {
     m.MISSING_UNDER_ARTICLE_12.wording: m.MISSING_UNDER_NTFD_RR,
     m.WRONG_PLAN.wording: m.WRONG_FRAGMENT,
-    m.ONLY_PENDING_MATCHES.wording: m.ONLY_PENDING_MATCHES_LATER,
+    m.ONLY_PENDING_MATCHES.wording: m.ONLY_PENDING_MATCHES_SMS4DC,
 }
 _TERMS = (("t_plan", "t_fragment"),)  # the one key of CR/63's own that stands in the catalogue's wording
 _QUOTE_THE_SENDER = (m.JOINED.wording, m.JOINED_AND_BAD.wording)
-_EXAMPLES = {"t_prov": later.PROVISION} | {key.name: key.example for key in later.KEYS.values()}
+_EXAMPLES = {"t_prov": sms4dc_keys.PROVISION} | {key.name: key.example for key in sms4dc_keys.KEYS.values()}
 _TELEVISION_EXAMPLE = "471.25"
 _LATITUDE = len("+DDMMSS")
 
@@ -23,12 +23,12 @@ _LATITUDE = len("+DDMMSS")
 class Rewording:
     def __init__(self, translation: Translation) -> None:
         self.notice_type = translation.notice_type
-        self._names = dict(later.INSTEAD_OF)
+        self._names = dict(sms4dc_keys.INSTEAD_OF)
         if translation.action in ENDING:
-            targets = {old: name for old, name in later.INSTEAD_OF.items() if old.startswith("t_old_")}
+            targets = {old: name for old, name in sms4dc_keys.INSTEAD_OF.items() if old.startswith("t_old_")}
             self._names |= {old.replace("t_old_", "t_"): name for old, name in targets.items()}
         for name, key in translation.written.items():
-            self._names[name] = f"{key}/{later.SITES[key]}" if key in later.SITES else key
+            self._names[name] = f"{key}/{sms4dc_keys.SITES[key]}" if key in sms4dc_keys.SITES else key
         self._lines = dict(zip(translation.original.keys, translation.original.lines, strict=True))
 
     def findings(self, finding: Finding) -> list[Finding]:
@@ -56,7 +56,7 @@ class Rewording:
             name: self._phrase(value, names) if isinstance(value, Phrase) else value
             for name, value in phrase.parameters.items()
         }
-        for name in parameters.keys() & {"key", "right", "old"}:
+        for name in parameters.keys() & {"key", "right", "old", "serial_key", "frequency_key", "site_key"}:
             parameters[name] = names.get(str(parameters[name]), parameters[name])
         if phrase.wording == m.MISSING_IDENTIFIER.wording:
             parameters = {name: self._names.get(str(key), key) for name, key in parameters.items()}
@@ -64,9 +64,9 @@ class Rewording:
             parameters |= {name: _as_two_keys(str(parameters[name])) for name in ("value", "likely")}
         if "example" in parameters:
             parameters["example"] = self._example(str(parameters["key"])) or parameters["example"]
-        if parameters.get("name") == later.ANY_TYPE:
+        if parameters.get("name") == sms4dc_keys.ANY_TYPE:
             parameters["name"] = self.notice_type
-        if parameters.get("type") == later.ANY_TYPE:
+        if parameters.get("type") == sms4dc_keys.ANY_TYPE:
             parameters["type"] = self.notice_type
         return _VARIANTS.get(phrase.wording, phrase)._replace(parameters=parameters, terms=_TERMS)
 
@@ -79,7 +79,7 @@ class Rewording:
         for change in changes:
             key, said = str(change.parameters["key"]), change.parameters
             if key != "t_geo_coords":
-                yield change(**{**said, "key": later.INSTEAD_OF.get(key, key)})
+                yield change(**{**said, "key": sms4dc_keys.INSTEAD_OF.get(key, key)})
                 continue
             for name, half in ("t_lat", slice(_LATITUDE)), ("t_long", slice(_LATITUDE, None)):
                 if (old := str(said["old"])[half]) != (new := str(said["new"])[half]):

@@ -1,4 +1,4 @@
-"""rejected.txt: a whole notice file of just the rejected notices, in the sender's lines, to mend and send."""
+"""rejected.txt: a notice file of just the rejected notices, in the sender's lines, to correct and send."""
 
 import hashlib
 import io
@@ -8,11 +8,11 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from intake.language import Phrase
-from intake.notices.encoding import decoding
-from intake.notices.encoding import mojibake as spelling
+from intake.notices.encoding import decoding, mojibake
 from intake.notices.findings import FindingError
 from intake.notices.model import Notice
 from intake.notices.report import Report
@@ -21,7 +21,7 @@ from intake.notices.write.writer import LINE_END
 NAME = "rejected.txt"
 
 _SEAL = "seal="
-# Where a notice stood. Without its neighbours, nothing else could tell that it now comes out of turn.
+# A notice's position in its original file. It shows us whether the notice would undo a later, accepted one.
 _ORIGIN = re.compile(r"was=([0-9]{4}-[0-9]{6,12})/([0-9]{1,4})/([0-9]{1,6})")
 _WIDTH = 100
 _END_TAG = re.compile(r"<\s*/\s*NOTICE\s*>", re.IGNORECASE)
@@ -33,7 +33,7 @@ _HOW = Phrase(
 )
 
 
-def rejected_file(report: Report, language: str, sent: date, position: int = 0) -> bytes:
+def build(report: Report, language: str, sent: date, position: int = 0) -> bytes:
     """In ISO-8859-1 if that holds the sender's lines, else in UTF-8."""
     lines = _lines(report.data, report.label)
     ends = [notice.line for notice in report.notices[1:]] + [report.tail_line]
@@ -51,7 +51,7 @@ def rejected_file(report: Report, language: str, sent: date, position: int = 0) 
         written += _annotated(notice, own[notice.number], origin, language)
     written += ["<TAIL>", f"t_num_notices={len(own)}", "</TAIL>", ""]
     if encoding != "UTF-8":
-        written = [spelling.nearest(line) if _BEYOND_LATIN_1.search(line) else line for line in written]
+        written = [mojibake.nearest(line) if _BEYOND_LATIN_1.search(line) else line for line in written]
     return LINE_END.join(["<HEAD>", _SEAL + _seal(written), *written]).encode(encoding)
 
 
@@ -62,7 +62,7 @@ class Origin(NamedTuple):
 
 
 def origins(report: Report) -> dict[int, list[Origin]]:
-    """For each notice that comes from a rejected.txt, by its number: where it has stood before."""
+    """Returns the earlier positions of each notice that comes from a rejected.txt, by its number here."""
     found = defaultdict(list)
     if b"was=" in report.data or b"w\0a\0s\0=" in report.data:
         starts = [notice.line for notice in report.notices]
@@ -77,9 +77,14 @@ def encoding_of(rejected: bytes) -> str:
     return "utf-8" if b"\nt_char_set=UTF-8" in rejected[:100] else "iso-8859-1"
 
 
+def is_ours(data: bytes) -> bool:
+    """Says whether the file started as a rejected.txt, even if it has been edited since."""
+    return _SEAL.encode() in data[:100]
+
+
 def is_unedited(data: bytes) -> bool:
     """Whether it is as we wrote it, but for the encoding and line ends, which mail may change."""
-    if _SEAL.encode() not in data[:100]:
+    if not is_ours(data):
         return False
     try:
         _, seal, *rest = _lines(data)
@@ -98,14 +103,14 @@ def _seal(lines: list[str]) -> str:
 
 
 def _up_to_its_end(lines: list[str]) -> list[str]:
-    """What stands between two notices is more likely about the second."""
+    """Returns the lines up to </NOTICE>. Text between two notices is more likely about the second."""
     last = next((index for index in reversed(range(len(lines))) if _END_TAG.search(lines[index])), len(lines))
     return lines[: last + 1]
 
 
 def _encoding_for(text: str) -> str:
     """Ã© in ISO-8859-1 would be read back as é in UTF-8."""
-    fits = not _BEYOND_LATIN_1.search(text) and not spelling.is_garbled_utf8(text)
+    fits = not _BEYOND_LATIN_1.search(text) and not mojibake.is_garbled_utf8(text)
     return "ISO-8859-1" if fits else "UTF-8"
 
 
@@ -121,7 +126,7 @@ def _annotated(notice: Notice, lines: list[str], origin: str, language: str) -> 
     yield ""
     for index, line in enumerate(lines):
         yield from above[index]
-        if not line.startswith(ours):  # from the time before
+        if not line.startswith(ours):  # our own lines from an earlier rejected.txt
             yield line
         if index == 0:
             yield origin
@@ -131,6 +136,12 @@ def _key(word: Phrase, language: str) -> str:
     return word.say(language).upper()
 
 
+@lru_cache(maxsize=16)
+def _wrapped(text: str) -> list[str]:
+    """Past the limit on explanations, thousands of notices have the same message."""
+    return textwrap.wrap(text, _WIDTH, break_on_hyphens=False)
+
+
 def _comment(word: Phrase, text: str, language: str) -> list[str]:
     """A key without t_ is the sender's own, and is passed over (A3.3.3)."""
-    return [f"{_key(word, language)}={line}" for line in textwrap.wrap(text, _WIDTH, break_on_hyphens=False)]
+    return [f"{_key(word, language)}={line}" for line in _wrapped(text)]

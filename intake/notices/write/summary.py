@@ -30,7 +30,7 @@ def recurring(notices: list[Notice]) -> Recurring:
     alike: defaultdict[object, list[tuple[int, Finding]]] = defaultdict(list)
     for notice in notices:
         for finding in notice.findings:
-            alike[finding.phrase.wording, finding.key].append((notice.number, finding))
+            alike[finding.phrase.wording, finding.code, finding.key].append((notice.number, finding))
     found = Recurring(findings=[], covered=set())
     for listed in alike.values():
         for group in _groups(listed):
@@ -38,7 +38,7 @@ def recurring(notices: list[Notice]) -> Recurring:
             said = Phrase(m.RECURS_IN.wording, first.code)(
                 message=first.phrase, count=len(numbers), numbers=_ranges(numbers)
             )
-            found.findings.append(Finding(said, first.line, first.key))
+            found.findings.append(Finding(said, first.line, first.key, advice=first.advice))
             found.covered.update(id(finding) for _, finding in group)
     return found
 

@@ -1,142 +1,153 @@
-"""Rule 2: a repeat is never applied. But after a later change, it may be meant as a new notice."""
+"""Rule 2: a repeat is never applied.
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain
+A repeat is a notice that we accepted within 180 days, in a partly accepted file, a corrected rejected.txt,
+or a file that a return reopened. If its assignment has changed since, the sender may want the old values
+back. We cannot tell, so we reject it.
 
+| Since we accepted "MODIFY A to 33 dBW" | The new file | What we answer | Why                             |
+|----------------------------------------|--------------|----------------|---------------------------------|
+| Nothing happened to A                  | 33           | `no-change`    | It is already applied.          |
+| It was recorded, or PARTB was sent     | 33           | `no-change`    | The values are the same.        |
+| A was modified to 36                   | 33           | `wrong-state`  | 33 may be old, or wanted again. |
+| A was modified to 36                   | 33, then 36  | `no-change`    | The file explains the change.   |
+| A was modified to 36                   | 36, then 33  | `wrong-state`  | In this order, 33 would win.    |
+| Nothing happened to A                  | 40 (new), 33 | `wrong-state`  | In this order, 33 would win.    |
+| Another station took the serial A      | 33           | `wrong-state`  | It may mean that other station. |
+
+A change to the source of a CONFORM counts like a change to its target. An operator's undo is a change too.
+"""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
-from intake.notices.model import Notice
-from intake.register import identifiers, targets, timeline
-from intake.register.assignment import RECORDED, RECORDING, RETURNED, WITHDRAWN, Assignment, Name
-from intake.register.ledger import Ledger
-from intake.register.resending import record as resends
+from intake.notices.model import Action, Notice
+from intake.register import targets
+from intake.register.assignment import RECORDED, Assignment
+from intake.register.resending import returns
 from intake.register.resending.record import Entry
+from intake.register.resending.resent_file import ResentFile, items_after, when
 from intake.register.timeline import Stage
+from intake.store.rows import EventKind
 
 
 class Repeats:
-    def __init__(self, ledger: Ledger, notices: list[Notice], resent: Mapping[int, Entry]) -> None:
-        self.ledger, self.resent = ledger, resent
-        self._lowest = {resends.digest(notice): notice.number for notice in notices if resent}
-        self._topmost = {resends.digest(notice): notice.number for notice in reversed(notices) if resent}
-        ledger.fetch(number for entry in resent.values() for number in (entry.number, entry.source) if number)
-        ledger.prefetch_ended(identifiers.mentioned([one for one in notices if one.number in resent])[0])
-        past = timeline.load(ledger.connection, [number for number in ledger.known if number and resent])
-        self._past = {number: _standing(stages) for number, stages in past.items()}
-        self._naming: defaultdict[Name | None, list[Stage]] = defaultdict(list)
-        for stage in chain.from_iterable(self._past.values()):
-            for name in stage.taken | stage.given_up:
-                self._naming[name].append(stage)
-        self._first_new = self._first_new_notices(notices) if resent else {}
-        self._undone = resends.undone(
-            ledger.connection, {one.number for one in resent.values() if one.returned}
-        )
-
-    def _first_new_notices(self, notices: list[Notice]) -> dict[int | None, int]:
-        """For each assignment, the number of the first notice about it that has never been applied."""
-        applied = {stage.event.digest for stage in chain.from_iterable(self._past.values())}
-        return {
-            one.number: notice.number
-            for notice in reversed(notices)
-            if notice.number not in self.resent and resends.digest(notice) not in applied
-            for one in self._called_by(notice)
-        }
-
-    def _called_by(self, notice: Notice) -> Iterator[Assignment]:
-        for sought, plans in targets.searches(notice):
-            yield from (one for one in self.ledger.called(sought.name) if one.plan in plans)
+    def __init__(self, file: ResentFile) -> None:
+        self.file, self.ledger = file, file.ledger
+        returned = {entry.number for entry in file.resent.values() if entry.returned}
+        self._first_applied = returns.first_applied(self.ledger.connection, returned)
 
     def check(self, notice: Notice, entry: Entry) -> None:
-        source = self._source(notice, entry)
-        cause = self._untold(self._changes_since(notice, entry, source), notice, entry)
-        if not entry.returned:  # what a return has undone is applied once more, after whatever is above it
-            cause = cause or self._new_above(notice, [self.ledger.known[entry.number], *source])
-        if cause:
-            raise FindingError(m.TWO_READINGS(receipt=entry.first_receipt or entry.receipt, cause=cause))
+        """Rejects the repeat if it can also be read as a new notice."""
+        if cause := self._unexplained_change(notice, entry) or self._new_notice_before(notice, entry):
+            raise FindingError(m.TWO_READINGS(receipt=entry.applied_under, cause=cause))
 
-    def check_addition(self, notice: Notice) -> None:
-        """Of a mended ADD, whose serial or place was still taken when its turn came."""
-        for sought, plans in targets.searches(notice) if self.resent and notice.action == "ADD" else ():
-            for stage in self._naming[sought.name]:
-                number = self._topmost.get(stage.event.digest or "", 0)
-                former = self.ledger.known[stage.event.number]
-                entry = self.resent.get(number) if number > notice.number else None
-                if entry and not entry.returned and sought.name in stage.given_up and former.plan in plans:
-                    receipt = entry.first_receipt or entry.receipt
-                    raise FindingError(
-                        m.OUT_OF_TURN(number=number, receipt=receipt, assignment=former.assgn_id)
-                    )
+    def _unexplained_change(self, notice: Notice, entry: Entry) -> Phrase | None:
+        """Returns who made the first later change that this file does not explain, or None.
 
-    def _source(self, notice: Notice, entry: Entry) -> list[Assignment]:
-        """Entries from schema 0001 do not know theirs."""
-        if entry.source or notice.action != "CONFORM":
-            return [self.ledger.known[entry.source]] if entry.source else []
-        sought, plans = targets.searches(notice)[0]
-        return [one for one in self.ledger.called(sought.name) if one.plan in plans]
+        If there are more than STEPS_WEIGHED changes, we do not check them, and name the one past the limit.
+        """
+        changes = list(islice(self._changes_since(notice, entry), limits.STEPS_WEIGHED + 1))
+        unexplained = (change for change in changes if not self._is_explained(change, notice, entry))
+        if not (change := changes[-1] if len(changes) > limits.STEPS_WEIGHED else next(unexplained, None)):
+            return None
+        return m.BY_RECEIPT(receipt=change.event.receipt) if change.event.receipt else m.BY_THE_BUREAU
 
-    def _changes_since(self, notice: Notice, entry: Entry, source: list[Assignment]) -> Iterator[Stage]:
-        for stage in self._past[entry.number]:
-            if stage.event.revision > entry.revision and stage.event.kind != RECORDED:
+    def _new_notice_before(self, notice: Notice, entry: Entry) -> Phrase | None:
+        if entry.returned:  # it is applied once more, so it keeps its place after the notices before it
+            return None
+        concerned = [
+            self.ledger.known[entry.number],
+            *self._sources(notice, entry),
+            *self.file.named_by(notice),
+        ]
+        applied = (event.notice.number for one in concerned for event in one.new_events if event.notice)
+        return next(
+            (m.BY_NOTICE_ABOVE(number=number) for number in applied if number not in self.file.resent), None
+        )
+
+    # Which steps count as a change
+
+    def _changes_since(self, notice: Notice, entry: Entry) -> Iterator[Stage]:
+        own = self.file.past_of(self.ledger.known[entry.number])
+        for stage in items_after(own, entry.revision, key=lambda stage: stage.event.revision):
+            if not _only_records(stage, notice):
                 yield stage
-        others = [stage for one in source for stage in self._changes_to_source(one)]
+        yield from self._changes_to_source(notice, entry)
+        yield from self._changes_to_rivals(notice, entry)
+        yield from self._changes_to_names(notice, entry)
+
+    def _changes_to_source(self, notice: Notice, entry: Entry) -> Iterator[Stage]:
+        """Recording changes what a CONFORM would copy.
+
+        It counts, unless this file repeats the proposal too.
+        """
+        for source in self._sources(notice, entry):
+            for stage in self._steps_since(source, entry):
+                if stage.event.kind != RECORDED or not self.file.repeats_step(source, stage.event.version):
+                    yield stage
+
+    def _changes_to_rivals(self, notice: Notice, entry: Entry) -> Iterator[Stage]:
+        """A COORDINATION without t_plan prefers a match with a pending version, so it may go elsewhere."""
         for rival in targets.rivals(notice, self.ledger.known[entry.number], self.ledger):
             if rival.pending:
-                others += [stage for stage in self._past.get(rival.number or 0, ()) if stage.event.receipt]
+                yield from (stage for stage in self._steps_since(rival, entry) if stage.event.receipt)
+
+    def _changes_to_names(self, notice: Notice, entry: Entry) -> Iterator[Stage]:
+        """Another assignment has taken or given up the serial or place by which the notice searches."""
         for sought, plans in targets.searches(notice):
-            for stage in self._naming[sought.name]:
-                number = stage.event.number
-                if (
-                    number != entry.number
-                    and self.ledger.known[number].plan in plans
-                    and _is_after(stage, entry)
-                ):
-                    others += self._past[number] if entry.returned else [stage]
-        yield from (stage for stage in others if _is_after(stage, entry))
+            for stage in chain.from_iterable(
+                _since(self.file.steps_naming(plan, sought.name), entry) for plan in plans
+            ):
+                if stage.event.number != entry.number:
+                    # A returned notice is applied once more, so all that happened to the other one matters.
+                    other = self.ledger.known[stage.event.number]
+                    yield from self._steps_since(other, entry) if entry.returned else [stage]
 
-    def _changes_to_source(self, source: Assignment) -> list[Stage]:
-        """Recording changes what a CONFORM would copy, and counts unless this file has the proposal too."""
-        stages = self._past.get(source.number or 0, [])
-        repeated = {
-            one.event.revision for one in stages if self._lowest.get(one.event.digest or "") in self.resent
-        }
-        return [one for one in stages if one.event.kind != RECORDED or one.event.version not in repeated]
+    def _steps_since(self, assignment: Assignment, entry: Entry) -> Iterator[Stage]:
+        return _since(self.file.past_of(assignment), entry)
 
-    def _untold(self, stages: Iterable[Stage], notice: Notice, entry: Entry) -> Phrase | None:
-        """The file must tell the whole story since, in order: each later change stands below the repeat."""
-        for event, _, _, taken, given_up in stages:
-            first_applied = self._undone.get((entry.number, event.digest or ""))
-            if entry.returned and first_applied and first_applied < (entry.at, entry.notice):
-                continue  # the files that a return has reopened come again one by one
-            number = self._lowest.get(event.digest or "", 0)
-            # One that is applied anew does not land where it did, if it changed what that is called. And it
-            # comes too late for a new notice above it.
-            too_late = taken | given_up or self._first_new.get(event.number, number) < number
-            if number <= (0 if entry.returned else notice.number) or (number not in self.resent and too_late):
-                return m.BY_RECEIPT(receipt=event.receipt) if event.receipt else m.BY_THE_BUREAU
-        return None
+    def _sources(self, notice: Notice, entry: Entry) -> list[Assignment]:
+        if entry.source:
+            return [self.ledger.known[entry.source]]
+        if notice.action != Action.CONFORM:
+            return []
+        sought, plans = targets.searches(notice)[0]  # an entry from schema 0001 does not know its source
+        return [one for one in self.ledger.called(sought.name) if one.plan in plans]
 
-    def _new_above(self, notice: Notice, concerned: list[Assignment]) -> Phrase | None:
-        concerned += self._called_by(notice)
-        above = [event.notice.number for one in concerned for event in one.new_events if event.notice]
-        return next((m.BY_NOTICE_ABOVE(number=number) for number in above if number not in self.resent), None)
+    # Which changes the file explains
 
+    def _is_explained(self, change: Stage, notice: Notice, entry: Entry) -> bool:
+        """Says whether the file shows that the sender knows of the change, and wants it to stay."""
+        # An undo only leads back to an earlier state, and the step that it took back counts by itself.
+        if entry.returned and (change.undoes or self._came_first_before_the_return(change, entry)):
+            return True
+        number = self.file.last_notice_of(change)
+        if not number or (number <= notice.number and not entry.returned):
+            return False  # the notice that made the change does not come later in this file
+        if number in self.file.resent:
+            return True
+        # That notice is no repeat, so it will be applied again. It cannot explain the change if it changed
+        # the serial, frequency or site, and so may now match another assignment, or if a new notice precedes
+        # it.
+        renamed = change.taken or change.given_up
+        return not renamed and not self.file.has_new_notice_before(number, about=change.event.number)
 
-def _standing(stages: list[Stage]) -> list[Stage]:
-    """Without the returns, and what they have undone. A new serial outlasts a return."""
-    kept: list[Stage] = []
-    settled = 0
-    for stage in stages:
-        if stage.event.kind == RETURNED:
-            kept[settled:] = [
-                one for one in kept[settled:] if stage.recorded and one.event.serial in one.taken
-            ]
-        else:
-            kept.append(stage)
-            settled = len(kept) if stage.event.kind in (*RECORDING, WITHDRAWN) else settled
-    return kept
+    def _came_first_before_the_return(self, change: Stage, entry: Entry) -> bool:
+        """The files that a return has reopened come again one by one, in their old order."""
+        first = self._first_applied.get((entry.number, change.event.digest or ""))
+        return first is not None and first < (entry.at, entry.notice)
 
 
-def _is_after(stage: Stage, entry: Entry) -> bool:
-    return (stage.event.at, stage.event.notice or 0) > (entry.at, entry.notice)
+def _only_records(stage: Stage, notice: Notice) -> bool:
+    """Says whether the step changed no value. A PARTB that brings a new list makes a version."""
+    if stage.event.kind == EventKind.PARTB and notice.action in (Action.ADD, Action.MODIFY):
+        return stage.event.version != stage.event.revision
+    return stage.event.kind == RECORDED
+
+
+def _since(stages: list[Stage], entry: Entry) -> Iterator[Stage]:
+    return items_after(stages, (entry.at, entry.notice), key=when)

@@ -21,6 +21,8 @@ _OWNERS = (
     .where(addresses.c.address.in_(bindparam("entries", expanding=True)))
 )
 
+_EDIT = "edit administration"  # in the operators' log
+
 
 class Account(NamedTuple):
     symbol: str
@@ -46,6 +48,11 @@ def get(connection: Connection, symbol: str) -> Account:
 def password_hash(connection: Connection, symbol: str) -> str | None:
     account = find(connection, symbol)
     return account.password_hash if account and account.enabled else None
+
+
+def last_edit(connection: Connection, symbol: str) -> int:
+    """Returns a number that grows each time an operator edits the administration."""
+    return audit.latest(connection, action=_EDIT, subject=symbol)
 
 
 def owners(connection: Connection, senders: Collection[str]) -> dict[str, str]:
@@ -113,7 +120,7 @@ def edit(
     detail = _change(
         connection, symbol=symbol, emails=emails, language=language, password=password, enabled=enabled
     )
-    audit.note(connection, actor, "edit administration", symbol, detail)
+    audit.note(connection, actor, _EDIT, symbol, detail)
 
 
 def _change(

@@ -1,43 +1,41 @@
 """Opens the database, and hands out transactions that mean the same on both engines."""
 
-import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import URL, Connection, exc, make_url
 
 from intake import limits
 from intake.errors import IntakeError
 from intake.settings import Storage
+from intake.store.db.failures import MovedError
 from intake.store.db.keepalive import keeping
 from intake.store.db.sqlite import sqlite_engine, unsynced
-from intake.store.metadata import MovedError
-from intake.text import visible
+
+if TYPE_CHECKING:
+    from intake.store.db.failover import Hosts
 
 BUSY_SECONDS = limits.LOCK_WAIT_SECONDS
 
-_SQLITE_OUTAGES = tuple(f"SQLITE_{name}" for name in ("BUSY", "FULL", "IOERR", "CANTOPEN", "READONLY"))
-_POSTGRES_OUTAGES = ("08", "25006", "25P03", "40", "53", "55P03", "57", "58")
-# Full, read-only or locked: no file can be the cause of these.
-_POSTGRES_BLOCKED = ("25006", "53100", "53300", "55P03", "58")
-_LOST_CONNECTION = ("OperationalError", "ConnectionTimeout")
 # A reader holds no lock that anyone waits for, and may be writing to a slow pipe.
 _READ = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SET LOCAL idle_in_transaction_session_timeout = 0"
 
 
 class Database:
-    def __init__(self, url: URL) -> None:
+    def __init__(self, url: URL, data_dir: Path | None = None) -> None:
+        """`data_dir` is where this machine notes a failover."""
         self.url = url
+        self.hosts: Hosts | None = None  # if the URL has several
         self.is_sqlite = url.get_backend_name() == "sqlite"
         if self.is_sqlite:
             self.engine = sqlite_engine(url)
         else:
             from intake.store.db.postgres import postgres_engine  # here, since psycopg is slow to import
 
-            self.engine = postgres_engine(url)
+            self.engine, self.hosts = postgres_engine(url, data_dir)
         self.moved_to: str | None = None
         self.held = ExitStack()  # until it is closed
         # SQLite's own wait is a sleep and retry, in which a busy thread can starve another.
@@ -81,6 +79,13 @@ class Database:
                 elif not durable:
                     connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
                 yield connection
+
+    @contextmanager
+    def trying(self) -> Iterator[Connection]:
+        """Like `writing`, but rolls back at the end of the block."""
+        with self.writing(durable=False) as connection:
+            yield connection
+            connection.rollback()
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
@@ -143,29 +148,3 @@ def parse_url(text: str, given_as: str) -> URL:
     if found := libpq_url(text):
         return found
     raise IntakeError(f"{given_as}: write postgresql://user:password@host/name, or sqlite:///path")
-
-
-def is_outage(error: BaseException) -> bool:
-    """Whether the database is down, full or busy: nobody's file is at fault, and waiting will cure it."""
-    if isinstance(error, exc.TimeoutError) or getattr(error, "connection_invalidated", False):
-        return True
-    cause: Any = getattr(error, "orig", error)
-    if isinstance(cause, sqlite3.Error):
-        return getattr(cause, "sqlite_errorname", "").startswith(_SQLITE_OUTAGES)
-    if not hasattr(cause, "sqlstate"):
-        return False
-    state = cause.sqlstate
-    return state.startswith(_POSTGRES_OUTAGES) if state else type(cause).__name__ in _LOST_CONNECTION
-
-
-def is_blocked(error: BaseException) -> bool:
-    """Whether an outage is of a kind that no file can cause, as one can a timeout or a crash."""
-    cause: Any = getattr(error, "orig", error)
-    state = getattr(cause, "sqlstate", None) or ""
-    return isinstance(cause, sqlite3.Error | exc.TimeoutError) or state.startswith(_POSTGRES_BLOCKED)
-
-
-def reason(error: BaseException) -> str:
-    """One line for a log or a note, without the statement that SQLAlchemy appends."""
-    cause = getattr(error, "orig", None) or error
-    return visible(f"{type(cause).__name__}: {' '.join(str(cause).split())}", 400)

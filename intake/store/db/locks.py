@@ -21,14 +21,6 @@ log = logging.getLogger(__name__)
 _HOLD = text("SELECT pg_advisory_xact_lock(:key)")
 _SHARE = text("SELECT pg_advisory_xact_lock_shared(:key)")
 _SHARE_THEN_HOLD = text("SELECT pg_advisory_xact_lock(:key) FROM pg_advisory_xact_lock_shared(:whole)")
-IN_USE = 63  # the lock that each of our connections shares. An older release is known by its name
-_OTHERS = text(f"""
-    SELECT count(*) FROM pg_stat_activity
-    WHERE datname = current_database() AND backend_type = 'client backend' AND pid <> pg_backend_pid() AND (
-        application_name = current_setting('application_name')
-        OR pid IN (SELECT pid FROM pg_locks WHERE (locktype, classid, objsubid) = ('advisory', {IN_USE}, 2))
-    )
-""")
 _TRY = text("SELECT pg_try_advisory_xact_lock(:key)")
 
 
@@ -110,5 +102,7 @@ def is_used_by_others(database: Database) -> bool:
     if database.is_sqlite:
         with _path(database, "in-use").open("a") as file:
             return not _flock(file, wait=False)
+    from intake.store.db.postgres import has_other_users  # here, since psycopg is slow to import
+
     with database.reading() as connection:
-        return bool(connection.scalar(_OTHERS))
+        return has_other_users(connection)

@@ -2,26 +2,38 @@
 
 import time
 from collections.abc import Generator
+from pathlib import Path
 from typing import Any
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
-from sqlalchemy import URL, Engine, create_engine, event, exc
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, text
 from sqlalchemy.engine import ExceptionContext
 
 from intake import limits
-from intake.store.db.locks import IN_USE
+from intake.store.db import keepalive
+from intake.store.db.failover import Hosts, Timelines, has_several_hosts
+from intake.store.db.pool import ShrinkingPool
+
+IN_USE = 63  # the lock that each of our connections shares. An older release is known by its name
 
 _SETUP = f"""
     -- The server notices a vanished machine within 20 s, and frees its locks.
     SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
     SET tcp_user_timeout = 20000;
-    -- A frozen process answers keepalives, but falls silent. An operator's shorter limits stand.
+    -- A frozen process answers keepalives, but falls silent. An operator's shorter limits stand,
+    -- unless they would end a transaction between two of our signs of life.
     SELECT set_config(name, (1000 * seconds)::text, false) FROM pg_settings JOIN (VALUES
-        ('idle_in_transaction_session_timeout', {limits.FROZEN_SECONDS}),
-        ('statement_timeout', {limits.FROZEN_SECONDS}),
-        ('lock_timeout', {limits.LOCK_WAIT_SECONDS})
-    ) AS ours (name, seconds) USING (name) WHERE setting::bigint NOT BETWEEN 1 AND 1000 * seconds;
+        ('idle_in_transaction_session_timeout', {1000 * (keepalive.SECONDS + 2)}, {limits.FROZEN_SECONDS}),
+        ('statement_timeout', 1, {limits.FROZEN_SECONDS}),
+        ('lock_timeout', 1, {limits.LOCK_WAIT_SECONDS})
+    ) AS ours (name, least_ms, seconds) USING (name)
+        WHERE setting::bigint NOT BETWEEN least_ms AND 1000 * seconds;
+    -- These would end a connection that rests in the pool, or a lock that is rightly held for long.
+    SELECT set_config(name, '0', false) FROM pg_settings
+        WHERE name IN ('idle_session_timeout', 'transaction_timeout');
+    -- psycopg reads times only in ISO form, and a number must come back as it was stored.
+    SET DateStyle = 'ISO'; SET TimeZone = 'UTC'; SET extra_float_digits = 3; SET array_nulls = on;
     -- A writer must see what was committed while it waited for a lock.
     SET default_transaction_isolation = 'read committed';
     -- So that a copy can see who else uses the database, under whatever application_name.
@@ -35,6 +47,15 @@ _SETUP = f"""
     -- A statement prepared for three rows may next be given 100,000.
     SET plan_cache_mode = force_custom_plan
 """
+# It cannot go by backend_type, which PostgreSQL hides for the sessions of another role.
+# One that waits for our lock is not at work: it has come to migrate the database too.
+_OTHERS = text(f"""
+    SELECT count(*) FROM pg_stat_activity
+    WHERE datname = current_database() AND pid <> pg_backend_pid() AND (
+        application_name = current_setting('application_name')
+        OR pid IN (SELECT pid FROM pg_locks WHERE (locktype, classid, objsubid) = ('advisory', {IN_USE}, 2))
+    ) AND pg_backend_pid() <> ALL (pg_blocking_pids(pid))
+""")
 _CLIENT = {
     "connect_timeout": "5",
     "keepalives_idle": "5",
@@ -46,7 +67,7 @@ _CLIENT = {
 }
 _READ_ONLY = "25006"
 _PING_SECONDS = 10
-_FRESH_SECONDS = 0.02  # a connection that has answered so lately is not tested
+_FRESH_SECONDS = 0.02
 
 
 class _Connection(psycopg.Connection[Any]):
@@ -87,27 +108,47 @@ def _within(seconds: float, steps: Generator[Any, Any, Any]) -> Generator[Any, A
     raise TimeoutError
 
 
-def postgres_engine(url: URL) -> Engine:
+def postgres_engine(url: URL, data_dir: Path | None) -> tuple[Engine, Hosts | None]:
+    """Returns the hosts too, if the URL has several."""
     url = url.set(drivername="postgresql+psycopg", query={**_CLIENT, **url.query})
-    engine = create_engine(url, pool_use_lifo=True, pool_size=8, max_overflow=12, hide_parameters=True)
+    engine = create_engine(
+        url,
+        poolclass=ShrinkingPool,
+        pool_use_lifo=True,
+        pool_size=8,
+        max_overflow=12,
+        hide_parameters=True,
+    )
+    given = dict(engine.dialect.create_connect_args(url)[1])
+    hosts = Hosts(given, _Connection.connect, Timelines(data_dir)) if has_several_hosts(given) else None
 
     @event.listens_for(engine, "do_connect")
-    def connect(dialect: object, record: object, arguments: Any, options: Any) -> _Connection:
-        if "," in options.get("host", ""):
-            options.setdefault("target_session_attrs", "read-write")
-        connection = _Connection.connect(*arguments, **options)
+    def connect(dialect: object, record: Any, arguments: Any, options: Any) -> psycopg.Connection[Any]:
+        if hosts:
+            connection, record.info["server"] = hosts.connect()
+        else:
+            connection = _Connection.connect(*arguments, **options)
         connection.execute(_SETUP)
         connection.commit()
         return connection
 
     @event.listens_for(engine, "checkout")
     def test_if_rested(connection: Any, record: object, proxy: object) -> None:
-        """As `pool_pre_ping`, without the round trip between one file of a queue and the next."""
+        """Does what `pool_pre_ping` does, but spares the round trip if the server has only just answered."""
         if time.monotonic() - connection.last_answer > _FRESH_SECONDS:
             try:
                 engine.dialect.do_ping(connection)
             except psycopg.Error as error:
                 raise exc.InvalidatePoolError(str(error)) from error
+
+    @event.listens_for(engine, "checkout")
+    def leave_an_old_primary(connection: object, record: Any, proxy: object) -> None:
+        """A primary that was cut off, and not stopped, keeps its connections.
+
+        The pool then makes a new one.
+        """
+        if hosts and not hosts.may_use(record.info["server"]):
+            raise exc.DisconnectionError("its server is no longer the primary")
 
     @event.listens_for(engine, "handle_error")
     def leave_a_standby(context: ExceptionContext) -> None:
@@ -115,14 +156,20 @@ def postgres_engine(url: URL) -> Engine:
         if getattr(context.original_exception, "sqlstate", None) == _READ_ONLY:
             context.is_disconnect = True
 
-    return engine
+    return engine, hosts
 
 
-def libpq_url(text: str) -> URL | None:
+def has_other_users(connection: Connection) -> bool:
+    connection.exec_driver_sql("SELECT pg_stat_clear_snapshot()")  # or a transaction sees no change
+    return bool(connection.scalar(_OTHERS))
+
+
+def libpq_url(given_url: str) -> URL | None:
     """For the forms that only libpq knows: several hosts, an escaped socket folder, key=value pairs."""
     try:
         given = {
-            name: str(value) for name, value in conninfo_to_dict(text.replace("+psycopg:", ":", 1)).items()
+            name: str(value)
+            for name, value in conninfo_to_dict(given_url.replace("+psycopg:", ":", 1)).items()
         }
     except psycopg.Error:
         return None

@@ -2,7 +2,8 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event
@@ -31,6 +32,19 @@ def sqlite_engine(url: URL) -> Engine:
             connection.execute(pragma)
 
     return engine
+
+
+def is_open_elsewhere(path: Path) -> bool:
+    """In WAL mode each connection shares a lock on the file while it is open, in whatever program."""
+    with closing(sqlite3.connect(path, timeout=0, isolation_level=None)) as probe:
+        try:
+            probe.execute("PRAGMA locking_mode = EXCLUSIVE")
+            probe.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname.startswith("SQLITE_BUSY"):
+                return True
+            raise
+    return False
 
 
 @contextmanager

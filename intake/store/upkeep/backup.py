@@ -4,9 +4,13 @@ import os
 import sqlite3
 import tempfile
 from contextlib import closing, suppress
+from datetime import datetime
 from pathlib import Path
 
+from sqlalchemy import Connection, inspect
+
 from intake.errors import IntakeError
+from intake.store import metadata, tables
 from intake.store.db.database import Database
 
 
@@ -29,6 +33,21 @@ def back_up(database: Database, target: Path) -> None:
             _sync(target.parent)
     except (OSError, sqlite3.Error) as error:
         raise IntakeError(f"cannot write the backup {target}: {error}") from error
+
+
+def note_backup(database: Database, taken_at: datetime) -> None:
+    """For monitoring. Raises MovedError instead if the backup is not of the database that is in service."""
+    with database.reading() as connection:
+        if not _has_marks(connection):
+            return
+        metadata.refuse_if_moved(metadata.read(connection))
+    with database.writing() as connection:
+        metadata.put(connection, metadata.LAST_BACKUP, taken_at.isoformat())
+
+
+def _has_marks(connection: Connection) -> bool:
+    """A backup does not migrate the database, so the schema may be an early one."""
+    return inspect(connection).has_table(tables.marks.name)
 
 
 def _sync(path: Path) -> None:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from sqlalchemy import URL, Connection, LargeBinary, Table, delete, func, select
 
 from intake.errors import IntakeError
-from intake.store import audit, tables
-from intake.store import metadata as marks
+from intake.store import audit, metadata, tables
 from intake.store.db import locks
 from intake.store.db.bulk import insert_rows
 from intake.store.db.database import Database, encoding_of, take_any_time
+from intake.store.db.failures import UNFINISHED, MovedError
 from intake.store.tables import Record
 from intake.store.upkeep.migrate import open_url
 
@@ -42,13 +42,13 @@ class _Tally:
 def copy_database(source: Database, url: URL, actor: str, progress: Callable[[int], None]) -> Copied:
     """All or nothing. The copy is committed only once it has been read back and found equal."""
     if source.moved_to:
-        raise marks.MovedError(source.moved_to)
+        raise MovedError(source.moved_to)
     with closing(open_url(url)) as target:
         with target.reading() as connection:
             _require_empty(connection, target.name)
             if (encoding := encoding_of(connection)) != "UTF8":
                 raise IntakeError(f"{target.name} is in {encoding}: make one in UTF8")
-        _mark(source, marks.UNFINISHED)
+        _mark(source, UNFINISHED)
         try:
             if locks.is_used_by_others(source):
                 raise IntakeError(f"{source.name} is in use: stop the service and every other command first")
@@ -72,13 +72,13 @@ def is_a_copy(connection: Connection) -> bool:
 
 def _mark(source: Database, moved_to: str) -> None:
     with source.writing() as connection:
-        marks.put(connection, marks.MOVED_TO, moved_to)
+        metadata.put(connection, metadata.MOVED_TO, moved_to)
 
 
 def lift_mark(database: Database) -> None:
     database.moved_to = None
     with database.writing() as connection:
-        marks.remove(connection, marks.MOVED_TO)
+        metadata.remove(connection, metadata.MOVED_TO)
 
 
 def _count(connection: Connection, table: Table) -> int:
@@ -112,7 +112,8 @@ def _copy_and_compare(old: Connection, new: Connection, progress: Callable[[int]
                 f"the copy of table {table.name} differs from the original, so nothing was kept"
             )
         _move_sequence_on(new, table)
-    marks.remove(new, marks.MOVED_TO)
+    metadata.remove(new, metadata.MOVED_TO)
+    metadata.remove(new, metadata.LAST_BACKUP)  # which was a backup of the other database
     return counts
 
 

@@ -48,7 +48,7 @@ def open_zip(name: str, data: bytes, budget: Budget) -> list[Member]:
         for telltale, kind in _DOCUMENTS.items():
             if telltale in archive.NameToInfo:
                 raise UnopenableError(Kind(kind))
-        # Cut short behind a zip that it holds, an archive would pass for that one.
+        # If an archive is cut off just after a zip inside it, ZipFile would open that inner zip.
         if min((entry.header_offset for entry in archive.infolist()), default=0) > len(b"PK\7\x08"):
             raise UnopenableError(CORRUPT)
         files = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
@@ -67,10 +67,10 @@ def _zip_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, budget: Budget
     if entry.flag_bits & 1:
         return ENCRYPTED
     if entry.compress_type == _DEFLATE64:  # which Windows uses for large files
-        return Kind(m.KIND_DEFLATE64, m.SEND_ZIP)
+        return Kind(m.KIND_DEFLATE64, m.SEND_UNZIPPED)
     # Python expands bzip2 and LZMA members without a bound, whatever size is asked for.
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        return OTHER_ARCHIVE
+        return OTHER_ARCHIVE._replace(cure=m.SEND_UNZIPPED)
     with archive.open(entry) as member:
         return budget.read(member)
 

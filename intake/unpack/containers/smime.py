@@ -1,11 +1,8 @@
-"""Opens what mail programs wrap round a message: S/MIME here, and Outlook's winmail.dat in winmail.py."""
+"""Opens an S/MIME envelope that is signed and not encrypted."""
 
 from intake.notices.parse.recognise import CORRUPT, ENCRYPTED
 from intake.unpack.budget import Budget, UnopenableError
 from intake.unpack.containers.archives import Member
-from intake.unpack.winmail import TNEF_SIGNATURE, open_tnef
-
-__all__ = ["CMS_IDENTIFIER", "TNEF_SIGNATURE", "open_cms", "open_tnef"]
 
 CMS_IDENTIFIER = b"\x2a\x86\x48\x86\xf7\x0d\x01"
 

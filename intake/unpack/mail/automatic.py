@@ -5,7 +5,7 @@ import re
 from intake.notices.findings import FindingError
 from intake.unpack.budget import Budget
 from intake.unpack.mail import mime
-from intake.unpack.mail.headers import Head
+from intake.unpack.mail.headers import MailHeaders
 
 _DAEMON = re.compile(r"mailer-daemon|postmaster@", re.IGNORECASE)
 _FAILURE_SUBJECT = re.compile(
@@ -27,20 +27,24 @@ _OUR_MESSAGE_ID = re.compile(rb"<intake\.[0-9a-f]{32}@[a-z0-9.-]{1,253}>")
 _READ_BYTES = 512 * 1024
 
 
-def is_bounce(head: Head) -> bool:
-    """Any report on another mail's fate, a read receipt included."""
+def is_bounce(head: MailHeaders) -> bool:
+    """Says whether the mail reports on the delivery of another mail. A read receipt does too."""
     if head.content_type == "multipart/report" or "x-failed-recipients" in head:
         return True
     return bool(_DAEMON.search(head.get("from")) and _FAILURE_SUBJECT.search(head.subject))
 
 
-def is_automatic(head: Head) -> bool:
-    """Mail through a list is a person's, though lists call it bulk."""
-    precedence = head.get("precedence").lower()
+def is_automatic(head: MailHeaders) -> bool:
+    """Says whether a program wrote the mail. Mail through a list is a person's, though it says "bulk"."""
+    is_bulk = head.get("precedence").lower() == "bulk" and not any(name in head for name in _LIST_FIELDS)
+    return is_bulk or is_certainly_automatic(head)
+
+
+def is_certainly_automatic(head: MailHeaders) -> bool:
+    """Precedence: bulk is not enough here, because a helpdesk system also puts it on what its staff write."""
     return (
         head.get("auto-submitted").lower().partition(";")[0].strip() not in ("", "no")
-        or precedence in ("junk", "auto_reply")
-        or (precedence == "bulk" and not any(name in head for name in _LIST_FIELDS))
+        or head.get("precedence").lower() in ("junk", "auto_reply")
         or head.get("return-path") == "<>"
         or any(name in head for name in _ROBOT_FIELDS)
         or _ABSENCE_SUBJECT.match(head.subject) is not None
@@ -48,7 +52,7 @@ def is_automatic(head: Head) -> bool:
     )
 
 
-def failed_replies(head: Head, data: bytes) -> tuple[set[str], str]:
+def failed_replies(head: MailHeaders, data: bytes) -> tuple[set[str], str]:
     """The Message-IDs of our replies that this mail says were not delivered, and its reason."""
     text = _decoded(data[:_READ_BYTES])
     if actions := {action.lower() for action in _ACTION.findall(text)}:

@@ -17,6 +17,7 @@ _END = re.compile(rb"(?:\A|\n)(?:\r?\n|(?=--|<))")
 _FIELD = re.compile(rb"^([!-9;-~]+)[ \t]*:(.*(?:\n[ \t].*)*)", re.MULTILINE)
 _FOLD = re.compile(r"\r?\n")
 _MAIL_FIELDS = ("mime-version", "content-type", "content-transfer-encoding", "message-id", "received")
+_LATEST_REFERENCES = 30
 _MESSAGE_ID = re.compile(r"<[!-;=?-~]{1,250}>")
 _NAMED = re.compile(r"[^<>,;:]*<([^<>]+)>")
 # RFC 5322 to the letter: fields, each line ending in CRLF, then an empty line.
@@ -25,7 +26,7 @@ _SOUND = re.compile(rb"(?:[!-9;-~]++:[^\r\n]*+\r\n(?:[ \t][^\r\n]*+\r\n)*+)++\r\
 _LONGEST_VALUE, _LONGEST_PARSED = 16_000, 2_000
 
 
-class Head:
+class MailHeaders:
     def __init__(self, data: bytes) -> None:
         mark = len(codecs.BOM_UTF8) if data.startswith(codecs.BOM_UTF8) else 0
         starts_well = _FIELD.match(data[mark:1000]) or data.startswith((b"From ", b"\r\n", b"\n"))
@@ -53,7 +54,7 @@ class Head:
 
     @property
     def is_sound(self) -> bool:
-        """Whether any other program, a verifier or a gateway, must find the same fields and the same body."""
+        """Says whether any other program, such as a gateway, must find the same fields and body."""
         return _SOUND.fullmatch(self._raw) is not None
 
     @property
@@ -68,6 +69,18 @@ class Head:
     def message_id(self) -> str | None:
         match = _MESSAGE_ID.search(self.get("message-id"))
         return match[0] if match else None
+
+    @property
+    def thread(self) -> str | None:
+        """Returns the References of a reply to this mail (RFC 5322, 3.6.4).
+
+        Its own Message-ID is the last.
+        """
+        if not self.message_id:
+            return None
+        earlier = _MESSAGE_ID.findall(self.get("references") or self.get("in-reply-to"))
+        # Of a very long thread, mail programs keep the first mail and the latest ones.
+        return " ".join([*earlier[:1], *earlier[1:][-_LATEST_REFERENCES:], self.message_id])
 
     @cached_property
     def sender(self) -> str | None:

@@ -1,7 +1,7 @@
 """Splits a mail into its leaves, as bytes.
 
-The email package would build every part and every line as an object before any limit could be
-checked, and leaves a misspelt transfer encoding undecoded in silence.
+It is more lenient than the email package, which leaves a misspelt transfer encoding undecoded in silence.
+That package would also build every part and every line as an object before any limit could be checked.
 """
 
 import binascii
@@ -17,7 +17,7 @@ from intake.notices.parse.recognise import CORRUPT, Kind
 from intake.text import decode_unlabelled
 from intake.unpack.budget import Budget
 from intake.unpack.containers.archives import open_uuencoded
-from intake.unpack.mail.headers import Head
+from intake.unpack.mail.headers import MailHeaders
 
 # Some programs encode a file in pieces, each with its own padding.
 _BASE64_RESTART = re.compile(rb"=\r?\n(?=[A-Za-z0-9+/]{2,}=*\r?$)", re.MULTILINE)
@@ -27,7 +27,7 @@ _WESTERN = (None, "ascii", "iso8859-1", "cp1252", "utf-8")
 
 
 class Leaf(NamedTuple):
-    head: Head
+    head: MailHeaders
     content: bytes | Kind
     in_digest: bool
     alternative: int  # leaves that say the same thing in several forms share a number other than 0
@@ -51,7 +51,7 @@ def leaves(
     if depth > limits.MIME_DEPTH:
         raise FindingError(m.TOO_WRAPPED(limit=limits.MIME_DEPTH))
     budget.count_members()
-    head = Head(data)
+    head = MailHeaders(data)
     boundary = head.parameter("content-type", "boundary").strip()
     split = False
     if head.content_type == "multipart/alternative":
@@ -74,7 +74,7 @@ def leaves(
         )
 
 
-def _is_encoded(head: Head) -> bool:
+def _is_encoded(head: MailHeaders) -> bool:
     return "content-transfer-encoding" in head or head.content_type == "message/partial"
 
 
@@ -92,7 +92,7 @@ def _parts(data: bytes, start: int, boundary: bytes) -> Iterator[bytes]:
         yield data[opened:]
 
 
-def _decoded(head: Head, body: bytes, budget: Budget) -> bytes | Kind:
+def _decoded(head: MailHeaders, body: bytes, budget: Budget) -> bytes | Kind:
     if head.content_type == "message/partial":
         return Kind(m.KIND_PARTIAL, m.SEND_AGAIN)
     encoding = re.sub(r"[^a-z0-9]", "", head.get("content-transfer-encoding").lower())
@@ -108,7 +108,7 @@ def _decoded(head: Head, body: bytes, budget: Budget) -> bytes | Kind:
     return body
 
 
-def body_text(head: Head, content: bytes) -> tuple[str, str]:
+def body_text(head: MailHeaders, content: bytes) -> tuple[str, str]:
     """The text of a body, and an encoding in which to hand on a file pasted there.
 
     Western labels are often wrong, so those bytes go on as they are, for the notice reader to judge.

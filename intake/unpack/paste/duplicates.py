@@ -50,7 +50,7 @@ class _Reading:
 
     @property
     def damage(self) -> tuple[int, ...]:
-        """Within one form: letters that were lost, lines that were wrapped, links that were added."""
+        """Ranks a copy, the best first: by its form, then by lost letters, wrapped lines and added links."""
         return self.copy.form, self.text.count("?"), self.text.count("\n"), len(self.text)
 
     @cached_property
@@ -59,7 +59,11 @@ class _Reading:
 
     @cached_property
     def skeletons(self) -> set[_Skeleton]:
-        """An accented letter may have been lost, or only its accent. A quotation mark may have curled."""
+        """Returns the skeleton of the text as it is, and as spelt in ASCII.
+
+        A mail program may have dropped an accented letter, or only its accent, or made a quotation mark
+        curly.
+        """
         from anyascii import anyascii
 
         spelt = _NOT_ASCII.sub(lambda run: str(anyascii(run[0])), self.text)
@@ -75,7 +79,7 @@ class _Reading:
 
 
 def best(copies: list[Copy]) -> tuple[list[Copy], list[Copy]]:
-    """Those to read, in their order, and the lesser ones that say something else in a remark or an accent."""
+    """Returns the copies to read, in order, and the dropped copies that differ in a remark or an accent."""
     if len(copies) < 2 or all(copy.form == Form.ATTACHED for copy in copies):
         return copies, []
     kept: list[_Reading] = []
@@ -90,7 +94,7 @@ def best(copies: list[Copy]) -> tuple[list[Copy], list[Copy]]:
 
 
 def _skeleton(text: str) -> _Skeleton:
-    """Each key, with what no mail program changes of its value."""
+    """Returns each key, with the part of its value that no mail program changes."""
     _, *pieces = _ENTRY.split(text)
     return tuple(
         (

@@ -18,6 +18,7 @@ from intake.unpack.paste.thread import Thread
 
 NAME = "mail-text"
 QUOTED = Kind(m.KIND_QUOTED, m.SEND_ATTACHED)
+HIDDEN = Kind(m.KIND_HIDDEN, m.SEND_ATTACHED)
 
 _TAG = re.compile(
     rf"(?:\A|(?<=[\r\n]))[{BLANKS}]*+<(HEAD|NOTICE|TAIL|/TAIL)>[{BLANKS}\x1a]*+(?=[\r\n]|\Z)", re.IGNORECASE
@@ -25,6 +26,7 @@ _TAG = re.compile(
 _MENTION = re.compile(r"<(?:HEAD|NOTICE)>", re.IGNORECASE)
 _QUOTED_FORWARD = re.compile(rf"^(?:> ?)?{FORWARD}\r?$", re.IGNORECASE | re.MULTILINE)
 _QUOTED_TAG = re.compile(r"^>[> \t]*+<(?:HEAD|NOTICE)>", re.IGNORECASE | re.MULTILINE)
+_TAG_OR_KEY = re.compile(r"</?[A-Z_]{4,12}>|\bt_[\w@]{1,40}\s?=", re.IGNORECASE)
 _LONGEST_LETTER = 500_000
 
 
@@ -37,7 +39,7 @@ def quotes_notices(text: str) -> bool:
 
 
 def spans(text: str) -> Iterator[tuple[int, int]]:
-    """Each file from <HEAD> to </TAIL>, so that line numbers are those of the sender's own."""
+    """Yields the start and end of each file. It starts at <HEAD>, so line numbers match the sender's."""
     start = None
     for tag in _TAG.finditer(text) if mentions_notices(text) else ():
         if start is None:
@@ -49,12 +51,27 @@ def spans(text: str) -> Iterator[tuple[int, int]]:
         yield start, len(text)
 
 
+def hides_a_file(text: str) -> bool:
+    """Says whether the text of an HTML mail would have more files without its marks for hidden text."""
+    if "~~" not in text:
+        return False
+    return sum(1 for _ in spans(text.replace("~~", ""))) > sum(1 for _ in spans(text))
+
+
+def hides_a_line(text: str) -> bool:
+    """Says whether the text of an HTML mail has marks for hidden text on any line of a notice file."""
+    return any(_TAG_OR_KEY.search(line.replace("~~", "")) for line in text.splitlines() if "~~" in line)
+
+
 def count_own(text: str, found: list[tuple[int, int]], thread: Thread) -> int:
-    """How many of these spans are the sender's own. A forwarded file is, unless they pasted one above it."""
+    """Returns how many of these spans are the sender's own, and not quoted.
+
+    A forwarded file counts as the sender's own, unless the sender pasted another file above it.
+    """
     forwards, position, letter = thread.forwards, 0, 0
     for count, (start, end) in enumerate(found):
         letter += start - position
-        # What is too much to search cannot be told from a quotation.
+        # If the text is too long to search for headings, we treat the rest as quoted.
         if thread.in_older or letter > _LONGEST_LETTER:
             return count
         for says_forwarded in thread.headings(text[position:start]):
@@ -94,6 +111,6 @@ def uuencoded_in(thread: Thread, name: str, body: bytes, budget: Budget) -> list
 
 def unflow(text: str, delete_space: bool) -> str:
     """Undoes format=flowed (RFC 3676), which breaks a long remark in two."""
-    # A tag, or one of our keys, was not broken off: the line before it just ended in a blank.
+    # A line that starts with a tag or one of our keys is no continuation, even after a final blank.
     broken = r"(?im) \r?\n(?![>\r\n]|[ \t]*+(?:</?\w+>[ \t]*\r?$|t_[\w@]* ?=)) ?"
     return re.sub(r"(?m)^ (?!>)", "", re.sub(broken, "" if delete_space else " ", text))

@@ -12,7 +12,7 @@ _LABEL = rf"\*?[^\W\d_][\w \u0300-\u0eff-]{{0,19}}{_COLON}"  # \w lacks the vowe
 _TIME = r"(?:[0-9]:[0-5][0-9]|[0-9]{4},? (?:kl[o.]? )?[0-9]{1,2}\.[0-5][0-9])"
 _DATE = r"[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]{2,4}"
 
-# Fields, as Outlook writes them. Alone they may be a letterhead: a sender first, or a time, heads a mail.
+# Fields, as Outlook writes them. A letterhead has fields too, so they must start with From, or have a time.
 _FIELD = rf"{_LABEL}.{{0,2000}}+"
 _BLOCK = rf"{_FIELD}(?:{_GAP}{_FIELD}){{2,9}}+"
 _FROM = rf"\*?(?:From|De|Von|Da|Van|Fra|Från|Od|От|发件人|寄件者|差出人){_COLON}"
@@ -35,7 +35,7 @@ FORWARD = (
 _THEN_FIELDS = rf"(?:\r?{_GAP}(?:{_BLOCK}|{_SENT}))?"
 _BETWEEN_MARKS = rf"(?P<marks>>>>|----) (?=.{{0,300}}(?:@|{_TIME})).{{0,300}} (?P=marks)"  # GroupWise, Zoho
 
-# One line that says who wrote, and ends in a colon. "You wrote that line 12 was wrong:" is none.
+# One line that says who wrote, and ends in a colon. It must not match "You wrote that line 12 was wrong:".
 _VERB = r"\b(?:wrote|a .crit|escribi.|schrieb|scritto|escreveu|schreef|skrev|napisa.|napsal|writes|пишет)"
 _YEAR = r"\b(?:19|20)[0-9]{2}\b(?!-[0-9]{6})"  # but not that of a receipt
 _NAME = r"(?-i:[^\Wa-z])[\w./'-]{0,40}+"
@@ -68,7 +68,10 @@ def find(text: str, addresses: Sequence[str]) -> Iterator[re.Match[str]]:
 
 
 def _naming(addresses: Sequence[str]) -> str:
-    """An address alone on its line, or behind a label or name. A sentence that mentions it heads nothing."""
+    """Returns a pattern for a line with one of these addresses, alone or after a label or a name.
+
+    A sentence that only mentions the address is not a heading.
+    """
     before = rf"(?:{_LABEL}.{{0,300}}?|\w{{1,20}}+\t.{{0,300}}?|[<'\"]?)"
     named = "|".join(map(re.escape, addresses))
     listed = rf"{before}(?:{named})(?:[>'\"; \r]*+$|[>,;<\[].*)"

@@ -1,7 +1,7 @@
 """Finds where an older mail starts in the text of a newer one, when no ">" marks its lines.
 
-Missing its heading would apply old notices again, and seeing one that is not there would refuse new ones. So
-only a mail that answers another is searched for them.
+If we miss its heading, we apply old notices again. If we see a heading that is not there, we refuse new
+notices. So we search for headings only in a mail that answers or forwards another.
 """
 
 import re
@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from intake.text import is_address
-from intake.unpack.mail.headers import Head, addresses_in
-from intake.unpack.paste import reply_markers as headings
+from intake.unpack.mail.headers import MailHeaders, addresses_in
+from intake.unpack.paste import reply_markers
 
 # A prefix, or what a filter has put before the subject. Netscape wrote [Fwd: the subject].
 _PREFIX = re.compile(
@@ -33,12 +33,12 @@ class Thread(NamedTuple):
     continues: bool = True  # it answers or forwards another
     answers: bool = True
     forwards: int = 0  # so many of the older mails count as the sender's own
-    addresses: tuple[str, ...] = ()  # ours among them: a heading that names one is of a mail sent before
+    addresses: tuple[str, ...] = ()  # To and Cc: a heading that names one of them starts an older mail
     only_forwards: bool = False  # no mail in it is an answer
-    in_older: bool = False  # an earlier part of the text has left off inside an older mail
+    in_older: bool = False  # the previous part of the text ended inside an older mail
 
     @classmethod
-    def of(cls, head: Head) -> "Thread":
+    def of(cls, head: MailHeaders) -> "Thread":
         prefixes, subject, position = [], head.subject, 0
         while match := _PREFIX.match(subject, position):  # others, such as EXT: or GE84:, say nothing
             position = match.end()
@@ -56,11 +56,11 @@ class Thread(NamedTuple):
         )
 
     def headings(self, text: str) -> list[bool]:
-        """One for each older mail that starts in this text: whether it calls itself forwarded."""
+        """Returns, for each older mail that starts in this text, whether its heading says "forwarded"."""
         return [match["forward"] is not None for match in self._headings(text)]
 
     def start_of_older(self, text: str) -> int:
         return next((match.start() for match in self._headings(text)), len(text))
 
     def _headings(self, text: str) -> Iterator[re.Match[str]]:
-        return headings.find(text, self.addresses) if self.continues else iter(())
+        return reply_markers.find(text, self.addresses) if self.continues else iter(())

@@ -1,0 +1,69 @@
+"""What the console and the portal have in common as web sites: templates, cookies and headers."""
+
+from datetime import timedelta
+
+from flask import Flask, Response, g
+from jinja2 import StrictUndefined
+
+from intake.console.common import page_url
+from intake.language import Phrase
+from intake.replies.rendering import FILTERS, template_loader, translate
+from intake.runtime.installation import Installation
+from intake.store.auth import operators
+
+_HEADERS = {
+    # No script runs at all, and nothing is loaded from another host.
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+# Templates translate these by a variable, so they are listed here for the catalogues.
+STATES = (
+    *(Phrase("accepted"), Phrase("partly accepted"), Phrase("rejected"), Phrase("duplicate")),
+    *(Phrase("queued"), Phrase("held"), Phrase("done"), Phrase("failed"), Phrase("discarded")),
+    *(Phrase("dry run"), Phrase("recorded"), Phrase("pending"), Phrase("ended")),
+)
+
+
+def new_site(installation: Installation, *, cookie: str) -> Flask:
+    app = Flask(__name__, template_folder=None)
+    with installation.database.writing() as connection:
+        app.secret_key = operators.cookie_key(connection)
+    app.config.update(
+        INSTALLATION=installation,
+        SESSION_COOKIE_NAME=cookie,
+        SESSION_COOKIE_SAMESITE="Lax",
+        PERMANENT_SESSION_LIFETIME=timedelta(hours=12),
+        WTF_CSRF_TIME_LIMIT=None,  # the token lasts as long as the login
+        WTF_CSRF_SSL_STRICT=False,  # behind a proxy, our own host name is not the browser's
+    )
+    app.jinja_options = {
+        "loader": template_loader(installation.settings.templates_dir),
+        "undefined": StrictUndefined,
+        "finalize": _shown,
+        "trim_blocks": True,
+        "lstrip_blocks": True,
+    }
+    app.jinja_env.filters.update(FILTERS)
+    app.add_template_global(page_url)
+    app.add_template_global(translated, "_")
+    app.after_request(_add_headers)
+    return app
+
+
+def translated(wording: str | Phrase, /, **parameters: object) -> str:
+    """The portal sets a language for each request. The console is in English."""
+    return translate(g.get("language", "en"), wording, **parameters)
+
+
+def _shown(value: object) -> object:
+    return "" if value is None else translated(value) if isinstance(value, Phrase) else value
+
+
+def _add_headers(response: Response) -> Response:
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
+    return response

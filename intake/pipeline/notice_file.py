@@ -1,0 +1,97 @@
+"""The steps that one notice file goes through. A real run and the preview of a held mail both take them."""
+
+from sqlalchemy import Connection
+
+from intake.notices import messages as m
+from intake.notices.findings import Finding
+from intake.notices.reader import read_file
+from intake.notices.report import Report
+from intake.notices.write import rejected_file
+from intake.register.apply import Applied, apply_file
+from intake.register.resending import duplicate_files
+from intake.register.unsaved import Unsaved
+from intake.settings import Settings
+from intake.store import files
+from intake.store.rows import Channel, Submission
+from intake.unpack import temporary_names
+from intake.unpack.paste import pasted
+from intake.unpack.search import Contents
+
+
+class FileRun:
+    """Make it before the transaction begins, so that the write lock is short."""
+
+    def __init__(self, submission: Submission, position: int, report: Report, share: float = 1) -> None:
+        self.submission, self.position, self.report = submission, position, report
+        self._share = share  # its part of the submission, by size
+        report.receipt = submission.receipt
+        report.dry_run = submission.dry_run
+        self._digest = files.digest_of(report.data) if report.data else None
+        self._twin_digest = files.twin_digest(report.data)
+
+    @classmethod
+    def read(cls, settings: Settings, submission: Submission, contents: Contents, position: int) -> "FileRun":
+        file = contents.files[position]
+        label = contents.labels.get(file.data) if contents.labels else None
+        share = len(file.data) / max(sum(len(one.data) for one in contents.files), 1)
+        report = read_file(file.data, file.name, settings.policy, submission.adm, label, share)
+        report.passed_over = contents.passed_over
+        return cls(submission, position, report, share)
+
+    @classmethod
+    def of_no_file(cls, submission: Submission, contents: Contents) -> "FileRun":
+        """A submission without a notice file gets one report, which says what was found instead."""
+        report = Report(name_of(submission) or pasted.NAME, submission.adm, contents.why_nothing())
+        return cls(submission, submission.files_done, report)
+
+    def apply(self, connection: Connection, unsaved: Unsaved | None = None) -> list[Applied]:
+        """Completes the report, and returns the notices that were accepted."""
+        if not (self._digest and self.submission.adm):
+            return []
+        if first := duplicate_files.first_acceptance(
+            connection, self.submission, self._digest, self._twin_digest
+        ):
+            duplicate_files.mark_as_duplicate(connection, self.report, first)
+            return []
+        self._note_reused_name(connection, self._digest)
+        return apply_file(connection, self.report, self.submission, self.position, self._share, unsaved)
+
+    def _note_reused_name(self, connection: Connection, digest: str) -> None:
+        report = self.report
+        if report.file in (pasted.NAME, rejected_file.NAME) or report.dry_run:
+            return
+        if other := files.namesake(connection, self.submission, report.file, digest):
+            report.findings.append(Finding(m.NAME_REUSED(receipt=other.receipt)))
+
+    def store(
+        self,
+        connection: Connection,
+        reply_to: str | None,
+        *,
+        text: bytes,
+        json: bytes,
+        rejected: bytes | None = None,
+    ) -> None:
+        """Stores the verdict, with the report in each of its forms."""
+        report, accepted = self.report, len(self.report.accepted)
+        files.add(
+            connection,
+            submission_id=self.submission.id,
+            position=self.position,
+            adm=self.submission.adm,
+            name=report.file,
+            digest=None if report.dry_run else self._digest,
+            status=report.status,
+            accepted=accepted,
+            rejected=len(report.notices) - accepted,
+            reply_to=reply_to,
+            report_text=text,
+            report_json=json,
+            report_rejected=rejected,
+        )
+
+
+def name_of(submission: Submission) -> str:
+    """Returns the name for its reports. An FTP client may rename its upload late, or never."""
+    is_upload = submission.channel == Channel.FTP
+    return temporary_names.without_ending(submission.name) if is_upload else submission.name

@@ -1,0 +1,143 @@
+"""Finds what a held mail would do, by a dry run through the code that would apply it.
+
+The mail may be forged, so the dry run happens in the sandbox, within the allowance for unverified mail.
+"""
+
+import logging
+from collections import Counter
+from contextlib import closing
+from functools import partial
+from operator import itemgetter
+
+from sqlalchemy import URL, Connection
+
+from intake import limits
+from intake.language import Phrase
+from intake.notices import messages as m
+from intake.notices.model import Action
+from intake.pipeline.notice_file import FileRun
+from intake.pipeline.recipients import Recipients
+from intake.register import loading, saving
+from intake.register.apply import Applied
+from intake.register.assignment import Assignment, describe_new
+from intake.replies.preview import Change, Preview
+from intake.runtime.installation import Installation
+from intake.settings import Settings
+from intake.store.auth import accounts
+from intake.store.db.database import Database
+from intake.store.db.failures import reason
+from intake.store.rows import Submission, present
+from intake.unpack import opening, sandbox
+from intake.unpack.mail.headers import MailHeaders
+from intake.unpack.search import Contents
+
+log = logging.getLogger(__name__)
+
+# What can do most harm comes first, so that it cannot hide behind a long list of additions.
+_ORDER: tuple[str, ...] = (
+    *(Action.SUPPRESS, Action.WITHDRAW, Action.PARTB, Action.MODIFY),
+    *(Action.ADMINID, Action.COORDINATION, Action.CONFORM, Action.ADD),
+)
+# What the name of the action does not show.
+_WOULD_WITHDRAW = Phrase("This would withdraw its pending version.")
+_CAUTIONS = {
+    m.WITHDRAWN.wording: _WOULD_WITHDRAW,
+    m.PENDING_WITHDRAWN.wording: _WOULD_WITHDRAW,
+    m.ALL_WITHDRAWN.wording: Phrase("This would end the assignment, because nothing of it is recorded."),
+    m.REMARKS_KEPT.wording: Phrase("You have this assignment already. Only new remarks would be noted."),
+}
+
+
+def preview_of(
+    installation: Installation, submission: Submission, head: MailHeaders, contents: Contents
+) -> Preview | None:
+    """Returns None if we cannot tell within the allowance."""
+    if contents.refusal:
+        return None
+    settings = installation.settings
+    # Several files need the write lock, so they get no extra time for their size.
+    size = submission.size if len(contents.files) == 1 else 0
+    work = partial(_dry_run, settings, installation.database.url, submission, head, contents)
+    try:
+        return sandbox.run(work, opening.allowance(size, settings.max_bytes, verified=False))
+    except (sandbox.TooCostlyError, sandbox.ChildError) as error:
+        log.warning("cannot tell what it would do: %s", reason(error))
+        return None
+
+
+def _dry_run(
+    settings: Settings, url: URL, submission: Submission, head: MailHeaders, contents: Contents
+) -> Preview:
+    """Tries the files of a mail.
+
+    Several files are really applied, and then rolled back. In an ordinary dry run, a later file does not see
+    the Bureau numbers and the repeats that an earlier file makes. A forger could hide a SUPPRESS behind that.
+    """
+    must_write = len(contents.files) > 1
+    released = submission._replace(released=True, dry_run=not must_write)
+    runs = [FileRun.read(settings, released, contents, position) for position in range(len(contents.files))]
+    recipients, addresses, applied = Recipients(settings, submission, head), [], []
+    with closing(Database(url)) as database:
+        with database.trying() if must_write else database.reading() as connection:
+            account = accounts.get(connection, present(submission.adm))
+            if must_write:
+                saving.lock_administration(connection, account.symbol)
+            for run in runs:
+                applied += run.apply(connection)
+                addresses.append(recipients.choose(connection, run.report.reply_to, account))
+                if must_write:
+                    run.store(connection, addresses[-1], text=b"", json=b"")
+        changing = [one for one in applied if one.notice.effect]
+        with database.reading() as connection:
+            changes = _changes(connection, changing)
+    accepted = {id(one.notice) for one in applied}
+    return Preview(
+        files=[run.report.file for run in runs],
+        changing=Counter(sorted((one.notice.action for one in changing), key=_ORDER.index)),
+        rejected=Counter(
+            notice.action or "t_action=?"
+            for run in runs
+            for notice in run.report.notices
+            if id(notice) not in accepted
+        ),
+        unchanged=len(applied) - len(changing),
+        duplicates=sum(bool(run.report.duplicate_of) for run in runs),
+        changes=changes,
+        recipients=list(dict.fromkeys(filter(None, addresses))),
+    )
+
+
+def _changes(connection: Connection, changing: list[Applied]) -> list[Change]:
+    # The number of an assignment that this mail adds was rolled back, so it must not be shown or looked up.
+    added = {_identity(one.assignment): one.assignment for one in changing if one.notice.effect == m.ADDED}
+    to_register = [one for one in changing if _identity(one.assignment) not in added]
+    to_added = [one for one in changing if _identity(one.assignment) in added]
+    listed = [*_most_harmful_first(to_register), *to_added][: limits.CHANGES_IN_A_REQUEST]
+    numbers = {present(one.assignment.number) for one in listed if _identity(one.assignment) not in added}
+    names: dict[object, Phrase] = {
+        one.number: one.describe() for one in loading.load_numbers(connection, numbers)
+    }
+    return [
+        Change(
+            action=one.notice.action,
+            assignment=names.get(key := _identity(one.assignment)) or describe_new(added[key]),
+            caution=_CAUTIONS.get(present(one.notice.effect).wording),
+            details=one.notice.changes,
+        )
+        for one in listed
+    ]
+
+
+def _most_harmful_first(changing: list[Applied]) -> list[Applied]:
+    """Many notices about one assignment must not push another assignment off the list either."""
+    ranks, seen = [], Counter[object]()
+    for one in changing:
+        key = one.assignment.number, one.notice.action
+        seen[key] += 1
+        ranks.append((seen[key] > 1, _ORDER.index(one.notice.action)))
+    return [one for _, one in sorted(zip(ranks, changing, strict=True), key=itemgetter(0))]
+
+
+def _identity(assignment: Assignment) -> object:
+    """Each file loads its own copy of an assignment, so the number identifies it if there is one."""
+    return assignment.number or assignment

@@ -1,0 +1,1 @@
+"""The administrations' own web site and API. It only queues and reads."""

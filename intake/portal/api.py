@@ -1,0 +1,69 @@
+"""The API: upload or check a file, fetch its reports, and fetch the administration's register."""
+
+import json
+from collections.abc import Iterable
+from typing import IO
+
+from flask import Blueprint, Response, abort, g, jsonify, request, url_for
+from flask.typing import ResponseReturnValue
+
+from intake import limits
+from intake.console.common import reading
+from intake.portal import downloads, own
+from intake.register import loading, search
+from intake.store import files, queue
+
+routes = Blueprint("api", __name__, url_prefix="/api")
+
+_JSON = "application/json"
+
+
+@routes.put("/<any(upload, check):action>/<name>")
+def upload(action: str, name: str) -> ResponseReturnValue:
+    if "Content-Range" in request.headers:  # a part of a file must not be taken for all of it
+        abort(400)
+    if request.content_length is None:
+        abort(411)
+    sent = own.Upload(name=name, read=request.stream.read)
+    (receipt,) = own.enqueue([sent], size=request.content_length, dry_run=action == "check")
+    return (
+        jsonify(receipt=receipt, state=queue.QUEUED),
+        202,
+        {"Location": url_for(".receipt", receipt=receipt)},
+    )
+
+
+@routes.get("/receipts/<receipt>")
+def receipt(receipt: str) -> Response:
+    seconds = request.args.get("wait", 0.0, float)
+    found = own.once_settled(receipt, min(seconds, limits.PORTAL_WAIT_SECONDS) if seconds > 0 else 0)
+    if not found.files_done:
+        return jsonify(receipt=found.receipt, state=found.state, reports=[])
+
+    def write(file: IO[bytes]) -> None:
+        file.write(f'{{"receipt": "{found.receipt}", "state": "{found.state}", "reports": '.encode())
+        with reading() as connection:
+            _write_list(
+                file, (files.report(connection, found.id, place, "json") for place in range(found.files_done))
+            )
+        file.write(b"}\n")
+
+    return downloads.shown(write, _JSON)
+
+
+@routes.get("/register")
+def register() -> Response:
+    def write(file: IO[bytes]) -> None:
+        with reading() as connection:
+            found = loading.stream(connection, *search.Filter(adm=g.adm).conditions())
+            _write_list(file, (json.dumps(search.to_json(one)).encode() for one in found))
+
+    return downloads.shown(write, _JSON)
+
+
+def _write_list(file: IO[bytes], items: Iterable[bytes]) -> None:
+    """Only one item is in memory at a time."""
+    file.write(b"[")
+    for count, item in enumerate(items):
+        file.write((b",\n" if count else b"") + item.rstrip())
+    file.write(b"]")

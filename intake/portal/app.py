@@ -1,0 +1,79 @@
+"""Puts the portal together: its pages, its API, its guards, and how it fails."""
+
+import logging
+
+from flask import Flask, Response, jsonify, make_response, render_template, request
+from flask.sessions import SecureCookieSessionInterface
+from flask_wtf.csrf import CSRFError, CSRFProtect
+from werkzeug.exceptions import HTTPException
+
+from intake.console.common import installation as current_installation
+from intake.console.site import new_site
+from intake.errors import NotFoundError
+from intake.portal import api, held_mail, login, publications, refusals, register, submissions
+from intake.portal.refusals import RefusalError
+from intake.runtime.installation import Installation
+from intake.store.db.failures import is_outage, reason
+
+log = logging.getLogger(__name__)
+
+
+class _Cookies(SecureCookieSessionInterface):
+    salt = "portal"  # so that no cookie of the console's is valid here, or one of ours there
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        return request.is_secure
+
+
+def create_app(installation: Installation) -> Flask:
+    app = new_site(installation, cookie="intake-portal")
+    app.session_interface = _Cookies()
+    app.before_request(login.require_administration)
+    # The API takes no cookie, and no other site can make a browser send a PUT.
+    CSRFProtect(app).exempt(api.routes)
+    for blueprint in (
+        login.pages,
+        submissions.pages,
+        held_mail.pages,
+        register.pages,
+        publications.pages,
+        api.routes,
+    ):
+        app.register_blueprint(blueprint)
+    app.register_error_handler(Exception, _explain)
+    app.after_request(_count_refusal)
+    return app
+
+
+def _count_refusal(response: Response) -> Response:
+    current_installation().health.answered("portal", request.remote_addr or "", response.status)
+    return response
+
+
+def _explain(error: Exception) -> Response:
+    refusal = _as_refusal(error)
+    body = (
+        jsonify(error=str(refusal))
+        if login.is_api()
+        else render_template("portal/error.html", text=refusal.phrase)
+    )
+    response = make_response(body, refusal.status)
+    if refusal.status == 401 and login.is_api():
+        response.headers["WWW-Authenticate"] = 'Basic realm="TerRaSys Intake", charset="UTF-8"'
+    if refusal.status in (429, 503):
+        response.headers["Retry-After"] = "300" if refusal.status == 429 else "10"
+    return response
+
+
+def _as_refusal(error: Exception) -> RefusalError:
+    """Whatever we did not foresee is our fault, and the client should try again."""
+    if isinstance(error, RefusalError):
+        return error
+    if isinstance(error, NotFoundError):
+        return RefusalError(404, refusals.NOT_FOUND)
+    if isinstance(error, CSRFError):
+        return RefusalError(400, refusals.FORM_EXPIRED)
+    if isinstance(error, HTTPException) and error.code and error.code < 500:
+        return RefusalError(error.code, refusals.NOT_FOUND if error.code == 404 else refusals.BAD_REQUEST)
+    log.error("a request failed (%s)", reason(error), exc_info=None if is_outage(error) else error)
+    return RefusalError(503, refusals.OUR_FAULT)

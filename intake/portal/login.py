@@ -1,0 +1,112 @@
+"""Which administration is asking. Pages go by a cookie, and the API by HTTP Basic alone."""
+
+import hashlib
+
+from flask import Blueprint, flash, g, redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import Connection
+
+from intake.console.common import installation, reading
+from intake.console.login import local_path, to_the_login
+from intake.console.site import translated
+from intake.language import LANGUAGES
+from intake.portal import refusals
+from intake.portal.refusals import RefusalError
+from intake.settings import peer_address, within
+from intake.store.auth import accounts, logins
+
+pages = Blueprint("login", __name__)
+
+_OPEN = ("login.form", "login.log_in", "static")
+_FORM_BYTES = 16 * 1024
+
+
+def is_api() -> bool:
+    return request.path.startswith("/api/")
+
+
+def require_administration() -> ResponseReturnValue | None:
+    if is_api():
+        given = request.authorization
+        if not given or given.type != "basic":
+            raise RefusalError(401, refusals.LOG_IN)
+        g.login = _open_session(given.username or "", given.password or "")
+        g.adm = g.login.symbol
+        return None
+    g.language = request.accept_languages.best_match(LANGUAGES, "en")
+    if request.endpoint in _OPEN:
+        request.max_content_length = _FORM_BYTES
+        return None
+    if _resume():
+        return None
+    if request.method == "POST" and request.endpoint != "login.log_out":
+        flash(translated(refusals.LOGIN_ENDED), "error")
+    return to_the_login()
+
+
+def _seal(connection: Connection, login: logins.Session) -> str:
+    """It changes with each edit, so that enabling an account again does not bring its old logins back."""
+    edit = accounts.last_edit(connection, login.symbol)
+    return hashlib.sha256(f"{login.password_hash} {edit}".encode()).hexdigest()[:32]
+
+
+def _resume() -> bool:
+    """A login ends with the password that opened it, and with its account."""
+    with reading() as connection:
+        account = accounts.find(connection, session.get("adm"))
+        if not (account and account.enabled and account.password_hash and _is_private()):
+            return False
+        login = logins.Session(symbol=account.symbol, password_hash=account.password_hash)
+        if session.get("seal") != _seal(connection, login):
+            return False
+    g.login = login
+    g.adm, g.language = account.symbol, account.language
+    return True
+
+
+def _is_private() -> bool:
+    """Only the proxy that the operator has named can say that a request came over HTTPS."""
+    if request.is_secure:
+        return True
+    try:
+        peer = request.remote_addr or ""
+        return peer_address(peer).is_loopback or within(peer, installation().settings.plain_login_networks)
+    except ValueError:  # the proxy has passed on something that is no address
+        return False
+
+
+def _open_session(symbol: str, password: str) -> logins.Session:
+    if not _is_private():
+        raise RefusalError(403, refusals.NEEDS_HTTPS)
+    try:
+        opened = logins.open_session(
+            installation().database, symbol.strip(), password, request.remote_addr or ""
+        )
+    except logins.ThrottledError:
+        raise RefusalError(429, refusals.THROTTLED) from None
+    if not opened:
+        raise RefusalError(401, refusals.WRONG_LOGIN)
+    return opened
+
+
+@pages.get("/login")
+def form() -> str:
+    return render_template("portal/login.html", problem=None if _is_private() else refusals.NEEDS_HTTPS)
+
+
+@pages.post("/login")
+def log_in() -> ResponseReturnValue:
+    try:
+        opened = _open_session(request.form.get("name", ""), request.form.get("password", ""))
+    except RefusalError as refusal:
+        return render_template("portal/login.html", problem=refusal.phrase), refusal.status
+    session.clear()
+    with reading() as connection:
+        session.update(adm=opened.symbol, seal=_seal(connection, opened))
+    return redirect(local_path(request.args.get("next")) or url_for("submissions.start"))
+
+
+@pages.post("/logout")
+def log_out() -> ResponseReturnValue:
+    session.clear()
+    return redirect(url_for("login.form"))

@@ -1,0 +1,114 @@
+"""The portal role: waitress, with the bounds that a listener on the open network needs."""
+
+import json
+import socket
+import time
+from collections import Counter
+from contextlib import suppress
+from typing import Any
+
+from waitress.channel import HTTPChannel
+from waitress.task import ErrorTask, WSGITask
+
+from intake import limits
+from intake.console.listener import Listener
+from intake.portal.app import create_app
+from intake.runtime.installation import Installation
+
+_THREADS = 16  # more than turns.py gives out, so that short requests always find one
+_HEADER_BYTES = 32 * 1024
+_SWEEP_SECONDS = 0.5
+_BUSY = (
+    b"HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nRetry-After: 10\r\n"
+    b'Content-Type: application/json\r\n\r\n{"error": "Too many connections. Try again in a moment."}'
+)
+
+
+class _OnlyRequest(WSGITask):
+    """With a second request, waitress would keep a thread until the client has read the first answer."""
+
+    def execute(self) -> None:
+        request: Any = self.request
+        request.headers["CONNECTION"] = "close"
+        super().execute()
+
+
+class _Refusal(ErrorTask):
+    """Waitress refuses some requests by itself, such as a body that is far too large."""
+
+    def execute(self) -> None:
+        request: Any = self.request
+        channel: Any = self.channel
+        self.status = f"{request.error.code} {request.error.reason}"
+        channel.server.health.answered("portal", channel.addr[0], self.status)
+        body = json.dumps({"error": request.error.reason}).encode()
+        self.response_headers = [("Content-Type", "application/json")]
+        self.close_on_finish, self.content_length = True, len(body)
+        self.write(body)
+
+
+class _Channel(HTTPChannel):
+    task_class, error_task_class = _OnlyRequest, _Refusal
+    moved = 0  # bytes, in either direction
+    worked = 0.0  # seconds that we took, which are not the client's fault
+
+    def received(self, data: bytes) -> bool:
+        self.moved += len(data)
+        return super().received(data)
+
+    def send(self, data: bytes, do_close: bool = True) -> int:
+        sent = super().send(data, do_close)
+        self.moved += sent
+        return sent
+
+    def service(self) -> None:
+        started = time.time()
+        super().service()
+        self.worked += time.time() - started
+
+    def has_stalled(self, idle_seconds: int) -> bool:
+        if self.requests:
+            return False
+        allowed = idle_seconds + self.worked + self.moved / limits.SLOWEST_BYTES_PER_SECOND
+        return time.time() > min(self.last_activity + idle_seconds, self.creation_time + allowed)
+
+
+class PortalListener(Listener):
+    def __init__(self, installation: Installation, listening: socket.socket) -> None:
+        super().__init__(
+            create_app(installation),
+            listening,
+            installation.settings,
+            threads=_THREADS,
+            max_request_header_size=_HEADER_BYTES,
+            # `_accept` refuses at our own limits. At this one, waitress would leave clients without an
+            # answer.
+            connection_limit=installation.settings.max_connections + 10,
+        )
+        vars(self.server).update(channel_class=self._accept, health=installation.health)
+        self._next_sweep = 0.0
+
+    def _accept(self, server: Any, client: socket.socket, address: Any, options: Any, **others: Any) -> None:
+        by_address, peer = Counter(one.addr[0] for one in self.clients()), address[0]
+        # All clients come from the proxy's address, so the proxy has to count them.
+        is_proxy = self.settings.web_proxy in (peer, "*")
+        is_greedy = not is_proxy and by_address[peer] >= self.settings.max_connections_per_address
+        if not is_greedy and by_address.total() < self.settings.max_connections:
+            _Channel(server, client, address, options, **others)
+            return
+        server.health.answered("portal", peer, "503 Too many connections")
+        with client, suppress(OSError):
+            client.setblocking(False)
+            client.send(_BUSY)
+
+    def step(self) -> None:
+        super().step()
+        if time.monotonic() > self._next_sweep:
+            self._next_sweep = time.monotonic() + _SWEEP_SECONDS
+            self._drop_stalled_clients()
+
+    def _drop_stalled_clients(self) -> None:
+        """Waitress keeps a client that sends a byte now and then, and one that has stopped reading."""
+        for client in self.clients():
+            if client.has_stalled(self.settings.idle_seconds):
+                client.handle_close()

@@ -1,0 +1,150 @@
+"""Sending and checking files, the list of submissions, and one with its reports."""
+
+import hashlib
+import re
+from functools import partial
+from typing import IO
+
+from flask import Blueprint, Response, abort, g, make_response, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from intake import limits
+from intake.console import listing
+from intake.console.common import installation, page_number, paged, reading
+from intake.notices.write import rejected_file
+from intake.pipeline.process import contents_of
+from intake.portal import downloads, held_mail, own, refusals, turns
+from intake.portal.refusals import RefusalError
+from intake.store import files, queue
+from intake.store.rows import Channel, Submission
+
+pages = Blueprint("submissions", __name__)
+
+_RECENT, _WAIT_SECONDS = 5, 3
+
+
+@pages.get("/")
+def start() -> str:
+    with reading() as connection:
+        recent = queue.search(connection, adm=g.adm, limit=_RECENT)
+        has_held_mail = bool(queue.search(connection, state=queue.HELD, adm=g.adm, limit=1))
+        verdicts = files.verdicts(connection, recent)
+    return render_template("portal/start.html", rows=recent, verdicts=verdicts, has_held_mail=has_held_mail)
+
+
+@pages.get("/guide")
+def guide() -> str:
+    return render_template("portal/guide.html", settings=installation().settings)
+
+
+@pages.post("/submissions")
+def upload() -> ResponseReturnValue:
+    """Only the button that says so sends the files for real."""
+    chosen = [file for file in request.files.getlist("file") if file.filename]
+    if not chosen:
+        raise RefusalError(400, refusals.NO_FILE)
+    if len(chosen) > limits.PORTAL_FILES:
+        raise RefusalError(400, refusals.TOO_MANY_FILES(limit=limits.PORTAL_FILES))
+    uploads = [
+        own.Upload(name=re.split(r"[/\\]", file.filename or "")[-1], read=file.read) for file in chosen
+    ]
+    receipts = own.enqueue(
+        uploads, size=request.content_length or 0, dry_run=request.form.get("run") != "real"
+    )
+    return redirect(url_for(".show", receipt=receipts[0]) if len(receipts) == 1 else url_for(".index"), 303)
+
+
+@pages.post("/submissions/<receipt>/send")
+def send_checked(receipt: str) -> ResponseReturnValue:
+    """A second click leads to the receipt of the first."""
+    with reading() as connection:
+        checked = own.submission(connection, receipt)
+    if not _can_be_sent(checked):
+        raise RefusalError(400, refusals.NOT_A_CHECK)
+    again = own.Upload(name=checked.name, read=partial(_content, checked), delivery=_delivery_after(checked))
+    (sent,) = own.enqueue([again], size=checked.size, dry_run=False)
+    return redirect(url_for(".show", receipt=sent), 303)
+
+
+def _delivery_after(check: Submission) -> str:
+    return hashlib.sha256(f"sent after check {check.receipt}".encode()).hexdigest()
+
+
+def _can_be_sent(submission: Submission) -> bool:
+    """A mail may be a forger's, or an operator may have limited a file to one administration."""
+    is_upload = submission.channel in (Channel.PORTAL, Channel.FTP)
+    return is_upload and submission.dry_run and submission.state == queue.DONE
+
+
+def _content(submission: Submission) -> bytes:
+    with reading() as connection:
+        return queue.content(connection, submission.id)
+
+
+@pages.get("/submissions")
+def index() -> Response:
+    with reading() as connection:
+        page = paged(partial(queue.search, connection, adm=g.adm, state=request.args.get("state")))
+        verdicts = files.verdicts(connection, page.rows)
+    html = render_template("portal/submissions.html", page=page, rows=page.rows, verdicts=verdicts)
+    return _reloaded(html) if any(one.state == queue.QUEUED for one in page.rows) else make_response(html)
+
+
+def _reloaded(html: str) -> Response:
+    return Response(html, headers={"Refresh": "2"})
+
+
+@pages.get("/submissions/<receipt>")
+def show(receipt: str) -> ResponseReturnValue:
+    submission = own.once_settled(receipt, _WAIT_SECONDS)
+    if submission.state == queue.QUEUED:
+        return _reloaded(render_template("portal/submission.html", submission=submission, listing=None))
+    with turns.working.needed_by(g.adm):
+        if submission.state == queue.HELD:
+            return held_mail.page(submission)
+        if not submission.files_done:
+            return render_template("portal/submission.html", submission=submission, listing=None)
+        return _report_page(submission, request.args.get("file", 0, int))
+
+
+def _report_page(submission: Submission, position: int) -> str:
+    if not 0 <= position < submission.files_done:
+        abort(404)
+    settings = installation().settings
+    with reading() as connection:
+        judged = files.of_administration(connection, g.adm, limits.MEMBERS, submission.receipt)
+        stored = files.report(connection, submission.id, position, "json")
+        sent_as = queue.receipt_of_delivery(connection, _delivery_after(submission))
+    # What may have killed a worker is not opened here.
+    can_be_opened = submission.state == queue.DONE and not submission.kept
+    found = contents_of(submission, _content(submission), settings.max_bytes).files if can_be_opened else []
+    return render_template(
+        "portal/submission.html",
+        submission=submission,
+        position=position,
+        judged=sorted(judged, key=lambda row: row.position),
+        can_be_sent=_can_be_sent(submission) and not sent_as,
+        sent_as=sent_as,
+        listing=listing.build(
+            found[position] if position < len(found) else None,
+            stored=stored,
+            adm=submission.adm,
+            policy=settings.policy,
+            page=page_number(),
+            notice=request.args.get("notice", None, int),
+        ),
+    )
+
+
+@pages.get("/submissions/<receipt>/reports/<int:position>.<any(text, json, rejected):form>")
+def report(receipt: str, position: int, form: str) -> Response:
+    def write(file: IO[bytes]) -> None:
+        with reading() as connection:
+            submission = own.submission(connection, receipt)
+            if position >= submission.files_done:
+                abort(404)
+            file.write(files.report(connection, submission.id, position, form) or abort(404))
+
+    if form == "rejected":  # Its own t_char_set gives its encoding.
+        return downloads.attachment(write, rejected_file.NAME, "application/octet-stream")
+    return downloads.shown(write, "text/plain" if form == "text" else "application/json")

@@ -1,0 +1,53 @@
+"""Counts the open confirmation requests, and finds the held mail that still needs one."""
+
+from typing import Any
+
+from sqlalchemy import Connection, Select, func, select
+
+from intake import clock, limits
+from intake.store import queue
+from intake.store.rows import Submission
+from intake.store.tables import submissions
+
+_HELD = submissions.c.state == queue.HELD
+# Mail for the postmaster, and mail that schema 0001 held, has no held_at. No request is due for it.
+_NOT_ASKED = _HELD & submissions.c.held_at.is_not(None) & submissions.c.code.is_(None)
+_RETURNED_TO_ASK = (submissions.c.state == queue.QUEUED) & submissions.c.held_at.is_not(None)
+
+
+def _by_administration() -> Select[*tuple[Any, ...]]:
+    today = submissions.c.held_at >= clock.midnight(clock.now().date())
+    return (
+        select(
+            submissions.c.adm,
+            func.count().filter(_HELD, submissions.c.code.is_not(None), today).label("open"),
+            func.min(submissions.c.id).filter(_NOT_ASKED).label("next_to_ask"),
+            func.count().filter(_RETURNED_TO_ASK).label("in_hand"),
+        )
+        .where(submissions.c.state.in_([queue.HELD, queue.QUEUED]))
+        .group_by(submissions.c.adm)
+    )
+
+
+def requests_left(connection: Connection, submission: Submission) -> int:
+    """Returns how many more requests its administration may get now. An older mail is asked about first."""
+    row = connection.execute(_by_administration().where(submissions.c.adm == submission.adm)).one_or_none()
+    if row and row.next_to_ask and row.next_to_ask < submission.id:
+        return 0
+    return max(limits.OPEN_REQUESTS - (row.open if row else 0), 0)
+
+
+def due_for_a_request(connection: Connection) -> list[int]:
+    """Returns the id of the oldest mail without a request, of each administration that may now get one."""
+    return [
+        row.next_to_ask
+        for row in connection.execute(_by_administration())
+        if row.next_to_ask and row.open < limits.OPEN_REQUESTS and not row.in_hand
+    ]
+
+
+def queue_again(connection: Connection, submission_id: int) -> None:
+    """Gives a held mail back to the worker, which holds it again and then sends its request."""
+    still_waiting = select(submissions.c.id).where(submissions.c.id == submission_id, _NOT_ASKED)
+    if connection.scalar(still_waiting.with_for_update()):
+        queue.requeue(connection, submission_id)

@@ -1,0 +1,149 @@
+"""The portal's API, and its promises as a listener."""
+
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from functools import partial
+
+import pytest
+
+from benchmarks.rig import portal
+from benchmarks.rig.deployment import PASSWORD
+from benchmarks.rig.network import HOST, until
+from intake import limits
+from intake.portal import turns
+from intake.store import metadata
+from tests.samples import GOOD, file, sound
+
+pytestmark = pytest.mark.slow
+
+
+def start(bureau, *roles, **settings):
+    bureau.start(*roles or ("portal", "worker"), portal_port=0, **settings)
+    bureau.edit("F", password=PASSWORD)
+    return partial(portal.call, bureau.ports["portal"])
+
+
+def test_upload_is_stored_before_the_answer_and_then_reported(bureau):
+    call = start(bureau)
+    stored = call("/api/upload/cr%C3%AAt.txt", GOOD)
+    assert (stored.status, stored.json) == (202, {"receipt": bureau.queue()[0].receipt, "state": "queued"})
+    outcome = call(stored.headers["Location"] + "?wait=30").json
+    assert (outcome["state"], outcome["reports"]) == ("done", bureau.reports(outcome["receipt"]))
+    assert (
+        outcome["reports"][0]["file"] == "crêt.txt" and call("/api/register").json == bureau.register() != []
+    )
+
+
+def test_log_names_the_sender_of_an_upload(lite, caplog):
+    caplog.set_level("INFO", "intake")
+    start(lite, "portal")("/api/upload/a.txt", GOOD)
+    assert f"upload a.txt from SUI at {HOST}, {len(GOOD)} bytes" in caplog.messages
+
+
+def test_check_changes_nothing(lite):
+    call = start(lite)
+    (report,) = call(call("/api/check/a.txt", GOOD).headers["Location"] + "?wait=30").json["reports"]
+    assert (report["status"], report["dry_run"], lite.register()) == ("accepted", True, [])
+
+
+def test_only_the_owner_sees_a_receipt_of_any_channel(lite):
+    call, receipt = start(lite), lite.accept(sound())["receipt"]
+    assert call(f"/api/receipts/{receipt}").json["reports"][0]["status"] == "accepted"
+    anothers, unknown = call(f"/api/receipts/{receipt}", adm="F"), call("/api/receipts/%00", adm="F")
+    assert (anothers.status, anothers.json) == (404, unknown.json) and call(
+        "/api/register", adm="F"
+    ).json == []
+    sent = call("/api/upload/a.txt", file(sound(freq_assgn="101")), adm="F")
+    assert lite.reports(sent.json["receipt"])[0]["status"] == "rejected"
+
+
+def test_wrong_logins_are_refused_and_then_throttled(lite):
+    call = start(lite)
+    assert "Basic" in call("/api/register", headers={"Authorization": ""}).headers["WWW-Authenticate"]
+    wrong = {"Authorization": portal.basic("SUI", "a guess")}
+    assert [call("/api/upload/a", GOOD, headers=wrong).status for _ in range(6)] == [401] * 5 + [429]
+    assert "five minutes" in call("/api/register").json["error"] and lite.queue() == []
+
+
+@pytest.mark.parametrize(
+    ("proxy", "scheme", "status"), [(HOST, "https", 200), (HOST, "http", 403), (None, "https", 200)]
+)
+def test_login_from_afar_needs_https_through_our_proxy(lite, proxy, scheme, status):
+    headers = {"X-Forwarded-For": "192.0.2.7", "X-Forwarded-Proto": scheme}
+    assert start(lite, web_proxy=proxy)("/api/register", headers=headers).status == status
+
+
+def test_body_past_the_limit_is_refused(lite):
+    call = start(lite, max_bytes=len(GOOD))
+    declared = call("/api/upload/a", b"", headers={"Content-Length": "9000000"})
+    assert (call("/api/upload/a", GOOD + b"\n").status, declared.status) == (413, 413) and declared.json[
+        "error"
+    ]
+    assert lite.queue() == [] and call("/api/upload/a", GOOD).status == 202
+
+
+def test_upload_cannot_be_resumed(lite):
+    rest = {"Content-Range": f"bytes 500-{len(GOOD) - 1}/{len(GOOD)}"}
+    assert start(lite)("/api/upload/a", GOOD[500:], headers=rest).status == 400 and lite.queue() == []
+
+
+def test_upload_may_come_in_chunks(lite):
+    assert start(lite)("/api/upload/a", iter([GOOD[:500], GOOD[500:]])).status == 202
+    assert lite.queue()[0].size == len(GOOD)
+
+
+def test_fault_of_ours_is_a_503(lite):
+    call = start(lite, "portal")
+    with lite.database.writing() as connection:
+        metadata.put(connection, metadata.MOVED_TO, "elsewhere")
+    assert call("/api/upload/a", GOOD).status == 503 and lite.queue() == []
+    assert lite.installation.health.could_not_store
+
+
+def test_clients_that_wait_do_not_shut_others_out(lite):
+    call = start(lite, "portal")
+    path = call("/api/upload/a", GOOD).headers["Location"]
+    with ThreadPoolExecutor(20) as pool:
+        waits = [pool.submit(call, f"{path}?wait=30") for _ in range(20)]
+        until(lambda: sum(one.done() for one in waits) == 20 - limits.PORTAL_WAITS // 2)
+        assert call("/api/register", adm="F").status == 200
+        lite.reports(path.rpartition("/")[2])
+    assert {one.result().json["state"] for one in waits} == {"queued", "done"}
+
+
+def is_closed(client):
+    with suppress(BlockingIOError):
+        try:
+            return client.recv(1000, socket.MSG_DONTWAIT) == b""
+        except ConnectionError:
+            return True
+
+
+def test_one_address_cannot_take_all_connections_and_a_trickle_is_dropped(lite):
+    call = start(lite, "portal", max_connections_per_address=3, idle_seconds=2)
+    with ExitStack() as stack:
+        connect = partial(
+            socket.create_connection, (HOST, lite.ports["portal"]), source_address=("127.0.0.2", 0)
+        )
+        slow, *_, refused = [stack.enter_context(connect()) for _ in range(4)]
+        assert refused.recv(1000).startswith(b"HTTP/1.1 503") and call("/api/register").status == 200
+        until(lambda: is_closed(slow) or not slow.send(b"G"), every=0.3)
+
+
+def test_stalled_downloads_hold_only_their_administrations_turns(lite, monkeypatch):
+    monkeypatch.setattr(turns, "downloading", turns.Turns(each=1, total=2))
+    lite.record(*[sound(*["t_remarks=" + "x" * 90_000] * 10, adm_ref_id=number) for number in range(12)])
+    call = start(lite, "portal")
+    with socket.create_connection((HOST, lite.ports["portal"])) as stalled:
+        stalled.sendall(
+            f"GET /api/register HTTP/1.1\r\nAuthorization: {portal.basic('SUI')}\r\n\r\n".encode() * 2
+        )
+        assert stalled.recv(12) == b"HTTP/1.1 200"
+        assert (call("/api/register").status, call("/api/register", adm="F").status) == (503, 200)
+    until(lambda: call("/api/register").status == 200)
+
+
+def test_portal_is_off_until_it_has_a_port(lite, lite_deployment):
+    assert "portal" not in lite.start().ports
+    assert b"INTAKE_PORTAL_PORT" in lite_deployment.run("serve", "portal", check=False).stderr

@@ -1,0 +1,19 @@
+import re
+
+from benchmarks.rig.deployment import PASSWORD
+from intake.portal.app import create_app
+from tests.console import pages
+
+
+class Visitor(pages.Visitor):
+    """Uses the portal as a browser would."""
+
+    def __init__(self, bureau, adm="SUI"):
+        self.client = create_app(bureau.installation).test_client()
+        self.last = self.post("/login", name=adm, password=PASSWORD)
+
+    def get(self, path):
+        return self.client.get(path, follow_redirects=True, buffered=True)
+
+    def receipt_of(self, page):
+        return re.search(r"<h1>\w+ (\d{4}-\d{6})", page.text)[1]
