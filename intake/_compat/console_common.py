@@ -1,0 +1,8 @@
+"""Released in intake.console.common."""
+
+from intake._compat.desk import Desk, desk_of
+from intake.console import common
+
+
+def desk() -> Desk:
+    return desk_of(common.operator_actions())
