@@ -9,6 +9,7 @@ from benchmarks import baseline, notices
 from benchmarks.measuring import RUNS, Cost, Figure, cost, median
 from benchmarks.rig.deployment import INTAKE, Deployment
 from benchmarks.rig.postgres import Postgres
+from intake import clock
 
 
 def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
@@ -32,9 +33,16 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
                 runs[f"{engine} {name}"].append(
                     cost(INTAKE, "submit", files[name], environment=deployment.environment)
                 )
+            for name, count in [] if engine == "small" else [("modifies", 2), ("adds", 1)]:
+                runs[f"{engine} undo {name}"].append(_undo(deployment, f"{clock.now().year}-{count:06}"))
     yield from _figures(
         {name: median(costs) for name, costs in runs.items()}, files["adds"].stat().st_size / 1e6
     )
+
+
+def _undo(deployment: Deployment, receipt: str) -> Cost:
+    command = "register", "undo", "--receipt", receipt, "--reason", "A benchmark"
+    return cost(INTAKE, *command, environment=deployment.environment)
 
 
 def _figures(costs: dict[str, Cost], file_megabytes: float) -> Iterator[Figure]:
@@ -49,6 +57,10 @@ def _figures(costs: dict[str, Cost], file_megabytes: float) -> Iterator[Figure]:
         )
         if on_postgres := seconds.get(f"postgres {name}"):
             yield Figure("The same on PostgreSQL, against SQLite", on_postgres, "s", on_sqlite, 1.5)
+        for engine, engine_label in ("sqlite", "SQLite"), ("postgres", "PostgreSQL"):
+            if undoing := seconds.get(f"{engine} undo {name}"):
+                work = f"Undoing them on {engine_label}, against applying them"
+                yield Figure(work, undoing, "s", seconds[f"{engine} {name}"], 2)
     yield Figure(
         "`check`, 10,000 notices against 1,000", seconds["check adds"], "s", seconds["check tenth"], 13
     )
