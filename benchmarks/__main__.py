@@ -7,11 +7,12 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 import intake
-from benchmarks import large_files, large_register, mail, small_files, workers
+from benchmarks import costly_files, large_files, large_register, mail, small_files, workers
 from benchmarks.rig.postgres import Postgres, binaries
 
 GROUPS = {
     "files": large_files.measure,
+    "costly": costly_files.measure,
     "small": small_files.measure,
     "mail": mail.measure,
     "workers": workers.measure,
