@@ -78,7 +78,9 @@ def _by_ftp(deployment: Deployment) -> Iterator[Figure]:
     with closing(deployment), deployment.ftp() as client:
         start = time.perf_counter()
         listed = int(dict(client.mlsd("/register"))["recorded.txt"]["size"])
-        yield Figure("Listing `/register/`, 100,000 assignments", (time.perf_counter() - start) * 1000, "ms")
+        yield Figure(
+            "First listing of `/register/`, 100,000 assignments", (time.perf_counter() - start) * 1000, "ms"
+        )
         Path(f"/proc/{server.pid}/clear_refs").write_text("5")  # forgets the peak of checking the password
         before, start, sizes = peak_megabytes(), time.perf_counter(), list[int]()
         client.retrbinary("RETR /register/recorded.txt", lambda piece: sizes.append(len(piece)), 65_536)

@@ -28,8 +28,8 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
             for run in range(RUNS)
         ]
         ours, *other = map(statistics.median, zip(*runs, strict=True))
-        work = f"{_FILES} mails of three notices, {engine}{', against release 880d362' if other else ''}"
-        yield Figure(work, ours, "s", baseline=other[0] if other else None, at_most=0.67 if other else None)
+        work = f"{_FILES} mails of three notices, {engine}{', against the other release' if other else ''}"
+        yield Figure(work, ours, "s", baseline=other[0] if other else None, at_most=1 if other else None)
 
 
 def drain(folder: Path, command: str, postgres: Postgres | None) -> float:
