@@ -6,6 +6,7 @@ n - 1 to n. So the register itself shows whether each file was applied, once, an
 
 import argparse
 import ftplib
+import http.client
 import io
 import random
 import re
@@ -15,20 +16,23 @@ import tempfile
 import threading
 import time
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks import notices
+from benchmarks.rig import portal
 from benchmarks.rig.deployment import Deployment, address_of, letter
-from benchmarks.rig.network import HOST, until
+from benchmarks.rig.network import HOST, reserve_port, until
 from benchmarks.rig.postgres import Postgres, binaries, limit_files
 from benchmarks.rig.relay import Relay
 
 SYMBOLS = ("SUI", "F", "D", "I", "AUT")
-_ROLES = ("smtp", "ftp", "worker", "worker", "mailer")
+_ROLES = ("smtp", "ftp", "portal", "worker", "worker", "mailer")
 _RECEIPT = re.compile(r"\d{4}-\d{6}")
 _LONGEST_SECONDS, _FAULT_SECONDS = 900, 2
 
@@ -56,19 +60,22 @@ class _Sender:
             action, old = ("MODIFY", f"LINK-{number - 1}") if number else ("ADD", None)
             link = notices.notice(0, action, number, old_adm_ref_id=old, adm_ref_id=f"LINK-{number}")
             name, data = f"{number}.txt", notices.file([link, notices.notice(number + 1)], self.adm)
-            mail = letter((name, data), adm=self.adm).as_bytes() if chance.random() < 0.5 else None
-            while not (receipt := _RECEIPT.search(self._try(name, data, mail))):
+            mail = letter((name, data), adm=self.adm).as_bytes()
+            send = chance.choice(
+                [partial(self._mail, mail), partial(self._upload, name, data), partial(self._put, name, data)]
+            )
+            while not (receipt := _RECEIPT.search(self._try(send))):
                 if self.stop.wait(0.1):
                     return receipts
             receipts.append(receipt[0])
             time.sleep(0.05)
         return receipts
 
-    def _try(self, name: str, data: bytes, mail: bytes | None) -> str:
-        """A 5xx is not caught: no fault of the service's may look like the sender's."""
+    def _try(self, send: Callable[[], str]) -> str:
+        """A final refusal is not caught: no fault of the service's may look like the sender's."""
         try:
-            return self._mail(mail) if mail else self._upload(name, data)
-        except (OSError, EOFError, ftplib.error_temp):
+            return send()
+        except (OSError, EOFError, ftplib.error_temp, http.client.HTTPException):
             return ""
 
     def _mail(self, mail: bytes) -> str:
@@ -86,6 +93,12 @@ class _Sender:
         answer = client.storbinary(f"STOR {name}", io.BytesIO(data))
         self._ftp = client
         return answer
+
+    def _put(self, name: str, data: bytes) -> str:
+        answer = portal.call(self.deployment.ports["portal"], f"/api/upload/{name}", data, adm=self.adm)
+        if answer.status not in (202, 503):
+            raise RuntimeError(f"refused for good: {answer}")
+        return str(answer.json.get("receipt", ""))
 
 
 class _Saboteur:
@@ -168,6 +181,8 @@ def drill(folder: Path, postgres: Postgres | None, submissions: int) -> Outcome:
         deployment = stack.enter_context(
             closing(Deployment(folder, url, relay_url=f"smtp://{HOST}:{relay.port}"))
         )
+        deployment.ports["portal"] = reserve_port()
+        deployment.configure(portal_port=deployment.ports["portal"])
         deployment.enrol(*SYMBOLS)
         saboteur, pool = (
             _Saboteur(deployment, relay, postgres),
