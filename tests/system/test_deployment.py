@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
 
 from benchmarks.rig.deployment import INTAKE, Deployment, letter
 from benchmarks.rig.network import HOST, until
@@ -103,6 +104,13 @@ def in_short_form(volume):
     if isinstance(volume, str):
         return volume
     return f"{volume['source']}:{volume['target']}:{'ro' if volume.get('read_only') else 'rw'}"
+
+
+def test_every_dependency_is_pinned():
+    pins = dict(re.findall(r"^([\w-]+)==(\S+)$", (ROOT / "constraints.txt").read_text(), re.MULTILINE))
+    for line in tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]:
+        wanted = Requirement(line)
+        assert pins[wanted.name.lower()] in wanted.specifier
 
 
 def test_changelog_starts_with_this_release():
