@@ -10,7 +10,7 @@ from collections import defaultdict
 from intake import limits
 from intake.store import queue
 from intake.store.db.database import Database
-from intake.store.rows import Proof, Submission
+from intake.store.rows import NOT_YET_VERIFIED, Submission
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class Patience:
         if (
             not (adm := submission.adm)
             or submission.in_side_line
-            or submission.believed not in (None, Proof.GATEWAY)
+            or submission.believed not in NOT_YET_VERIFIED
         ):
             return
         with self.database.reading() as connection:

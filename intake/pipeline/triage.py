@@ -18,7 +18,7 @@ from intake.senders.confirm import Answer
 from intake.senders.reply_limit import NOTHING_FOUND, under_limit
 from intake.store import outbox, queue, unverified_mail
 from intake.store.auth import accounts
-from intake.store.rows import Proof, Submission, present
+from intake.store.rows import NOT_YET_VERIFIED, Proof, Submission, present
 from intake.unpack import opening, sandbox
 from intake.unpack.mail import automatic
 from intake.unpack.mail.headers import MailHeaders
@@ -45,8 +45,7 @@ class _Triage:
     ) -> None:
         self.installation, self.submission, self.head, self.data = installation, submission, head, data
         self.settings, self.database = installation.settings, installation.database
-        # The gateway's pass is provisional, until we have seen what it covers.
-        self.verified = submission.believed not in (None, Proof.GATEWAY) or submission.files_done > 0
+        self.verified = submission.believed not in NOT_YET_VERIFIED or submission.files_done > 0
         self._opened: Contents | None = None
 
     @property

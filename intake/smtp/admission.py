@@ -19,7 +19,7 @@ from intake.store import outbox, queue, unverified_mail
 from intake.store.auth import accounts
 from intake.store.auth.logins import Session
 from intake.store.db import locks
-from intake.store.rows import Proof
+from intake.store.rows import NOT_YET_VERIFIED, Proof
 from intake.store.unverified_mail import Usage
 from intake.text import visible
 from intake.unpack.mail import automatic
@@ -66,7 +66,7 @@ class Admission:
             verdict = self._arrival(mail, owners.get(mail.head.sender or ""))
             if mail.delivery.session and not mail.delivery.session.stands(connection):
                 verdict = _LOGIN_ENDED
-            if not isinstance(verdict, str) and verdict.believed in (None, Proof.GATEWAY):
+            if not isinstance(verdict, str) and verdict.believed in NOT_YET_VERIFIED:
                 verdict = self._charge_quota(connection, verdict, mail.head, used)
             if not isinstance(verdict, str) and _cannot_be_verified(connection, verdict, mail.head):
                 verdict = verdict._replace(in_side_line=True)

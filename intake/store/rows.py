@@ -39,6 +39,10 @@ class Proof(StrEnum):
     CONFIRMED = "confirmed"
 
 
+# The gateway's pass is provisional, until the worker has seen what it covers.
+NOT_YET_VERIFIED = (None, Proof.GATEWAY)
+
+
 class Kept(StrEnum):
     """What is left of a submission's bytes, if not all."""
 
