@@ -157,7 +157,7 @@ class OperatorActions:
     ) -> Decided:
         """Every pending version that the receipt notified. `seen` is the fingerprint of those shown."""
         with self.database.writing() as connection:
-            submission = queue.get(connection, receipt)
+            submission = queue.get_unless_queued(connection, receipt)
             saving.lock_administration(connection, submission.adm or "")
             chosen = _pending_of(connection, submission, seen)
             decided = self._decide(connection, chosen, reason, record=record)
@@ -171,9 +171,8 @@ class OperatorActions:
 
     def preview_receipt(self, receipt: str, seen: str | None = None) -> list[examination.Decision]:
         with self.database.reading() as connection:
-            return examination.to_decide(
-                connection, _pending_of(connection, queue.get(connection, receipt), seen)
-            )
+            submission = queue.get_unless_queued(connection, receipt)
+            return examination.to_decide(connection, _pending_of(connection, submission, seen))
 
     def _decide(
         self, connection: Connection, chosen: Mapping[str, int | None], reason: str | None, *, record: bool
@@ -243,8 +242,6 @@ class OperatorActions:
 
 def _pending_of(connection: Connection, submission: Submission, seen: str | None) -> dict[str, int | None]:
     """Returns the Bureau number and the revision of each pending version that the submission notified."""
-    if submission.state == queue.QUEUED:
-        raise IntakeError(f"receipt {submission.receipt} is still queued: wait for its report")
     pending = examination.pending_of(connection, submission.id)
     if seen is not None and seen != examination.fingerprint(pending):
         raise IntakeError("its pending versions have changed since you opened it: look at them again")

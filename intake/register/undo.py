@@ -103,9 +103,7 @@ class Undoing:
 
 def _numbers_of(connection: Connection, selection: Selection) -> set[int]:
     if selection.receipt:
-        submission = queue.get(connection, selection.receipt)
-        if submission.state == queue.QUEUED:
-            raise IntakeError(f"receipt {submission.receipt} is still queued: wait for its report")
+        submission = queue.get_unless_queued(connection, selection.receipt)
         return set(connection.scalars(select(events.c.number).where(events.c.submission_id == submission.id)))
     if selection.import_number is not None:
         return {row.number for row in imports.events_of(connection, selection.import_number)}

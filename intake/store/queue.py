@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Unpack
 from sqlalchemy import Connection, Result, bindparam, case, exists, func, select, update
 
 from intake import clock
-from intake.errors import NotFoundError
+from intake.errors import IntakeError, NotFoundError
 from intake.store import metadata
 from intake.store.db import bulk, locks, notify
 from intake.store.db.columns import columns_of
@@ -248,6 +248,14 @@ def get(connection: Connection, receipt: str, *, lock: bool = False) -> Submissi
     if found := _one(connection.execute(query.with_for_update() if lock else query)):
         return found
     raise NotFoundError(f"there is no receipt {visible(receipt)}")
+
+
+def get_unless_queued(connection: Connection, receipt: str) -> Submission:
+    """For an action on all that a receipt has notified. A queued one may still have files to apply."""
+    submission = get(connection, receipt)
+    if submission.state == QUEUED:
+        raise IntakeError(f"receipt {submission.receipt} is still queued: wait for its report")
+    return submission
 
 
 def search(
