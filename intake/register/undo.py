@@ -71,12 +71,13 @@ class Undoing:
     """Works out in memory what would change. Nothing is written until `save`."""
 
     def __init__(self, connection: Connection, selection: Selection, *, lock: bool = False) -> None:
-        numbers = _numbers_of(connection, selection)
+        imported = _imported_steps(connection, selection)
+        numbers = {number for number, _ in imported} or _numbers_of(connection, selection)
         by_adm = _by_administration(connection, numbers)
         for adm in sorted(by_adm) if lock else ():
             saving.lock_administration(connection, adm)
         past = timeline.load(connection, numbers)
-        chosen = _chosen_steps(connection, selection, past)
+        chosen = _chosen_steps(selection, past, imported)
         _refuse_if_any(list(_later_steps(past, chosen)))
         self.caution = _caution(_later_receipts(connection, past, chosen))
         self._ledgers = [Ledger(connection, adm) for adm in by_adm]
@@ -101,12 +102,17 @@ class Undoing:
 # Which steps are meant
 
 
+def _imported_steps(connection: Connection, selection: Selection) -> set[tuple[int, int]]:
+    """Returns each Bureau number and revision of the import, if one is named. They never change."""
+    if selection.import_number is None:
+        return set()
+    return {(row.number, row.revision) for row in imports.events_of(connection, selection.import_number)}
+
+
 def _numbers_of(connection: Connection, selection: Selection) -> set[int]:
     if selection.receipt:
         submission = queue.get_unless_queued(connection, selection.receipt)
         return set(connection.scalars(select(events.c.number).where(events.c.submission_id == submission.id)))
-    if selection.import_number is not None:
-        return {row.number for row in imports.events_of(connection, selection.import_number)}
     return set(map(search.number_of, selection.numbers))
 
 
@@ -123,7 +129,7 @@ def _by_administration(connection: Connection, numbers: set[int]) -> dict[str, l
 
 
 def _chosen_steps(
-    connection: Connection, selection: Selection, past: dict[int, list[Stage]]
+    selection: Selection, past: dict[int, list[Stage]], imported: set[tuple[int, int]]
 ) -> dict[int, list[int]]:
     """Returns the revisions to take back, by Bureau number."""
     standing = [stage.event for stages in past.values() for stage in timeline.standing(stages)]
@@ -132,8 +138,7 @@ def _chosen_steps(
         steps = steps or [event for event in standing if event.receipt == selection.receipt]
         what = f"receipt {selection.receipt}"
     elif selection.import_number is not None:
-        loaded = set(map(tuple, imports.events_of(connection, selection.import_number)))
-        steps = [event for event in standing if (event.number, event.revision) in loaded]
+        steps = [event for event in standing if (event.number, event.revision) in imported]
         what = f"import {selection.import_number}"
     else:
         latest = {event.number: event for event in standing}
