@@ -1,14 +1,34 @@
 """A database of each released schema opens whole and goes on.
 
-schema-0001.json.gz holds the rows that release 880d362 left. That release was given stations A, B, X, N and
-W, and then: 1. a MODIFY of A and of W, and a publication;         5. a MODIFY of B to 36 dBW; 2. the
-withdrawal of W's;                             6. an ADD of P, which an operator recorded; 3. THIRD, with a
-bad notice;                          7. SEVENTH, whose ADD was returned; 4. FOURTH, with a bad notice;
-8. a mail that is held, and 9. a file that is queued.
+schema-0001.json.gz holds the rows that release 880d362 left. It was given stations A, B, X, N and W.
+Then came:
 
-schema-0005.json.gz holds those of release ae49f26. It was given stations A and B, and then:
-1. a MODIFY of A to 33 dBW, with a bad notice;        3. a mail that is held, and whose contact was asked;
-2. a SUPPRESS of B, and a publication;                4. a mail that is held, and of which nobody was told.
+1. a MODIFY of A and of W, and a publication;
+2. the withdrawal of W's;
+3. THIRD, with a bad notice;
+4. FOURTH, with a bad notice;
+5. a MODIFY of B to 36 dBW;
+6. an ADD of P, which an operator recorded;
+7. SEVENTH, whose ADD was returned;
+8. a mail that is held;
+9. a file that is queued.
+
+schema-0005.json.gz holds those of release ae49f26. It was given stations A and B. Then came:
+
+1. a MODIFY of A to 33 dBW, with a bad notice;
+2. a SUPPRESS of B, and a publication;
+3. a mail that is held, and whose contact was asked;
+4. a mail that is held, and of which nobody was told.
+
+schema-0006.json.gz holds those of release 93eced8. It imported A, B and C, then A again with D, and then a
+station A of F's. Then came:
+
+1. a MODIFY of A and of B to 33 dBW, a publication, the return of A's, and the recording of the rest;
+2. a MODIFY with a mistyped serial and one of C to 36 dBW, its return, and the undo of that return;
+3. a CONFORM from B;
+4. a SUPPRESS of D, and an ADD of another D;
+5. a SUPPRESS of D that is held. Then receipt 4 was undone, and an import for F was made and undone;
+6. an ADMINID of A, and 7. one of F's A. One command undid both.
 """
 
 import gzip
@@ -30,11 +50,11 @@ from intake.store import queue
 from intake.store.db.database import Database, database_url
 from tests.bureau import Bureau
 from tests.conftest import ROOT
-from tests.samples import agreed, codes, modify, notice, sound
+from tests.samples import agreed, codes, file, modify, notice, sound
 
 STORED = {
     schema: json.loads(gzip.decompress((ROOT / f"tests/store/schema-{schema}.json.gz").read_bytes()))
-    for schema in ("0001", "0005")
+    for schema in ("0001", "0005", "0006")
 }
 THIRD = (
     notice("SUPPRESS", plan="GE84", adm_ref_id="X"),
@@ -46,6 +66,7 @@ SEVENTH = (
     sound(adm_ref_id="Q", freq_assgn="97"),
     notice("ADMINID", plan="GE84", old_adm_ref_id="A", adm_ref_id="A2"),
 )
+RETURNED_ON = date(2026, 12, 25) - timedelta(days=300)  # in schema 0006, as READERS shifts it
 READERS = {
     LargeBinary: lambda text: text.encode("latin-1"),
     DateTime: lambda text: (
@@ -69,6 +90,11 @@ def upgraded(tmp_path, database_url):
 @pytest.fixture
 def upgraded_0005(tmp_path, database_url):
     yield from upgrade("0005", tmp_path, database_url)
+
+
+@pytest.fixture
+def upgraded_0006(tmp_path, database_url):
+    yield from upgrade("0006", tmp_path, database_url)
 
 
 def upgrade(revision, tmp_path, database_url):
@@ -145,3 +171,18 @@ def test_schema_0005_keeps_its_codes_and_asks_about_the_mail_of_which_nobody_was
         )
     )
     assert [row.state for row in bureau.settled()[2:]] == ["done", "held", "done"]
+
+
+def test_schema_0006_keeps_its_register_and_its_history(upgraded_0006):
+    assert upgraded_0006.register() == STORED["0006"]["register"]
+    for number, steps in STORED["0006"]["history"].items():
+        assert [{key: step[key] for key in steps[0]} for step in upgraded_0006.history(number)] == steps
+
+
+def test_return_of_schema_0006_still_lets_its_file_be_sent_again(upgraded_0006):
+    first = (
+        modify(adm_ref_id=serial, freq_assgn=mhz, erp_h_dbw=33) for serial, mhz in (("A", 90), ("B", 91))
+    )
+    report = upgraded_0006.submit(file(*first), received=RETURNED_ON + timedelta(days=1))
+    assert report["status"] != "duplicate"
+    assert codes(report)[-1] == "no-change"
