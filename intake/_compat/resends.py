@@ -7,10 +7,10 @@ from sqlalchemy import Connection
 from intake.notices.keys import ARTICLE_12, PLANS
 from intake.notices.model import Notice
 from intake.register.assignment import RETURNED, Assignment, Name, Place
-from intake.register.ledger import Ledger
 from intake.register.resending import returns
 from intake.register.resending.order import OrderRules
 from intake.register.resending.record import Entry
+from intake.register.storage.ledger import Ledger
 
 
 def note_changes(connection: Connection, changed: Sequence[Assignment]) -> None:

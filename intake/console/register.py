@@ -15,8 +15,9 @@ from intake.console.login import local_path
 from intake.errors import IntakeError
 from intake.notices.keys import NOTICE_KEYS, PLANS, SUBSECTIONS
 from intake.notices.model import Site
-from intake.register import loading, search
+from intake.register import search
 from intake.register.assignment import ARTICLE_12, Assignment, show_bureau_number
+from intake.register.storage import loading
 from intake.replies import workbooks
 from intake.store import files
 from intake.store.rows import StoredEvent, present

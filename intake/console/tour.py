@@ -8,7 +8,8 @@ from werkzeug.exceptions import HTTPException
 
 from intake.console.app import create_app
 from intake.errors import IntakeError
-from intake.register import loading, search
+from intake.register import search
+from intake.register.storage import loading
 from intake.runtime.installation import Installation
 from intake.store import queue
 from intake.store.auth import accounts, operators

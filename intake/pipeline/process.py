@@ -11,7 +11,7 @@ from intake.notices.reader import named_administration
 from intake.pipeline.notice_file import FileRun, name_of
 from intake.pipeline.recipients import Recipients
 from intake.pipeline.triage import triage
-from intake.register import saving
+from intake.register.storage import saving
 from intake.register.unsaved import Unsaved
 from intake.replies.composer import Rendered
 from intake.runtime.installation import Installation

@@ -10,7 +10,8 @@ from flask.typing import ResponseReturnValue
 from intake import limits
 from intake.console.common import reading
 from intake.portal import downloads, own
-from intake.register import loading, search
+from intake.register import search
+from intake.register.storage import loading
 from intake.store import files, queue
 
 routes = Blueprint("api", __name__, url_prefix="/api")

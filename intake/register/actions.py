@@ -8,7 +8,7 @@ from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_TYPES
 from intake.notices.model import Action, Characteristics, Notice
-from intake.register import advice, identifiers, targets, timeline
+from intake.register import advice, identifiers, targets
 from intake.register.assignment import (
     ARTICLE_12,
     IMPORTED,
@@ -21,8 +21,9 @@ from intake.register.assignment import (
     Version,
 )
 from intake.register.changes import change, differences
-from intake.register.ledger import Ledger
 from intake.register.resending.order import OrderRules
+from intake.register.storage import timeline
+from intake.register.storage.ledger import Ledger
 from intake.register.targets import Finder
 from intake.store.rows import EventKind
 

@@ -11,13 +11,14 @@ from intake.notices.findings import FindingError, by_line
 from intake.notices.model import Action, Notice
 from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.notices.write import rejected_file
-from intake.register import advice, identifiers, saving
+from intake.register import advice, identifiers
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment
-from intake.register.ledger import Ledger
 from intake.register.resending import corrections, record
 from intake.register.resending.repeats import Repeats
 from intake.register.resending.resent_file import ResentFile
+from intake.register.storage import saving
+from intake.register.storage.ledger import Ledger
 from intake.register.unsaved import Unsaved
 from intake.store import queue
 from intake.store.rows import Submission, present

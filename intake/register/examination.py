@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection, select
 
 from intake.errors import IntakeError, NotFoundError
-from intake.register import loading, saving, search
+from intake.register import search
 from intake.register.assignment import (
     ARTICLE_12,
     PART_B,
@@ -19,6 +19,7 @@ from intake.register.assignment import (
     show_bureau_number,
 )
 from intake.register.resending import returns
+from intake.register.storage import loading, saving
 from intake.store import tables
 from intake.store.db.bulk import among
 from intake.store.tables import Record, assignments, events, submissions

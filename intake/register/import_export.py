@@ -14,10 +14,11 @@ from intake.notices.model import Action, Notice
 from intake.notices.reader import FileReader, Policy
 from intake.notices.report import Report
 from intake.notices.write import writer
-from intake.register import identifiers, imports, loading, saving
+from intake.register import identifiers, imports
 from intake.register.actions import Actions
 from intake.register.assignment import Assignment, notified_plan
-from intake.register.ledger import Ledger
+from intake.register.storage import loading, saving
+from intake.register.storage.ledger import Ledger
 from intake.store import audit
 from intake.store.db import locks
 from intake.store.db.bulk import among

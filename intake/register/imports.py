@@ -8,8 +8,8 @@ from sqlalchemy import Connection, select
 
 from intake import clock
 from intake.errors import NotFoundError
-from intake.register import loading, timeline
 from intake.register.assignment import IMPORTED
+from intake.register.storage import loading, timeline
 from intake.store.db.bulk import among
 from intake.store.tables import Record, accepted_notices, audit, events, versions
 

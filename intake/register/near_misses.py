@@ -10,8 +10,8 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.register.assignment import Assignment, Place, show_bureau_number
 from intake.register.identifiers import Identifiers
-from intake.register.ledger import Ledger
-from intake.register.loading import IS_LIVE_VERSION
+from intake.register.storage.ledger import Ledger
+from intake.register.storage.loading import IS_LIVE_VERSION
 from intake.store.rows import EventKind
 from intake.store.tables import assignments, events, submissions, versions
 

@@ -11,9 +11,10 @@ from sqlalchemy import Connection, func, insert, select
 
 from intake.errors import NotFoundError
 from intake.notices.model import Characteristics
-from intake.register import loading, timeline, unpublished
+from intake.register import unpublished
 from intake.register.assignment import PARTS, show_bureau_number
-from intake.register.timeline import order_of_receipt
+from intake.register.storage import loading, timeline
+from intake.register.storage.timeline import order_of_receipt
 from intake.store import files, metadata, queue
 from intake.store.db.bulk import update_named
 from intake.store.rows import Part, StoredEvent, present

@@ -12,9 +12,9 @@ from intake.notices import messages as m
 from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 from intake.notices.values import HERTZ_PER_MEGAHERTZ
 from intake.notices.write.writer import as_json, as_values, show
-from intake.register import loading, timeline
 from intake.register.assignment import Assignment, Version, notified_plan
 from intake.register.changes import change, describe_step, differences
+from intake.register.storage import loading, timeline
 from intake.store.rows import StoredEvent
 from intake.store.tables import Record, assignments, versions
 from intake.text import visible

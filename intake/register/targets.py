@@ -12,8 +12,8 @@ from intake.notices.sms4dc_keys import ANY_TYPE
 from intake.register import advice, identifiers
 from intake.register.assignment import ARTICLE_12, Assignment, Place, describe_place, plan_name
 from intake.register.identifiers import Identifiers
-from intake.register.ledger import Ledger
 from intake.register.near_misses import NearMisses
+from intake.register.storage.ledger import Ledger
 
 _LISTED, _LISTED_LATER = 20, 2
 

@@ -17,7 +17,6 @@ Under Article 12 there is one part instead of Part A and Part B, and recording i
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from intake.register import timeline
 from intake.register.assignment import (
     ARTICLE_12,
     IMPORTED,
@@ -31,7 +30,8 @@ from intake.register.assignment import (
     UNDONE,
     WITHDRAWN,
 )
-from intake.register.timeline import Stage
+from intake.register.storage import timeline
+from intake.register.storage.timeline import Stage
 from intake.store.rows import EventKind, Part, StoredEvent, present
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from intake.register.assignment import Assignment, Place
-from intake.register.name_index import NameIndex
+from intake.register.storage.name_index import NameIndex
 
 
 class Unsaved:

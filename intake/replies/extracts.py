@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Select, delete, func, select
 
 from intake import limits
 from intake.errors import IntakeError
-from intake.register import loading
+from intake.register.storage import loading
 from intake.replies import extract_measuring
 from intake.replies.extract_forms import FORMS, IS_LIVE, LAYOUT, Form
 from intake.store.db import locks

@@ -11,7 +11,8 @@ from typing import IO, Any
 import xlsxwriter
 from sqlalchemy import Connection
 
-from intake.register import loading, publication, search
+from intake.register import publication, search
+from intake.register.storage import loading
 from intake.replies import extract_forms
 
 CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

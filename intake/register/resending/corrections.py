@@ -28,9 +28,9 @@ from intake.notices.model import Action, Notice
 from intake.notices.write.rejected_file import Origin
 from intake.register import identifiers, targets
 from intake.register.assignment import Assignment, Name, show_bureau_number
-from intake.register.ledger import Ledger
 from intake.register.resending.record import Entry
 from intake.register.resending.resent_file import ResentFile, items_after
+from intake.register.storage.ledger import Ledger
 from intake.store.db.bulk import among
 from intake.store.tables import accepted_notices
 

@@ -18,7 +18,7 @@ from intake.notices.findings import FindingError
 from intake.notices.model import Action, Notice
 from intake.register import identifiers
 from intake.register.assignment import Assignment, Name
-from intake.register.ledger import Ledger
+from intake.register.storage.ledger import Ledger
 
 
 class Dependents:

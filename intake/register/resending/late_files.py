@@ -20,9 +20,9 @@ from intake import clock
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
-from intake.register import timeline
 from intake.register.assignment import RECORDED, RECORDING, Assignment, Name, show_bureau_number
-from intake.register.ledger import Ledger
+from intake.register.storage import timeline
+from intake.register.storage.ledger import Ledger
 from intake.store.tables import Record, accepted_notices, assignments, submissions
 
 

@@ -30,7 +30,7 @@ from intake.register.assignment import RECORDED, Assignment
 from intake.register.resending import returns
 from intake.register.resending.record import Entry
 from intake.register.resending.resent_file import ResentFile, items_after, when
-from intake.register.timeline import Stage
+from intake.register.storage.timeline import Stage
 from intake.store.rows import EventKind
 
 

@@ -9,12 +9,13 @@ from typing import Any, TypeVar
 
 from intake.notices.digest import digest
 from intake.notices.model import Notice
-from intake.register import identifiers, targets, timeline
+from intake.register import identifiers, targets
 from intake.register.assignment import RETURNED, Assignment, Name
-from intake.register.ledger import Ledger
 from intake.register.resending import returns
 from intake.register.resending.record import Entry
-from intake.register.timeline import Stage
+from intake.register.storage import timeline
+from intake.register.storage.ledger import Ledger
+from intake.register.storage.timeline import Stage
 
 Item = TypeVar("Item")
 

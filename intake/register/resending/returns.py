@@ -18,10 +18,10 @@ from sqlalchemy import Connection, select, update
 
 from intake import clock
 from intake.notices.model import Action
-from intake.register import timeline
 from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Assignment, Version
 from intake.register.resending.record import last_day
-from intake.register.timeline import Stage
+from intake.register.storage import timeline
+from intake.register.storage.timeline import Stage
 from intake.store import files
 from intake.store.db.bulk import among
 from intake.store.tables import accepted_notices as accepted

@@ -9,9 +9,9 @@ from itertools import islice
 from sqlalchemy import Connection, bindparam, select
 
 from intake import limits
-from intake.register import loading, saving
 from intake.register.assignment import Assignment, Name, Place
-from intake.register.name_index import NameIndex
+from intake.register.storage import loading, saving
+from intake.register.storage.name_index import NameIndex
 from intake.register.unsaved import Unsaved
 from intake.store.db.bulk import Lookup
 from intake.store.tables import assignments, versions
