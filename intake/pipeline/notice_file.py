@@ -7,7 +7,7 @@ from intake.notices.findings import Finding
 from intake.notices.reader import read_file
 from intake.notices.report import Report
 from intake.notices.write import rejected_file
-from intake.register.apply import Applied, apply_file
+from intake.register.applying.apply import Applied, apply_file
 from intake.register.resending import duplicate_files
 from intake.register.unsaved import Unsaved
 from intake.settings import Settings

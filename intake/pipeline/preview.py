@@ -17,7 +17,7 @@ from intake.notices import messages as m
 from intake.notices.model import Action
 from intake.pipeline.notice_file import FileRun
 from intake.pipeline.recipients import Recipients
-from intake.register.apply import Applied
+from intake.register.applying.apply import Applied
 from intake.register.assignment import Assignment, describe_new
 from intake.register.storage import loading, saving
 from intake.replies.preview import Change, Preview

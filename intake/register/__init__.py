@@ -1,1 +1,1 @@
-"""The register: finding targets, the seven actions, history and publication. Start at apply.py."""
+"""The register: finding targets, the seven actions, history and publication. Start at applying/apply.py."""

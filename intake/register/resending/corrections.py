@@ -26,8 +26,8 @@ from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Action, Notice
 from intake.notices.write.rejected_file import Origin
-from intake.register import identifiers, targets
 from intake.register.assignment import Assignment, Name, show_bureau_number
+from intake.register.matching import identifiers, targets
 from intake.register.resending.record import Entry
 from intake.register.resending.resent_file import ResentFile, items_after
 from intake.register.storage.ledger import Ledger

@@ -16,8 +16,8 @@ from collections import defaultdict
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Action, Notice
-from intake.register import identifiers
 from intake.register.assignment import Assignment, Name
+from intake.register.matching import identifiers
 from intake.register.storage.ledger import Ledger
 
 

@@ -1,8 +1,8 @@
 """The points in an action at which the rules on order are checked. Each check raises FindingError."""
 
 from intake.notices.model import Notice
-from intake.register import targets
 from intake.register.assignment import Assignment, Name
+from intake.register.matching import targets
 from intake.register.resending.corrections import Corrections
 from intake.register.resending.dependents import Dependents
 from intake.register.resending.late_files import LateFile

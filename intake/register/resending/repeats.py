@@ -25,8 +25,8 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Action, Notice
-from intake.register import targets
 from intake.register.assignment import RECORDED, Assignment
+from intake.register.matching import targets
 from intake.register.resending import returns
 from intake.register.resending.record import Entry
 from intake.register.resending.resent_file import ResentFile, items_after, when

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 from intake.notices.digest import digest
 from intake.notices.model import Notice
-from intake.register import identifiers, targets
 from intake.register.assignment import RETURNED, Assignment, Name
+from intake.register.matching import identifiers, targets
 from intake.register.resending import returns
 from intake.register.resending.record import Entry
 from intake.register.storage import timeline

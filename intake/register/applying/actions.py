@@ -8,7 +8,6 @@ from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_TYPES
 from intake.notices.model import Action, Characteristics, Notice
-from intake.register import advice, identifiers, targets
 from intake.register.assignment import (
     ARTICLE_12,
     IMPORTED,
@@ -21,10 +20,11 @@ from intake.register.assignment import (
     Version,
 )
 from intake.register.changes import change, differences
+from intake.register.matching import advice, identifiers, targets
+from intake.register.matching.targets import Finder
 from intake.register.resending.order import OrderRules
 from intake.register.storage import timeline
 from intake.register.storage.ledger import Ledger
-from intake.register.targets import Finder
 from intake.store.rows import EventKind
 
 _WITHOUT_A_VERSION = EventKind.ADMINID, REMARKED

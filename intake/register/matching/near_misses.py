@@ -9,7 +9,7 @@ from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.register.assignment import Assignment, Place, show_bureau_number
-from intake.register.identifiers import Identifiers
+from intake.register.matching.identifiers import Identifiers
 from intake.register.storage.ledger import Ledger
 from intake.register.storage.loading import IS_LIVE_VERSION
 from intake.store.rows import EventKind

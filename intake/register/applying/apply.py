@@ -11,9 +11,9 @@ from intake.notices.findings import FindingError, by_line
 from intake.notices.model import Action, Notice
 from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.notices.write import rejected_file
-from intake.register import advice, identifiers
-from intake.register.actions import Actions
+from intake.register.applying.actions import Actions
 from intake.register.assignment import Assignment
+from intake.register.matching import advice, identifiers
 from intake.register.resending import corrections, record
 from intake.register.resending.repeats import Repeats
 from intake.register.resending.resent_file import ResentFile

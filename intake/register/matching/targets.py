@@ -9,10 +9,10 @@ from intake.notices.findings import FindingError
 from intake.notices.keys import PLANS
 from intake.notices.model import Action, Notice
 from intake.notices.sms4dc_keys import ANY_TYPE
-from intake.register import advice, identifiers
 from intake.register.assignment import ARTICLE_12, Assignment, Place, describe_place, plan_name
-from intake.register.identifiers import Identifiers
-from intake.register.near_misses import NearMisses
+from intake.register.matching import advice, identifiers
+from intake.register.matching.identifiers import Identifiers
+from intake.register.matching.near_misses import NearMisses
 from intake.register.storage.ledger import Ledger
 
 _LISTED, _LISTED_LATER = 20, 2

@@ -1,0 +1,1 @@
+"""Applies the notices of a file. Start at apply.py."""
