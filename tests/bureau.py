@@ -11,7 +11,8 @@ from benchmarks.rig.relay import Relay
 from intake.cli.runner import ROLES, Service
 from intake.operations.actions import OperatorActions
 from intake.pipeline.worker import Worker
-from intake.register import import_export, search
+from intake.register import search
+from intake.register.decisions import import_export
 from intake.register.storage import loading
 from intake.runtime.installation import Installation
 from intake.settings import Settings

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Connection
 
-from intake.register.examination import Decision, decide_all
+from intake.register.decisions.examination import Decision, decide_all
 
 
 def decide(

@@ -15,11 +15,12 @@ from intake.errors import IntakeError
 from intake.notices.encoding.decoding import numbered_lines
 from intake.notices.keys import PLANS
 from intake.notices.values import show_frequency
-from intake.register import import_export, imports, search
+from intake.register import search
 from intake.register.assignment import ARTICLE_12, Assignment, plan_name
-from intake.register.examination import Decision
+from intake.register.decisions import import_export, imports
+from intake.register.decisions.examination import Decision
+from intake.register.decisions.undo import Reversal, Selection
 from intake.register.storage import loading
-from intake.register.undo import Reversal, Selection
 from intake.text import visible
 
 _IN_TABLE = 200

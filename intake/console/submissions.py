@@ -11,7 +11,7 @@ from intake.console.common import download, installation, operator_actions, page
 from intake.errors import IntakeError
 from intake.operations.actions import still_held
 from intake.pipeline.process import contents_of
-from intake.register import examination
+from intake.register.decisions import examination
 from intake.store import audit, files, outbox, queue
 
 pages = Blueprint("submissions", __name__)

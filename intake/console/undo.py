@@ -5,8 +5,8 @@ from flask.typing import ResponseReturnValue
 
 from intake.console.common import operator_actions, reading
 from intake.errors import IntakeError
-from intake.register import imports
-from intake.register.undo import Selection
+from intake.register.decisions import imports
+from intake.register.decisions.undo import Selection
 
 pages = Blueprint("undo", __name__)
 

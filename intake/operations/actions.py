@@ -10,10 +10,11 @@ from intake.errors import IntakeError
 from intake.notices.reader import named_administration
 from intake.operations import decision_mail
 from intake.operations.decision_mail import Decided, Undone
-from intake.register import examination, publication
+from intake.register import publication
 from intake.register.assignment import show_bureau_number
+from intake.register.decisions import examination
+from intake.register.decisions.undo import Selection, Undoing
 from intake.register.storage import saving
-from intake.register.undo import Selection, Undoing
 from intake.replies import publications
 from intake.runtime.installation import Installation
 from intake.store import audit, outbox, queue, unverified_mail

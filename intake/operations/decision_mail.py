@@ -7,10 +7,10 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from intake import clock
-from intake.register.examination import Decision
+from intake.register.decisions.examination import Decision
+from intake.register.decisions.undo import Reversal
 from intake.register.publication import Draft, Entry
 from intake.register.resending.record import last_day
-from intake.register.undo import Reversal
 from intake.replies.composer import Composer
 from intake.store import files, outbox
 from intake.store.auth import accounts

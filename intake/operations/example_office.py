@@ -13,8 +13,8 @@ from intake import resources
 from intake.notices import messages as m
 from intake.operations.actions import OperatorActions
 from intake.pipeline.process import process
-from intake.register.import_export import import_file
-from intake.register.undo import Selection
+from intake.register.decisions.import_export import import_file
+from intake.register.decisions.undo import Selection
 from intake.runtime.installation import Installation
 from intake.senders import confirm
 from intake.senders.reply_limit import UNOPENED

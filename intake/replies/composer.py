@@ -11,7 +11,7 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.notices.write import rejected_file
-from intake.register.examination import Decision
+from intake.register.decisions.examination import Decision
 from intake.register.resending.record import last_day
 from intake.replies import excerpt, mail
 from intake.replies.links import Link, links_for, subject_with_code

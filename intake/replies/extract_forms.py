@@ -13,8 +13,8 @@ from intake.notices import keys
 from intake.notices.model import Action, Characteristics
 from intake.notices.values import show_number
 from intake.notices.write import writer
-from intake.register import import_export
 from intake.register.assignment import Assignment, notified_plan
+from intake.register.decisions import import_export
 from intake.replies import spreadsheet
 from intake.store.tables import assignments
 

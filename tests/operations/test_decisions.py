@@ -1,7 +1,7 @@
 import pytest
 
 from intake.errors import IntakeError
-from intake.register import examination
+from intake.register.decisions import examination
 from intake.store import queue
 from tests.samples import UNDER_ARTICLE_12, file, modify, sound
 

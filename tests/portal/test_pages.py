@@ -5,7 +5,7 @@ import re
 import pytest
 
 from benchmarks.rig.deployment import PASSWORD, letter
-from intake.register.undo import Selection
+from intake.register.decisions.undo import Selection
 from tests.console import pages
 from tests.portal.visitor import Visitor
 from tests.samples import GOOD, file, notice, sound

@@ -1,7 +1,7 @@
 import io
 
 from intake.notices.reader import Policy, read_file
-from intake.register import import_export
+from intake.register.decisions import import_export
 from intake.register.storage import loading
 from intake.register.storage.saving import numbers_of_year
 from tests.samples import UNDER_ARTICLE_12, agreed, diagram, modify, sound, television, text

@@ -2,7 +2,7 @@
 
 import io
 
-from intake.register import import_export
+from intake.register.decisions import import_export
 from intake.register.storage import loading
 from tests import sms4dc
 from tests.samples import file, sound

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from intake import clock
-from intake.register import import_export
-from intake.register.undo import Selection
+from intake.register.decisions import import_export
+from intake.register.decisions.undo import Selection
 from tests.samples import THERE, agreed, codes, file, modify, notice, said, sound
 
 OTHER = {"stn_name": "OTHER", "freq_assgn": "104", "geo_coords": THERE}

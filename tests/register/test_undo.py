@@ -4,8 +4,9 @@ import re
 import pytest
 
 from intake.errors import IntakeError
-from intake.register import import_export, publication
-from intake.register.undo import Selection
+from intake.register import publication
+from intake.register.decisions import import_export
+from intake.register.decisions.undo import Selection
 from tests.samples import HERE, IN_SERVICE, UNDER_ARTICLE_12, agreed, codes, file, modify, notice, said, sound
 
 NUMBER = "084000001"

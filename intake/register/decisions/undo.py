@@ -19,7 +19,7 @@ from sqlalchemy import Connection, select
 
 from intake.errors import IntakeError, NotFoundError
 from intake.language import Phrase
-from intake.register import imports, search
+from intake.register import search
 from intake.register.assignment import (
     RECORDED,
     RETURNED,
@@ -31,6 +31,7 @@ from intake.register.assignment import (
     show_bureau_number,
 )
 from intake.register.changes import change, describe_step, differences
+from intake.register.decisions import imports
 from intake.register.storage import loading, saving, timeline
 from intake.register.storage.ledger import Ledger
 from intake.register.storage.timeline import Stage

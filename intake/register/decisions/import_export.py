@@ -14,9 +14,9 @@ from intake.notices.model import Action, Notice
 from intake.notices.reader import FileReader, Policy
 from intake.notices.report import Report
 from intake.notices.write import writer
-from intake.register import imports
 from intake.register.applying.actions import Actions
 from intake.register.assignment import Assignment, notified_plan
+from intake.register.decisions import imports
 from intake.register.matching import identifiers
 from intake.register.storage import loading, saving
 from intake.register.storage.ledger import Ledger
