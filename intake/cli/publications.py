@@ -5,7 +5,7 @@ import io
 import click
 
 from intake.cli import context, output
-from intake.register import publication as publications
+from intake.register.publishing import issue as publications
 
 
 @click.command()

@@ -6,7 +6,7 @@ from flask import Blueprint, Response, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from intake.console.common import download, installation, operator_actions, reading, written_download
-from intake.register import publication
+from intake.register.publishing import issue as publication
 from intake.replies import workbooks
 from intake.replies.publications import as_html
 

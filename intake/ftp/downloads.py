@@ -14,7 +14,7 @@ from intake import clock, limits
 from intake.errors import IntakeError
 from intake.ftp import report_names
 from intake.notices.write import rejected_file
-from intake.register import publication
+from intake.register.publishing import issue
 from intake.replies import extracts
 from intake.store import files, slices
 from intake.store.db.database import Database
@@ -92,15 +92,15 @@ def register(database: Database, adm: str, name: str | None) -> dict[str, Docume
 
 def publications(database: Database, adm: str, name: str | None) -> dict[str, Document]:
     with database.reading() as connection:
-        issues = publication.sizes(connection)
+        issues = issue.sizes(connection)
     return {
-        f"{issue.number}.{form}": stored(
+        f"{row.number}.{form}": stored(
             database,
-            getattr(issue, form),
-            issue.issued_at,
-            partial(slices.publication, number=issue.number, form=form),
+            getattr(row, form),
+            row.issued_at,
+            partial(slices.publication, number=row.number, form=form),
         )
-        for issue in issues
+        for row in issues
         for form in ("html", "csv")
     }
 

@@ -10,10 +10,10 @@ from intake.errors import IntakeError
 from intake.notices.reader import named_administration
 from intake.operations import decision_mail
 from intake.operations.decision_mail import Decided, Undone
-from intake.register import publication
 from intake.register.assignment import show_bureau_number
 from intake.register.decisions import examination
 from intake.register.decisions.undo import Selection, Undoing
+from intake.register.publishing import issue
 from intake.register.storage import saving
 from intake.replies import publications
 from intake.runtime.installation import Installation
@@ -113,7 +113,7 @@ class OperatorActions:
             following = (
                 f"receipt {queue.skip_receipts(connection, receipts)}, "
                 f"Bureau number {show_bureau_number(saving.skip_numbers(connection, numbers))}, "
-                f"publication {publication.skip_numbers(connection, issues)}"
+                f"publication {issue.skip_numbers(connection, issues)}"
             )
             audit.note(connection, self.actor, "skip", "database", f"next: {following}")
         return following
@@ -216,20 +216,20 @@ class OperatorActions:
             )
         return Undone(reversals=undoing.reversals, told=told, caution=undoing.caution)
 
-    def preview(self) -> publication.Draft:
+    def preview(self) -> issue.Draft:
         with self.database.reading() as connection:
-            return publication.draft(connection)
+            return issue.draft(connection)
 
-    def publish(self, previewed: str | None = None) -> publication.Draft:
+    def publish(self, previewed: str | None = None) -> issue.Draft:
         """Issues nothing if nothing is new. `previewed` is the fingerprint that was seen."""
         with self.database.writing() as connection:
             locks.hold(connection, "register")
-            if previewed and previewed != publication.outlook(connection).fingerprint:
+            if previewed and previewed != issue.outlook(connection).fingerprint:
                 raise IntakeError("the register has changed since the preview: look at it again")
-            draft, now = publication.draft(connection), clock.now()
+            draft, now = issue.draft(connection), clock.now()
             if draft.entries:
                 html = publications.as_html(self.installation.composer.renderer, draft, now)
-                publication.store(
+                issue.store(
                     connection,
                     issued=draft,
                     at=now,

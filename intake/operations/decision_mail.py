@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from intake import clock
 from intake.register.decisions.examination import Decision
 from intake.register.decisions.undo import Reversal
-from intake.register.publication import Draft, Entry
+from intake.register.publishing.issue import Draft, Entry
 from intake.register.resending.record import last_day
 from intake.replies.composer import Composer
 from intake.store import files, outbox

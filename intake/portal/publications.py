@@ -7,7 +7,7 @@ from flask import Blueprint, Response, render_template
 from intake.console.common import reading
 from intake.console.publications import PRINTABLE
 from intake.portal import downloads
-from intake.register import publication
+from intake.register.publishing import issue
 from intake.replies import workbooks
 
 pages = Blueprint("publications", __name__)
@@ -16,7 +16,7 @@ pages = Blueprint("publications", __name__)
 @pages.get("/publications")
 def index() -> str:
     with reading() as connection:
-        return render_template("portal/publications.html", issued=publication.listing(connection))
+        return render_template("portal/publications.html", issued=issue.listing(connection))
 
 
 @pages.get("/publications/<int:number>.<any(html, csv, xlsx):form>")
@@ -26,7 +26,7 @@ def document(number: int, form: str) -> Response:
             if form == "xlsx":
                 workbooks.write_publication(connection, number, file)
             else:
-                file.write(publication.document(connection, number, form))
+                file.write(issue.document(connection, number, form))
 
     if form == "html":
         response = downloads.shown(write, "text/html")

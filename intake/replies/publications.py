@@ -5,7 +5,7 @@ from itertools import groupby
 
 from intake.notices.write.writer import as_json
 from intake.register.assignment import notified_plan
-from intake.register.publication import Draft, Entry
+from intake.register.publishing.issue import Draft, Entry
 from intake.replies import spreadsheet
 from intake.replies.rendering import Renderer
 

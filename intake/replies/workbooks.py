@@ -11,7 +11,8 @@ from typing import IO, Any
 import xlsxwriter
 from sqlalchemy import Connection
 
-from intake.register import publication, search
+from intake.register import search
+from intake.register.publishing import issue
 from intake.register.storage import loading
 from intake.replies import extract_forms
 
@@ -31,7 +32,7 @@ def write_register(connection: Connection, wanted: search.Filter, file: IO[bytes
 
 def write_publication(connection: Connection, number: int, file: IO[bytes]) -> None:
     """It is made from the stored CSV, and so says what was issued."""
-    stored = io.BytesIO(publication.document(connection, number, "csv"))
+    stored = io.BytesIO(issue.document(connection, number, "csv"))
     csv.field_size_limit(sys.maxsize)
     rows = csv.reader(io.TextIOWrapper(stored, "utf-8-sig", newline=""))
     _write(file, next(rows, []), (map(_from_csv, row) for row in rows))

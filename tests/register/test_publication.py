@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from intake.errors import IntakeError
-from intake.register import publication
+from intake.register.publishing import issue
 from tests.samples import HERE, UNDER_ARTICLE_12, agreed, file, modify, notice, sound
 
 
@@ -15,12 +15,12 @@ def listed(draft):
 
 def outlook(bureau):
     with bureau.database.reading() as connection:
-        return publication.outlook(connection)
+        return issue.outlook(connection)
 
 
 def fetch(bureau, number, form):
     with bureau.database.reading() as connection:
-        return publication.document(connection, number, form).decode("utf-8-sig")
+        return issue.document(connection, number, form).decode("utf-8-sig")
 
 
 def test_each_part_is_in_order_of_receipt_and_nothing_comes_twice(bureau):

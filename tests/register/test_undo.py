@@ -4,9 +4,9 @@ import re
 import pytest
 
 from intake.errors import IntakeError
-from intake.register import publication
 from intake.register.decisions import import_export
 from intake.register.decisions.undo import Selection
+from intake.register.publishing import issue
 from tests.samples import HERE, IN_SERVICE, UNDER_ARTICLE_12, agreed, codes, file, modify, notice, said, sound
 
 NUMBER = "084000001"
@@ -209,7 +209,7 @@ def test_published_return_under_article_12_says_whether_the_assignment_has_ended
         ("RETURN", True),
     ]
     with bureau.database.reading() as connection:
-        html, csv = (publication.document(connection, 2, form).decode() for form in ("html", "csv"))
+        html, csv = (issue.document(connection, 2, form).decode() for form in ("html", "csv"))
     assert re.findall(r"The assignment (goes on|has ended)", html) == ["goes on", "has ended"]
     assert [line.rpartition(",")[2] for line in csv.splitlines()] == ["ended", "no", "yes"]
 

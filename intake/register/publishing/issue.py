@@ -11,8 +11,8 @@ from sqlalchemy import Connection, func, insert, select
 
 from intake.errors import NotFoundError
 from intake.notices.model import Characteristics
-from intake.register import unpublished
 from intake.register.assignment import PARTS, show_bureau_number
+from intake.register.publishing import unpublished
 from intake.register.storage import loading, timeline
 from intake.register.storage.timeline import order_of_receipt
 from intake.store import files, metadata, queue

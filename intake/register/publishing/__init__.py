@@ -1,0 +1,1 @@
+"""The publications, and what the next one will hold."""
