@@ -61,7 +61,7 @@ def show(number: int, form: str) -> None:
     """Write a publication to standard output, as it was issued."""
     with context.reading() as connection:
         if form == "xlsx":
-            from intake.replies import workbooks  # here, since XlsxWriter is slow to import
+            from intake.exports import workbooks  # here, since XlsxWriter is slow to import
 
             workbooks.write_publication(connection, number, written := io.BytesIO())
             click.echo(written.getvalue(), nl=False)

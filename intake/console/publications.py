@@ -6,9 +6,9 @@ from flask import Blueprint, Response, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from intake.console.common import download, installation, operator_actions, reading, written_download
+from intake.exports import workbooks
+from intake.exports.publications import as_html
 from intake.register.publishing import issue as publication
-from intake.replies import workbooks
-from intake.replies.publications import as_html
 
 pages = Blueprint("publications", __name__)
 

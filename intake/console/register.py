@@ -13,12 +13,12 @@ from intake.console import maps, plots
 from intake.console.common import Page, installation, operator_actions, paged, reading, written_download
 from intake.console.login import local_path
 from intake.errors import IntakeError
+from intake.exports import workbooks
 from intake.notices.keys import NOTICE_KEYS, PLANS, SUBSECTIONS
 from intake.notices.model import Site
 from intake.register import search
 from intake.register.assignment import ARTICLE_12, Assignment, show_bureau_number
 from intake.register.storage import loading
-from intake.replies import workbooks
 from intake.store import files
 from intake.store.rows import StoredEvent, present
 from intake.store.tables import Record, assignments

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from intake import clock, limits
 from intake.errors import IntakeError
+from intake.exports import extracts
 from intake.ftp import report_names
 from intake.notices.write import rejected_file
 from intake.register.publishing import issue
-from intake.replies import extracts
 from intake.store import files, slices
 from intake.store.db.database import Database
 from intake.store.db.failures import reason

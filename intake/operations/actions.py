@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 
 from intake import clock
 from intake.errors import IntakeError
+from intake.exports import publications
 from intake.notices.reader import named_administration
 from intake.operations import decision_mail
 from intake.operations.decision_mail import Decided, Undone
@@ -15,7 +16,6 @@ from intake.register.decisions import examination
 from intake.register.decisions.undo import Selection, Undoing
 from intake.register.publishing import issue
 from intake.register.storage import saving
-from intake.replies import publications
 from intake.runtime.installation import Installation
 from intake.store import audit, outbox, queue, unverified_mail
 from intake.store.db import locks

@@ -6,9 +6,9 @@ from flask import Blueprint, Response, render_template
 
 from intake.console.common import reading
 from intake.console.publications import PRINTABLE
+from intake.exports import workbooks
 from intake.portal import downloads
 from intake.register.publishing import issue
-from intake.replies import workbooks
 
 pages = Blueprint("publications", __name__)
 

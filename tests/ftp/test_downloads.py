@@ -8,10 +8,10 @@ import tracemalloc
 import pytest
 
 from benchmarks.rig.deployment import letter
+from intake.exports import extracts
 from intake.notices.reader import read_file
 from intake.notices.write import rejected_file
 from intake.register.decisions import import_export
-from intake.replies import extracts
 from tests import sms4dc
 from tests.samples import THERE, UNDER_ARTICLE_12, codes, file, modify, notice, said, sound, television, text
 

@@ -26,13 +26,13 @@ from sqlalchemy import (
     select,
 )
 
+from intake.exports import spreadsheet
+from intake.exports.extract_forms import HEADINGS, LAYOUT, REMARKS_LEFT_OUT
 from intake.notices import keys
 from intake.notices.model import AZIMUTHS, KEY_OF, PLAIN_FIELDS, Action, Site
 from intake.notices.values import HERTZ_PER_MEGAHERTZ
 from intake.notices.write import writer
 from intake.register.assignment import ARTICLE_12, show_bureau_number
-from intake.replies import spreadsheet
-from intake.replies.extract_forms import HEADINGS, LAYOUT, REMARKS_LEFT_OUT
 from intake.store.tables import assignments, coordination, versions
 
 Value = ColumnElement[Any]

@@ -5,9 +5,9 @@ from sqlalchemy import func, select
 
 from benchmarks import notices
 from intake.errors import IntakeError
+from intake.exports import extracts
 from intake.notices.model import Characteristics
 from intake.register.storage import loading
-from intake.replies import extracts
 from intake.store.slices import PIECE_BYTES
 from intake.store.tables import extract_sizes
 from tests.samples import (

@@ -3,10 +3,10 @@
 from datetime import datetime
 from itertools import groupby
 
+from intake.exports import spreadsheet
 from intake.notices.write.writer import as_json
 from intake.register.assignment import notified_plan
 from intake.register.publishing.issue import Draft, Entry
-from intake.replies import spreadsheet
 from intake.replies.rendering import Renderer
 
 

@@ -9,13 +9,13 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from intake import clock
+from intake.exports import spreadsheet
 from intake.notices import keys
 from intake.notices.model import Action, Characteristics
 from intake.notices.values import show_number
 from intake.notices.write import writer
 from intake.register.assignment import Assignment, notified_plan
 from intake.register.decisions import import_export
-from intake.replies import spreadsheet
 from intake.store.tables import assignments
 
 REMARKS_LEFT_OUT = "NOTE=Its remarks are only in register.csv. If you change this notice, write them again."

@@ -10,9 +10,9 @@ from sqlalchemy import Connection, Select, delete, func, select
 
 from intake import limits
 from intake.errors import IntakeError
+from intake.exports import extract_measuring
+from intake.exports.extract_forms import FORMS, IS_LIVE, LAYOUT, Form
 from intake.register.storage import loading
-from intake.replies import extract_measuring
-from intake.replies.extract_forms import FORMS, IS_LIVE, LAYOUT, Form
 from intake.store.db import locks
 from intake.store.db.bulk import among, insert_named
 from intake.store.db.database import Database

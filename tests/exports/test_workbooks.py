@@ -3,8 +3,8 @@ import io
 import openpyxl
 import pytest
 
+from intake.exports import workbooks
 from intake.register import search
-from intake.replies import workbooks
 from tests.conftest import ROOT
 from tests.console.pages import Visitor, add_operator
 from tests.samples import HERE, sound

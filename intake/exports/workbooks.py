@@ -11,10 +11,10 @@ from typing import IO, Any
 import xlsxwriter
 from sqlalchemy import Connection
 
+from intake.exports import extract_forms
 from intake.register import search
 from intake.register.publishing import issue
 from intake.register.storage import loading
-from intake.replies import extract_forms
 
 CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
