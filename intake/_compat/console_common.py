@@ -1,7 +1,7 @@
 """Released in intake.console.common."""
 
 from intake._compat.desk import Desk, desk_of
-from intake.console import common
+from intake.web import common
 
 
 def desk() -> Desk:

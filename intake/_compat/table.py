@@ -3,7 +3,12 @@
 # Each released module that has moved or lost a name, with the modules to search for its names, in order.
 MOVED: dict[str, tuple[str, ...]] = {
     "intake.cli.context": ("_compat.cli_context",),
-    "intake.console.common": ("_compat.console_common",),
+    "intake.console.common": ("_compat.console_common", "web.common"),
+    "intake.console.listener": ("web.listener",),
+    "intake.console.listing": ("web.listing",),
+    "intake.console.maps": ("web.maps",),
+    "intake.console.plots": ("web.plots",),
+    "intake.console.site": ("web.site",),
     "intake.notices.agreement": ("notices.rules.consistency",),
     "intake.notices.areas": ("notices.rules.areas",),
     "intake.notices.channels": ("notices.sms4dc.tv_channels",),

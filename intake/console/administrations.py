@@ -3,10 +3,10 @@
 from flask import Blueprint, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from intake.console.common import installation, reading
 from intake.errors import IntakeError
 from intake.notices.rules.symbols import current_symbols
 from intake.store.auth import accounts
+from intake.web.common import installation, reading
 
 pages = Blueprint("administrations", __name__)
 

@@ -17,10 +17,10 @@ from intake.console import (
     submissions,
     undo,
 )
-from intake.console.site import new_site
 from intake.errors import IntakeError, NotFoundError
 from intake.runtime.installation import Installation
 from intake.store.db.failures import is_outage, reason
+from intake.web.site import new_site
 
 log = logging.getLogger(__name__)
 

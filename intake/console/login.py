@@ -6,9 +6,9 @@ import re
 from flask import Blueprint, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
-from intake.console.common import installation, reading
 from intake.store import audit
 from intake.store.auth import logins, operators
+from intake.web.common import installation, reading
 
 pages = Blueprint("login", __name__)
 

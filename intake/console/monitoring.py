@@ -11,9 +11,9 @@ from prometheus_client import CONTENT_TYPE_LATEST, Metric, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
-from intake.console.common import installation, reading
 from intake.store import heartbeats, status
 from intake.store.db.failures import reason
+from intake.web.common import installation, reading
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from functools import partial
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from intake.console.common import download, installation, operator_actions, reading, written_download
 from intake.exports import workbooks
 from intake.exports.publications import as_html
 from intake.register.publishing import issue as publication
+from intake.web.common import download, installation, operator_actions, reading, written_download
 
 pages = Blueprint("publications", __name__)
 

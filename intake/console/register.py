@@ -9,8 +9,6 @@ from flask import Blueprint, Response, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
-from intake.console import maps, plots
-from intake.console.common import Page, installation, operator_actions, paged, reading, written_download
 from intake.console.login import local_path
 from intake.errors import IntakeError
 from intake.exports import workbooks
@@ -22,6 +20,8 @@ from intake.register.storage import loading
 from intake.store import files
 from intake.store.rows import StoredEvent, present
 from intake.store.tables import Record, assignments
+from intake.web import maps, plots
+from intake.web.common import Page, installation, operator_actions, paged, reading, written_download
 
 pages = Blueprint("register", __name__)
 

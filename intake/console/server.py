@@ -3,8 +3,8 @@
 import socket
 
 from intake.console.app import create_app
-from intake.console.listener import Listener
 from intake.runtime.installation import Installation
+from intake.web.listener import Listener
 
 
 class WebListener(Listener):

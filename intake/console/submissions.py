@@ -6,13 +6,13 @@ from functools import partial
 from flask import Blueprint, Response, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from intake.console import listing
-from intake.console.common import download, installation, operator_actions, page_number, paged, reading
 from intake.errors import IntakeError
 from intake.operations.actions import still_held
 from intake.pipeline.process import contents_of
 from intake.register.decisions import examination
 from intake.store import audit, files, outbox, queue
+from intake.web import listing
+from intake.web.common import download, installation, operator_actions, page_number, paged, reading
 
 pages = Blueprint("submissions", __name__)
 

@@ -3,10 +3,10 @@
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from intake.console.common import operator_actions, reading
 from intake.errors import IntakeError
 from intake.register.decisions import imports
 from intake.register.decisions.undo import Selection
+from intake.web.common import operator_actions, reading
 
 pages = Blueprint("undo", __name__)
 

@@ -8,9 +8,9 @@ from typing import IO
 
 from flask import Response, g
 
-from intake.console.common import written_download
 from intake.portal import turns
 from intake.portal.refusals import BUSY, RefusalError
+from intake.web.common import written_download
 
 
 class _Counted(io.BufferedRandom):

@@ -6,14 +6,14 @@ from flask import Blueprint, flash, g, redirect, render_template, request, sessi
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
-from intake.console.common import installation, reading
 from intake.console.login import local_path, to_the_login
-from intake.console.site import translated
 from intake.language import LANGUAGES
 from intake.portal import refusals
 from intake.portal.refusals import RefusalError
 from intake.settings import peer_address, within
 from intake.store.auth import accounts, logins
+from intake.web.common import installation, reading
+from intake.web.site import translated
 
 pages = Blueprint("login", __name__)
 

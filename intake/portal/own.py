@@ -11,13 +11,13 @@ from flask import g, request
 from sqlalchemy import Connection
 
 from intake import clock, logs
-from intake.console.common import installation, reading
 from intake.errors import NotFoundError
 from intake.portal import refusals, turns
 from intake.portal.refusals import RefusalError
 from intake.runtime.spool import IN_MEMORY
 from intake.store import queue
 from intake.store.rows import Channel, Proof, Submission
+from intake.web.common import installation, reading
 
 log = logging.getLogger("intake.portal")  # "own" would tell the reader of a log nothing
 

@@ -9,14 +9,14 @@ from flask import Blueprint, Response, abort, g, make_response, redirect, render
 from flask.typing import ResponseReturnValue
 
 from intake import limits
-from intake.console import listing
-from intake.console.common import installation, page_number, paged, reading
 from intake.notices.write import rejected_file
 from intake.pipeline.process import contents_of
 from intake.portal import downloads, held_mail, own, refusals, turns
 from intake.portal.refusals import RefusalError
 from intake.store import files, queue
 from intake.store.rows import Channel, Submission
+from intake.web import listing
+from intake.web.common import installation, page_number, paged, reading
 
 pages = Blueprint("submissions", __name__)
 

@@ -1,5 +1,5 @@
-from intake.console.maps import Station, draw
 from intake.notices.values import site
+from intake.web.maps import Station, draw
 from tests.console.pages import Visitor, add_operator
 from tests.samples import HERE, modify, sound
 

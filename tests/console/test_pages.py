@@ -6,10 +6,10 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import until
-from intake.console import plots
-from intake.console.common import PAGE_SIZE
 from intake.register import search
 from intake.store.auth import accounts, logins, operators
+from intake.web import plots
+from intake.web.common import PAGE_SIZE
 from tests.console.pages import OPERATOR, Visitor, add_operator
 from tests.samples import GOOD, diagram, file, heights, modify, sound
 

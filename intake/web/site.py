@@ -5,11 +5,11 @@ from datetime import timedelta
 from flask import Flask, Response, g
 from jinja2 import StrictUndefined
 
-from intake.console.common import page_url
 from intake.language import Phrase
 from intake.replies.rendering import FILTERS, template_loader, translate
 from intake.runtime.installation import Installation
 from intake.store.auth import operators
+from intake.web.common import page_url
 
 _HEADERS = {
     # No script runs at all, and nothing is loaded from another host.

@@ -1,0 +1,1 @@
+"""The two web sites, and what they share."""
