@@ -55,11 +55,11 @@ class Service:
 
             return FtpListener(installation, self._listen(name))
         if name == "web":
-            from intake.console.server import WebListener
+            from intake.web.console.server import WebListener
 
             return WebListener(installation, self._listen(name))
         if name == "portal":
-            from intake.portal.server import PortalListener
+            from intake.web.portal.server import PortalListener
 
             return PortalListener(installation, self._listen(name))
         from intake.delivery.mailer import Mailer

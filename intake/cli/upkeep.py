@@ -57,9 +57,9 @@ def config() -> None:
 @click.pass_context
 def check_config(ctx: click.Context, as_json: bool) -> None:
     """Try the settings, the database, the relay, the certificate and the templates."""
-    from intake.console.tour import visit_console
     from intake.operations.config_check import diagnose
-    from intake.portal.tour import visit_portal
+    from intake.web.console.tour import visit_console
+    from intake.web.portal.tour import visit_portal
 
     records = [
         {"part": part, "ok": ok, "detail": detail}

@@ -6,8 +6,8 @@ import pytest
 from intake.exports import workbooks
 from intake.register import search
 from tests.conftest import ROOT
-from tests.console.pages import Visitor, add_operator
 from tests.samples import HERE, sound
+from tests.web.console.pages import Visitor, add_operator
 
 NAMES = ["=SUM(1)", "<r><t>x</t></r>", "'quoted", "007", "https://a.example", "CRÊT"]
 

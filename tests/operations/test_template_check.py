@@ -4,10 +4,10 @@ import shutil
 
 import pytest
 
-from intake.console.tour import visit_console
 from intake.errors import IntakeError
 from intake.operations.template_check import check_templates
-from intake.portal.tour import visit_portal
+from intake.web.console.tour import visit_console
+from intake.web.portal.tour import visit_portal
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.slow

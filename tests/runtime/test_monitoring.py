@@ -21,8 +21,8 @@ from intake.store.db import locks
 from intake.store.db.database import Database, database_url
 from intake.store.upkeep.backup import note_backup
 from tests.conftest import ROOT, need, tool
-from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD
+from tests.web.console.pages import Visitor, add_operator
 
 pytestmark = pytest.mark.slow
 

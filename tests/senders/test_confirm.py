@@ -10,10 +10,10 @@ from benchmarks.rig.deployment import letter
 from intake import clock, limits, words
 from intake.senders.reply_limit import DAILY_LIMIT
 from intake.store import queue
-from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD, file, modify, sound
 from tests.senders.signing import name_server, sign
 from tests.unpack.wrappings import zipped
+from tests.web.console.pages import Visitor, add_operator
 
 pytestmark = pytest.mark.slow
 

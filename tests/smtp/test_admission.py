@@ -12,11 +12,11 @@ from intake.errors import IntakeError, NotFoundError
 from intake.smtp.admission import Admission, Delivery, Mail
 from intake.store import queue, tables, unverified_mail
 from intake.unpack.mail.headers import MailHeaders
-from tests.console.pages import Visitor, add_operator
 from tests.samples import GOOD, file, sound
 from tests.senders.test_confirm import answer
 from tests.senders.test_verifying import DMARC_PASS, GATEWAY
 from tests.unpack.wrappings import mail
+from tests.web.console.pages import Visitor, add_operator
 
 pytestmark = pytest.mark.slow
 

@@ -20,8 +20,8 @@ from intake.delivery.mailer import Mailer
 from intake.pipeline.worker import Worker
 from intake.store.db import locks
 from tests.bureau import Bureau
-from tests.console.pages import Visitor
 from tests.samples import GOOD, file, sound
+from tests.web.console.pages import Visitor
 
 pytestmark = pytest.mark.slow
 

@@ -13,8 +13,8 @@ from intake.errors import IntakeError
 from intake.operations.config_check import diagnose
 from tests.bureau import Bureau
 from tests.conftest import need
-from tests.console.pages import Visitor
 from tests.samples import GOOD, file, sound
+from tests.web.console.pages import Visitor
 
 pytestmark = pytest.mark.slow
 

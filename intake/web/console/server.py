@@ -2,8 +2,8 @@
 
 import socket
 
-from intake.console.app import create_app
 from intake.runtime.installation import Installation
+from intake.web.console.app import create_app
 from intake.web.listener import Listener
 
 

@@ -6,13 +6,13 @@ from flask import Blueprint, flash, g, redirect, render_template, request, sessi
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
-from intake.console.login import local_path, to_the_login
 from intake.language import LANGUAGES
-from intake.portal import refusals
-from intake.portal.refusals import RefusalError
 from intake.settings import peer_address, within
 from intake.store.auth import accounts, logins
 from intake.web.common import installation, reading
+from intake.web.console.login import local_path, to_the_login
+from intake.web.portal import refusals
+from intake.web.portal.refusals import RefusalError
 from intake.web.site import translated
 
 pages = Blueprint("login", __name__)

@@ -11,9 +11,9 @@ from waitress.channel import HTTPChannel
 from waitress.task import ErrorTask, WSGITask
 
 from intake import limits
-from intake.portal.app import create_app
 from intake.runtime.installation import Installation
 from intake.web.listener import Listener
+from intake.web.portal.app import create_app
 
 _THREADS = 16  # more than turns.py gives out, so that short requests always find one
 _HEADER_BYTES = 32 * 1024

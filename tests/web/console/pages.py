@@ -1,8 +1,8 @@
 import re
 
 from benchmarks.rig.deployment import PASSWORD
-from intake.console.app import create_app
 from intake.store.auth import operators
+from intake.web.console.app import create_app
 
 OPERATOR = "desk"
 

@@ -7,7 +7,10 @@ from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from werkzeug.exceptions import HTTPException
 
-from intake.console import (
+from intake.errors import IntakeError, NotFoundError
+from intake.runtime.installation import Installation
+from intake.store.db.failures import is_outage, reason
+from intake.web.console import (
     administrations,
     login,
     monitoring,
@@ -17,9 +20,6 @@ from intake.console import (
     submissions,
     undo,
 )
-from intake.errors import IntakeError, NotFoundError
-from intake.runtime.installation import Installation
-from intake.store.db.failures import is_outage, reason
 from intake.web.site import new_site
 
 log = logging.getLogger(__name__)

@@ -12,12 +12,12 @@ from sqlalchemy import Connection
 
 from intake import clock, logs
 from intake.errors import NotFoundError
-from intake.portal import refusals, turns
-from intake.portal.refusals import RefusalError
 from intake.runtime.spool import IN_MEMORY
 from intake.store import queue
 from intake.store.rows import Channel, Proof, Submission
 from intake.web.common import installation, reading
+from intake.web.portal import refusals, turns
+from intake.web.portal.refusals import RefusalError
 
 log = logging.getLogger("intake.portal")  # "own" would tell the reader of a log nothing
 

@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks.rig.deployment import PASSWORD, letter
 from intake.register.decisions.undo import Selection
-from tests.console import pages
-from tests.portal.visitor import Visitor
 from tests.samples import GOOD, file, notice, sound
+from tests.web.console import pages
+from tests.web.portal.visitor import Visitor
 
 pytestmark = pytest.mark.slow
 

@@ -1,8 +1,8 @@
 import re
 
 from benchmarks.rig.deployment import PASSWORD
-from intake.portal.app import create_app
-from tests.console import pages
+from intake.web.portal.app import create_app
+from tests.web.console import pages
 
 
 class Visitor(pages.Visitor):

@@ -1,7 +1,7 @@
 from intake.notices.values import site
 from intake.web.maps import Station, draw
-from tests.console.pages import Visitor, add_operator
 from tests.samples import HERE, modify, sound
+from tests.web.console.pages import Visitor, add_operator
 
 
 def drawn(ctry, *sites):

@@ -6,13 +6,13 @@ from flask import Flask
 from jinja2 import Environment
 from werkzeug.exceptions import HTTPException
 
-from intake.console.app import create_app
 from intake.errors import IntakeError
 from intake.register import search
 from intake.register.storage import loading
 from intake.runtime.installation import Installation
 from intake.store import queue
 from intake.store.auth import accounts, operators
+from intake.web.console.app import create_app
 
 
 def visit_console(installation: Installation) -> Environment:

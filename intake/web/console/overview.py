@@ -6,12 +6,12 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from intake import clock
-from intake.console.login import local_path
-from intake.console.monitoring import can_store
 from intake.register import search
 from intake.runtime.tls import RENEW_WITHIN
 from intake.store import audit, files, outbox, queue, status
 from intake.web.common import operator_actions, paged, reading
+from intake.web.console.login import local_path
+from intake.web.console.monitoring import can_store
 
 pages = Blueprint("overview", __name__)
 

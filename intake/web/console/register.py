@@ -9,7 +9,6 @@ from flask import Blueprint, Response, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
-from intake.console.login import local_path
 from intake.errors import IntakeError
 from intake.exports import workbooks
 from intake.notices.keys import NOTICE_KEYS, PLANS, SUBSECTIONS
@@ -22,6 +21,7 @@ from intake.store.rows import StoredEvent, present
 from intake.store.tables import Record, assignments
 from intake.web import maps, plots
 from intake.web.common import Page, installation, operator_actions, paged, reading, written_download
+from intake.web.console.login import local_path
 
 pages = Blueprint("register", __name__)
 

@@ -4,12 +4,12 @@ from functools import partial
 
 from flask import Blueprint, Response, abort, g, render_template
 
-from intake.console.register import details_of, filter_of_request, results_of
 from intake.exports import extracts, workbooks
-from intake.portal import downloads, refusals, turns
 from intake.register import search
 from intake.register.assignment import IMPORTED
 from intake.web.common import installation, reading
+from intake.web.console.register import details_of, filter_of_request, results_of
+from intake.web.portal import downloads, refusals, turns
 
 pages = Blueprint("register", __name__)
 

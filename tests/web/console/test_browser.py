@@ -6,8 +6,8 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.rig.deployment import PASSWORD, letter
 from benchmarks.rig.network import HOST
 from tests.conftest import tool
-from tests.console.pages import OPERATOR, add_operator
 from tests.samples import diagram, file, sound
+from tests.web.console.pages import OPERATOR, add_operator
 
 STATION, FILE_NAME = "<img src=x onerror=alert(1)>", "<b>bold</b>.txt"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]

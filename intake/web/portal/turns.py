@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from intake import limits
-from intake.portal.refusals import BUSY, RefusalError
+from intake.web.portal.refusals import BUSY, RefusalError
 
 
 class Turns:

@@ -10,8 +10,8 @@ from intake.register import search
 from intake.store.auth import accounts, logins, operators
 from intake.web import plots
 from intake.web.common import PAGE_SIZE
-from tests.console.pages import OPERATOR, Visitor, add_operator
 from tests.samples import GOOD, diagram, file, heights, modify, sound
+from tests.web.console.pages import OPERATOR, Visitor, add_operator
 
 
 def logged_in(bureau):

@@ -8,11 +8,11 @@ from flask_wtf.csrf import CSRFError, CSRFProtect
 from werkzeug.exceptions import HTTPException
 
 from intake.errors import NotFoundError
-from intake.portal import api, held_mail, login, publications, refusals, register, submissions
-from intake.portal.refusals import RefusalError
 from intake.runtime.installation import Installation
 from intake.store.db.failures import is_outage, reason
 from intake.web.common import installation as current_installation
+from intake.web.portal import api, held_mail, login, publications, refusals, register, submissions
+from intake.web.portal.refusals import RefusalError
 from intake.web.site import new_site
 
 log = logging.getLogger(__name__)

@@ -4,11 +4,11 @@ import secrets
 
 from jinja2 import Environment
 
-from intake.console.tour import visit
 from intake.operations.example_office import ADM
-from intake.portal.app import create_app
 from intake.runtime.installation import Installation
 from intake.store.auth import accounts
+from intake.web.console.tour import visit
+from intake.web.portal.app import create_app
 
 
 def visit_portal(installation: Installation) -> Environment:

@@ -6,11 +6,11 @@ from flask.typing import ResponseReturnValue
 from intake import clock
 from intake.pipeline.preview import preview_of
 from intake.pipeline.process import contents_of
-from intake.portal import own, refusals
 from intake.store import audit, queue
 from intake.store.rows import Proof, Submission
 from intake.unpack.mail.headers import MailHeaders
 from intake.web.common import installation, reading
+from intake.web.portal import own, refusals
 from intake.web.site import translated
 
 pages = Blueprint("held_mail", __name__)

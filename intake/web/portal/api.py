@@ -8,11 +8,11 @@ from flask import Blueprint, Response, abort, g, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
 from intake import limits
-from intake.portal import downloads, own
 from intake.register import search
 from intake.register.storage import loading
 from intake.store import files, queue
 from intake.web.common import reading
+from intake.web.portal import downloads, own
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 

@@ -7,9 +7,9 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.rig.deployment import PASSWORD, letter
 from benchmarks.rig.network import HOST
 from tests.conftest import tool
-from tests.console.pages import OPERATOR, add_operator
-from tests.console.test_browser import QUIET
 from tests.samples import diagram, file, modify, sound
+from tests.web.console.pages import OPERATOR, add_operator
+from tests.web.console.test_browser import QUIET
 
 pytestmark = pytest.mark.slow
 

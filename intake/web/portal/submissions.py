@@ -11,12 +11,12 @@ from flask.typing import ResponseReturnValue
 from intake import limits
 from intake.notices.write import rejected_file
 from intake.pipeline.process import contents_of
-from intake.portal import downloads, held_mail, own, refusals, turns
-from intake.portal.refusals import RefusalError
 from intake.store import files, queue
 from intake.store.rows import Channel, Submission
 from intake.web import listing
 from intake.web.common import installation, page_number, paged, reading
+from intake.web.portal import downloads, held_mail, own, refusals, turns
+from intake.web.portal.refusals import RefusalError
 
 pages = Blueprint("submissions", __name__)
 

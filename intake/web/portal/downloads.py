@@ -8,9 +8,9 @@ from typing import IO
 
 from flask import Response, g
 
-from intake.portal import turns
-from intake.portal.refusals import BUSY, RefusalError
 from intake.web.common import written_download
+from intake.web.portal import turns
+from intake.web.portal.refusals import BUSY, RefusalError
 
 
 class _Counted(io.BufferedRandom):

@@ -11,8 +11,8 @@ from benchmarks.rig import portal
 from benchmarks.rig.deployment import PASSWORD
 from benchmarks.rig.network import HOST, until
 from intake import limits
-from intake.portal import turns
 from intake.store import metadata
+from intake.web.portal import turns
 from tests.samples import GOOD, file, sound
 
 pytestmark = pytest.mark.slow

@@ -4,11 +4,11 @@ from typing import IO
 
 from flask import Blueprint, Response, render_template
 
-from intake.console.publications import PRINTABLE
 from intake.exports import workbooks
-from intake.portal import downloads
 from intake.register.publishing import issue
 from intake.web.common import reading
+from intake.web.console.publications import PRINTABLE
+from intake.web.portal import downloads
 
 pages = Blueprint("publications", __name__)
 
