@@ -1,18 +1,23 @@
-"""What the console's pages share."""
+"""What the pages of both sites share."""
 
+import re
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from typing import IO, Any, NamedTuple
 from urllib.parse import urlencode
 
-from flask import Response, current_app, g, request, send_file
+from flask import Response, current_app, redirect, request, send_file, url_for
+from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
-from intake.operations.actions import OperatorActions
 from intake.runtime.installation import Installation
 
 PAGE_SIZE = 50
+# A publication carries its own styles, so that it can be saved as one file.
+PRINTABLE = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
+
+_LOCAL_PATH = re.compile(r"/(?![/\\])[!-~]*")
 
 
 def installation() -> Installation:
@@ -24,8 +29,14 @@ def reading() -> AbstractContextManager[Connection]:
     return installation().database.reading()
 
 
-def operator_actions() -> OperatorActions:
-    return OperatorActions(installation(), g.operator)
+def local_path(path: str | None) -> str | None:
+    return path if path and _LOCAL_PATH.fullmatch(path) else None
+
+
+def to_the_login() -> ResponseReturnValue:
+    """After the login, the browser comes back to the page that it asked for."""
+    wanted = request.full_path.removesuffix("?")
+    return redirect(url_for("login.form", next=wanted if request.method == "GET" and wanted != "/" else None))
 
 
 class Page(NamedTuple):

@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException
 from intake.errors import IntakeError, NotFoundError
 from intake.runtime.installation import Installation
 from intake.store.db.failures import is_outage, reason
+from intake.web.common import local_path
 from intake.web.console import (
     administrations,
     login,
@@ -39,7 +40,7 @@ def create_app(installation: Installation) -> Flask:
 def _explain(error: Exception) -> ResponseReturnValue:
     if isinstance(error, IntakeError):
         text = f"{str(error)[:1].upper()}{str(error)[1:]}."
-        if request.method == "POST" and (back := login.local_path(request.form.get("back"))):
+        if request.method == "POST" and (back := local_path(request.form.get("back"))):
             flash(text, "error")
             return redirect(back)
         status = 404 if isinstance(error, NotFoundError) else 400

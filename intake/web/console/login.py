@@ -1,23 +1,18 @@
 """Who is at the console. Every page needs an operator, unless it is named here."""
 
 import hashlib
-import re
 
 from flask import Blueprint, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
+from intake.operations.actions import OperatorActions
 from intake.store import audit
 from intake.store.auth import logins, operators
-from intake.web.common import installation, reading
+from intake.web.common import installation, local_path, reading, to_the_login
 
 pages = Blueprint("login", __name__)
 
 _OPEN = ("login.form", "login.log_in", "monitoring.healthz", "monitoring.metrics", "static")
-_LOCAL_PATH = re.compile(r"/(?![/\\])[!-~]*")
-
-
-def local_path(path: str | None) -> str | None:
-    return path if path and _LOCAL_PATH.fullmatch(path) else None
 
 
 def _seal(name: str) -> str | None:
@@ -37,10 +32,8 @@ def require_operator() -> ResponseReturnValue | None:
     return to_the_login()
 
 
-def to_the_login() -> ResponseReturnValue:
-    """After the login, the browser comes back to the page that it asked for."""
-    wanted = request.full_path.removesuffix("?")
-    return redirect(url_for("login.form", next=wanted if request.method == "GET" and wanted != "/" else None))
+def operator_actions() -> OperatorActions:
+    return OperatorActions(installation(), g.operator)
 
 
 @pages.get("/login")

@@ -9,8 +9,8 @@ from intake import clock
 from intake.register import search
 from intake.runtime.tls import RENEW_WITHIN
 from intake.store import audit, files, outbox, queue, status
-from intake.web.common import operator_actions, paged, reading
-from intake.web.console.login import local_path
+from intake.web.common import local_path, paged, reading
+from intake.web.console.login import operator_actions
 from intake.web.console.monitoring import can_store
 
 pages = Blueprint("overview", __name__)

@@ -8,12 +8,10 @@ from flask.typing import ResponseReturnValue
 from intake.exports import workbooks
 from intake.exports.publications import as_html
 from intake.register.publishing import issue as publication
-from intake.web.common import download, installation, operator_actions, reading, written_download
+from intake.web.common import PRINTABLE, download, installation, reading, written_download
+from intake.web.console.login import operator_actions
 
 pages = Blueprint("publications", __name__)
-
-# A publication carries its own styles, so that it can be saved as one file.
-PRINTABLE = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
 
 
 def _printable(html: str | bytes) -> Response:

@@ -1,7 +1,6 @@
 """The register: a search, one assignment, and the decision on its pending version."""
 
 import json
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -9,27 +8,16 @@ from flask import Blueprint, Response, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
-from intake.errors import IntakeError
 from intake.exports import workbooks
-from intake.notices.keys import NOTICE_KEYS, PLANS, SUBSECTIONS
-from intake.notices.model import Site
+from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 from intake.register import search
-from intake.register.assignment import ARTICLE_12, Assignment, show_bureau_number
-from intake.register.storage import loading
 from intake.store import files
 from intake.store.rows import StoredEvent, present
-from intake.store.tables import Record, assignments
-from intake.web import maps, plots
-from intake.web.common import Page, installation, operator_actions, paged, reading, written_download
-from intake.web.console.login import local_path
+from intake.web.common import local_path, reading, written_download
+from intake.web.console.login import operator_actions
+from intake.web.register_views import details_of, filter_of_request, results_of
 
 pages = Blueprint("register", __name__)
-
-_MOST_ON_A_MAP = 2_500
-
-
-def filter_of_request() -> search.Filter:
-    return search.Filter(**{name: request.args.get(name, "").strip() for name in search.Filter._fields})
 
 
 @pages.get("/register.xlsx")
@@ -42,40 +30,6 @@ def workbook() -> Response:
 @pages.get("/register")
 def index() -> str:
     return render_template("console/register.html", **results_of(filter_of_request()))
-
-
-def results_of(wanted: search.Filter) -> dict[str, Any]:
-    """Returns what a template needs to show a search, with its map."""
-    page, total, problem = Page([], 1, False), 0, None
-    sites: Sequence[Record] = ()
-    try:
-        with reading() as connection:
-            # A search may read every row, so it is made just once if it finds no more than a map holds.
-            first = search.numbers(connection, wanted, _MOST_ON_A_MAP + 1)
-            is_all, listed = len(first) <= _MOST_ON_A_MAP, [assignments.c.number.in_(first)]
-            page = paged(partial(loading.load, connection, *(listed if is_all else wanted.conditions())))
-            total = len(first) if is_all else search.count(connection, wanted)
-            sites = search.sites(connection, listed, _MOST_ON_A_MAP + 1)
-    except IntakeError as error:
-        problem = f"{error}."
-    stations = [
-        maps.Station(
-            assgn_id=show_bureau_number(row.number),
-            name=row.stn_name,
-            ctry=row.ctry,
-            site=Site(latitude=row.latitude, longitude=row.longitude),
-            state="pending" if row.is_pending else "recorded",
-        )
-        for row in sites[:_MOST_ON_A_MAP]
-    ]
-    return {
-        "page": page,
-        "total": total,
-        "problem": problem,
-        "plans": [*PLANS, ARTICLE_12],
-        "map": maps.draw(stations, installation().settings.areas_file, height=400, width=2 * maps.WIDTH),
-        "map_is_cut": len(sites) > _MOST_ON_A_MAP,
-    }
 
 
 @pages.get("/register/<number>")
@@ -92,29 +46,6 @@ def show(number: str) -> str:
         origin=origin,
         warnings=warnings,
     )
-
-
-def details_of(one: Assignment, history: list[search.Step]) -> dict[str, Any]:
-    """Returns what a template needs to show an assignment: its versions, map, patterns and history."""
-    stations = [
-        maps.Station(
-            assgn_id=one.assgn_id or "",
-            name=version.content.stn_name,
-            ctry=version.content.ctry,
-            site=version.content.site,
-            state=state,
-        )
-        for state, version in (("recorded", one.recorded), ("pending", one.pending))
-        if version
-    ]
-    return {
-        "one": one,
-        "content": (one.newest if one.live else history[-1].version).content,
-        "rows": search.side_by_side(one),
-        "plots": plots.of(one),
-        "history": history,
-        "map": maps.draw(stations, installation().settings.areas_file, height=330),
-    }
 
 
 def _warnings(connection: Connection, origin: StoredEvent) -> list[dict[str, Any]]:

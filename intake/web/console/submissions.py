@@ -12,7 +12,8 @@ from intake.pipeline.process import contents_of
 from intake.register.decisions import examination
 from intake.store import audit, files, outbox, queue
 from intake.web import listing
-from intake.web.common import download, installation, operator_actions, page_number, paged, reading
+from intake.web.common import download, installation, page_number, paged, reading
+from intake.web.console.login import operator_actions
 
 pages = Blueprint("submissions", __name__)
 

@@ -6,7 +6,8 @@ from flask.typing import ResponseReturnValue
 from intake.errors import IntakeError
 from intake.register.decisions import imports
 from intake.register.decisions.undo import Selection
-from intake.web.common import operator_actions, reading
+from intake.web.common import reading
+from intake.web.console.login import operator_actions
 
 pages = Blueprint("undo", __name__)
 

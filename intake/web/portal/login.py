@@ -9,8 +9,7 @@ from sqlalchemy import Connection
 from intake.language import LANGUAGES
 from intake.settings import peer_address, within
 from intake.store.auth import accounts, logins
-from intake.web.common import installation, reading
-from intake.web.console.login import local_path, to_the_login
+from intake.web.common import installation, local_path, reading, to_the_login
 from intake.web.portal import refusals
 from intake.web.portal.refusals import RefusalError
 from intake.web.site import translated

@@ -6,8 +6,7 @@ from flask import Blueprint, Response, render_template
 
 from intake.exports import workbooks
 from intake.register.publishing import issue
-from intake.web.common import reading
-from intake.web.console.publications import PRINTABLE
+from intake.web.common import PRINTABLE, reading
 from intake.web.portal import downloads
 
 pages = Blueprint("publications", __name__)

@@ -8,8 +8,8 @@ from intake.exports import extracts, workbooks
 from intake.register import search
 from intake.register.assignment import IMPORTED
 from intake.web.common import installation, reading
-from intake.web.console.register import details_of, filter_of_request, results_of
 from intake.web.portal import downloads, refusals, turns
+from intake.web.register_views import details_of, filter_of_request, results_of
 
 pages = Blueprint("register", __name__)
 

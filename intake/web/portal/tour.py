@@ -7,7 +7,7 @@ from jinja2 import Environment
 from intake.operations.example_office import ADM
 from intake.runtime.installation import Installation
 from intake.store.auth import accounts
-from intake.web.console.tour import visit
+from intake.web.page_check import visit
 from intake.web.portal.app import create_app
 
 
