@@ -12,7 +12,7 @@ from intake.cli.runner import ROLES, Service
 from intake.operations.actions import OperatorActions
 from intake.pipeline.worker import Worker
 from intake.register import search
-from intake.register.decisions import import_export
+from intake.register.decisions import importing
 from intake.register.storage import loading
 from intake.runtime.installation import Installation
 from intake.settings import Settings
@@ -98,7 +98,7 @@ class Bureau(Clients):
 
     def load_file(self, stream):
         policy = self.installation.settings.policy
-        return import_export.import_file(
+        return importing.import_file(
             self.database, stream, "plan.txt", policy, "tester", lambda percent: None
         )
 

@@ -22,7 +22,7 @@ import click
 from intake import resources
 from intake.cli.runner import ROLES, Service
 from intake.errors import IntakeError
-from intake.register.decisions.import_export import import_file
+from intake.register.decisions.importing import import_file
 from intake.runtime.installation import Installation
 from intake.settings import Settings
 from intake.store.auth import accounts, operators

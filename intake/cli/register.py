@@ -12,12 +12,13 @@ import click
 from intake.cli import context, output
 from intake.cli.check import print_findings
 from intake.errors import IntakeError
+from intake.exports import standard_file
 from intake.notices.encoding.decoding import numbered_lines
 from intake.notices.keys import PLANS
 from intake.notices.values import show_frequency
 from intake.register import search
 from intake.register.assignment import ARTICLE_12, Assignment, plan_name
-from intake.register.decisions import import_export, imports
+from intake.register.decisions import importing, imports
 from intake.register.decisions.examination import Decision
 from intake.register.decisions.undo import Reversal, Selection
 from intake.register.storage import loading
@@ -44,7 +45,7 @@ def import_(ctx: click.Context, file: Path, as_json: bool, dry_run: bool = False
     with file.open("rb") as stream:
         with output.progress("Importing") as advance:
             policy = installation.settings.policy
-            result = import_export.import_file(
+            result = importing.import_file(
                 installation.database,
                 stream=stream,
                 name=file.name,
@@ -73,7 +74,7 @@ def import_(ctx: click.Context, file: Path, as_json: bool, dry_run: bool = False
     ctx.exit(0 if result.succeeded else 1)
 
 
-def _import_summary(result: import_export.Imported, *, dry_run: bool) -> str:
+def _import_summary(result: importing.Imported, *, dry_run: bool) -> str:
     if not result.succeeded:
         return "Nothing was imported."
     counts = f"for {result.report.adm}: {result.added}. Already there: {result.read - result.added}."
@@ -103,7 +104,7 @@ def export(ctx: click.Context, adm: str) -> None:
     """Write an administration's recorded versions to standard output, as a standard file."""
     symbol, warn, written = visible(adm.upper()), partial(click.echo, err=True), 0
     with context.reading() as connection, output.progress("Exporting"):
-        for piece in import_export.export_file(connection, symbol, warn):
+        for piece in standard_file.export_file(connection, symbol, warn):
             written += sys.stdout.buffer.write(piece)
     sys.stdout.buffer.flush()
     if not written:

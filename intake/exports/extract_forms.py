@@ -9,13 +9,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from intake import clock
-from intake.exports import spreadsheet
+from intake.exports import spreadsheet, standard_file
 from intake.notices import keys
 from intake.notices.model import Action, Characteristics
 from intake.notices.values import show_number
 from intake.notices.write import writer
 from intake.register.assignment import Assignment, notified_plan
-from intake.register.decisions import import_export
 from intake.store.tables import assignments
 
 REMARKS_LEFT_OUT = "NOTE=Its remarks are only in register.csv. If you change this notice, write them again."
@@ -31,7 +30,7 @@ _figure = lru_cache(maxsize=20_000)(show_number)
 
 def _recorded(one: Assignment) -> bytes:
     return (
-        writer.write_notice(import_export.as_add(one)).encode("latin-1", "replace") if one.recorded else b""
+        writer.write_notice(standard_file.as_add(one)).encode("latin-1", "replace") if one.recorded else b""
     )
 
 
@@ -41,7 +40,7 @@ def _pending(one: Assignment) -> bytes:
         return b""
     content = one.pending.content
     values = (
-        writer.as_values(content, one.notice_type) | import_export.identity(one) | {"t_action": Action.MODIFY}
+        writer.as_values(content, one.notice_type) | standard_file.identity(one) | {"t_action": Action.MODIFY}
     )
     if one.serial:
         values["t_old_adm_ref_id"] = one.serial

@@ -13,7 +13,7 @@ from intake import resources
 from intake.notices import messages as m
 from intake.operations.actions import OperatorActions
 from intake.pipeline.process import process
-from intake.register.decisions.import_export import import_file
+from intake.register.decisions.importing import import_file
 from intake.register.decisions.undo import Selection
 from intake.runtime.installation import Installation
 from intake.senders import confirm

@@ -8,10 +8,9 @@ import tracemalloc
 import pytest
 
 from benchmarks.rig.deployment import letter
-from intake.exports import extracts
+from intake.exports import extracts, standard_file
 from intake.notices.reader import read_file
 from intake.notices.write import rejected_file
-from intake.register.decisions import import_export
 from tests import sms4dc
 from tests.samples import THERE, UNDER_ARTICLE_12, codes, file, modify, notice, said, sound, television, text
 
@@ -136,7 +135,7 @@ def test_sizes_are_true_through_every_change(bureau):
     assert list(sizes) == ["1.html", "1.csv"]
     with bureau.database.reading() as connection:
         assert fetch(bureau, "/Register/recorded.txt") == b"".join(
-            import_export.export_file(connection, "SUI", print)
+            standard_file.export_file(connection, "SUI", print)
         )
 
 

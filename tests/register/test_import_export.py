@@ -1,7 +1,7 @@
 import io
 
+from intake.exports import standard_file
 from intake.notices.reader import Policy, read_file
-from intake.register.decisions import import_export
 from intake.register.storage import loading
 from intake.register.storage.saving import numbers_of_year
 from tests.samples import UNDER_ARTICLE_12, agreed, diagram, modify, sound, television, text
@@ -12,7 +12,7 @@ FIRST = numbers_of_year()[0]
 def export(bureau, adm="SUI"):
     warnings = []
     with bureau.database.reading() as connection:
-        return b"".join(import_export.export_file(connection, adm, warnings.append)), warnings
+        return b"".join(standard_file.export_file(connection, adm, warnings.append)), warnings
 
 
 def faults(imported):

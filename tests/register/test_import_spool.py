@@ -2,7 +2,7 @@
 
 import io
 
-from intake.register.decisions import import_export
+from intake.register.decisions import importing
 from intake.register.storage import loading
 from tests import sms4dc
 from tests.samples import file, sound
@@ -17,7 +17,7 @@ def test_file_is_not_needed_once_loading_has_begun(lite):
         stream.close()
 
     policy = lite.installation.settings.policy
-    imported = import_export.import_file(lite.database, stream, "plan.txt", policy, "tester", progress)
+    imported = importing.import_file(lite.database, stream, "plan.txt", policy, "tester", progress)
     assert (imported.added, percents) == (count, [33, 66, 100])
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from intake import clock
-from intake.register.decisions import import_export
+from intake.exports import standard_file
 from intake.register.decisions.undo import Selection
 from tests.samples import THERE, agreed, codes, file, modify, notice, said, sound
 
@@ -14,7 +14,7 @@ OTHER = {"stn_name": "OTHER", "freq_assgn": "104", "geo_coords": THERE}
 
 def exported(bureau):
     with bureau.database.reading() as connection:
-        return b"".join(import_export.export_file(connection, "SUI", print))
+        return b"".join(standard_file.export_file(connection, "SUI", print))
 
 
 def test_edited_export_makes_no_second_station(bureau):

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from intake.errors import IntakeError
-from intake.register.decisions import import_export
+from intake.register.decisions import importing
 from intake.register.decisions.undo import Selection
 from intake.register.publishing import issue
 from tests.samples import HERE, IN_SERVICE, UNDER_ARTICLE_12, agreed, codes, file, modify, notice, said, sound
@@ -152,7 +152,7 @@ def test_number_of_a_suppressed_station_stays_taken(bureau):
 
 def test_dry_runs_change_nothing(bureau):
     policy = bureau.installation.settings.policy
-    tried = import_export.import_file(
+    tried = importing.import_file(
         bureau.database, io.BytesIO(file(STATION)), "a", policy, "me", int, dry_run=True
     )
     assert (tried.added, bureau.register()) == (1, [])
