@@ -38,6 +38,7 @@ OPEN_REQUESTS = 10  # confirmation requests of one day that one administration h
 CHANGES_IN_A_REQUEST = 100
 RESEND_DAYS = 180
 REPORTS_TO_A_STRANGER = 10
+BYTES_TRIED_TOGETHER = 16 * 1024 * 1024  # of the files of one dry run
 
 LOCK_WAIT_SECONDS = 25  # for a lock or a commit, before a sender is asked to try later
 FROZEN_SECONDS = 90  # of silence, after which a process loses its locks

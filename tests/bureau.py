@@ -5,6 +5,8 @@ import json
 from contextlib import closing
 from itertools import count
 
+from sqlalchemy import delete
+
 from benchmarks.rig.deployment import PASSWORD, Clients, Deployment, address_of
 from benchmarks.rig.network import HOST, until
 from benchmarks.rig.relay import Relay
@@ -16,7 +18,7 @@ from intake.register.decisions import importing
 from intake.register.storage import loading
 from intake.runtime.installation import Installation
 from intake.settings import Settings
-from intake.store import audit, files, outbox, queue
+from intake.store import audit, files, outbox, queue, tables
 from intake.store.auth import accounts
 from tests.samples import file, findings
 
@@ -125,6 +127,14 @@ class Bureau(Clients):
     def upload(self, data, name="notices.txt"):
         with self.ftp() as client:
             return client.storbinary(f"STOR {name}", io.BytesIO(data))
+
+    def interrupt(self, receipt, *, files_done):
+        """Leaves a submission as a crash after its first files would. The rest must have changed nothing."""
+        with self.database.writing() as connection:
+            own = queue.get(connection, receipt).id
+            rest = tables.files.c.submission_id == own, tables.files.c.position >= files_done
+            connection.execute(delete(tables.files).where(*rest))
+            queue.change(connection, own, state=queue.QUEUED, files_done=files_done)
 
     # Looking
 

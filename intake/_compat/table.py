@@ -80,6 +80,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "intake.register.turns": ("_compat.resends",),
     "intake.register.undo": ("register.decisions.undo",),
     "intake.register.unpublished": ("register.publishing.unpublished",),
+    "intake.register.unsaved": ("_compat.unsaved",),
     "intake.replies.composer": ("replies.excerpt",),
     "intake.replies.extract_forms": ("exports.extract_forms",),
     "intake.replies.extract_measuring": ("exports.extract_measuring",),

@@ -699,6 +699,11 @@ DUPLICATE = Phrase(
     "To have it processed again, change t_d_sent.",
     "no-change",
 )
+TRIED_ALONE = Phrase(
+    "Together the files are larger than {limit} MB, so this dry run ignores what the earlier files would "
+    "change. Check fewer files at a time.",
+    "ignored",
+)
 NAME_REUSED = Phrase(
     "Another file of this name came on the same day (receipt {receipt}). Give each file its own name.",
     "file-name-reused",

@@ -1,4 +1,4 @@
-"""The steps that one notice file goes through. A real run and the preview of a held mail both take them."""
+"""The steps that one notice file goes through. A real run and a dry run both take them."""
 
 from sqlalchemy import Connection
 
@@ -9,7 +9,6 @@ from intake.notices.report import Report
 from intake.notices.write import rejected_file
 from intake.register.applying.apply import Applied, apply_file
 from intake.register.resending import duplicate_files
-from intake.register.unsaved import Unsaved
 from intake.settings import Settings
 from intake.store import files
 from intake.store.rows import Channel, Submission
@@ -28,12 +27,13 @@ class FileRun:
         report.dry_run = submission.dry_run
         self._digest = files.digest_of(report.data) if report.data else None
         self._twin_digest = files.twin_digest(report.data)
+        self.applied: list[Applied] = []
 
     @classmethod
     def read(cls, settings: Settings, submission: Submission, contents: Contents, position: int) -> "FileRun":
         file = contents.files[position]
         label = contents.labels.get(file.data) if contents.labels else None
-        share = len(file.data) / max(sum(len(one.data) for one in contents.files), 1)
+        share = len(file.data) / max(contents.size, 1)
         report = read_file(file.data, file.name, settings.policy, submission.adm, label, share)
         report.passed_over = contents.passed_over
         return cls(submission, position, report, share)
@@ -44,17 +44,18 @@ class FileRun:
         report = Report(name_of(submission) or pasted.NAME, submission.adm, contents.why_nothing())
         return cls(submission, submission.files_done, report)
 
-    def apply(self, connection: Connection, unsaved: Unsaved | None = None) -> list[Applied]:
-        """Completes the report, and returns the notices that were accepted."""
+    def apply(self, connection: Connection, *, as_real: bool = False) -> None:
+        """Completes the report. With `as_real` even a dry run is saved, and the caller must roll it back."""
         if not (self._digest and self.submission.adm):
-            return []
+            return
         if first := duplicate_files.first_acceptance(
             connection, self.submission, self._digest, self._twin_digest
         ):
             duplicate_files.mark_as_duplicate(connection, self.report, first)
-            return []
+            return
         self._note_reused_name(connection, self._digest)
-        return apply_file(connection, self.report, self.submission, self.position, self._share, unsaved)
+        submission = self.submission._replace(dry_run=False) if as_real else self.submission
+        self.applied = apply_file(connection, self.report, submission, self.position, self._share)
 
     def _note_reused_name(self, connection: Connection, digest: str) -> None:
         report = self.report
@@ -71,6 +72,7 @@ class FileRun:
         text: bytes,
         json: bytes,
         rejected: bytes | None = None,
+        as_real: bool = False,
     ) -> None:
         """Stores the verdict, with the report in each of its forms."""
         report, accepted = self.report, len(self.report.accepted)
@@ -80,7 +82,7 @@ class FileRun:
             position=self.position,
             adm=self.submission.adm,
             name=report.file,
-            digest=None if report.dry_run else self._digest,
+            digest=None if report.dry_run and not as_real else self._digest,
             status=report.status,
             accepted=accepted,
             rejected=len(report.notices) - accepted,

@@ -15,15 +15,13 @@ from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.model import Action
-from intake.pipeline.notice_file import FileRun
-from intake.pipeline.recipients import Recipients
+from intake.pipeline.dry_run import is_exact, try_files
 from intake.register.applying.apply import Applied
 from intake.register.assignment import Assignment, describe_new
-from intake.register.storage import loading, saving
+from intake.register.storage import loading
 from intake.replies.preview import Change, Preview
 from intake.runtime.installation import Installation
 from intake.settings import Settings
-from intake.store.auth import accounts
 from intake.store.db.database import Database
 from intake.store.db.failures import reason
 from intake.store.rows import Submission, present
@@ -52,7 +50,7 @@ def preview_of(
     installation: Installation, submission: Submission, head: MailHeaders, contents: Contents
 ) -> Preview | None:
     """Returns None if we cannot tell within the allowance."""
-    if contents.refusal:
+    if contents.refusal or not is_exact(contents):
         return None
     settings = installation.settings
     # Several files need the write lock, so they get no extra time for their size.
@@ -68,25 +66,9 @@ def preview_of(
 def _dry_run(
     settings: Settings, url: URL, submission: Submission, head: MailHeaders, contents: Contents
 ) -> Preview:
-    """Tries the files of a mail.
-
-    Several files are really applied, and then rolled back. In an ordinary dry run, a later file does not see
-    the Bureau numbers and the repeats that an earlier file makes. A forger could hide a SUPPRESS behind that.
-    """
-    must_write = len(contents.files) > 1
-    released = submission._replace(released=True, dry_run=not must_write)
-    runs = [FileRun.read(settings, released, contents, position) for position in range(len(contents.files))]
-    recipients, addresses, applied = Recipients(settings, submission, head), [], []
     with closing(Database(url)) as database:
-        with database.trying() if must_write else database.reading() as connection:
-            account = accounts.get(connection, present(submission.adm))
-            if must_write:
-                saving.lock_administration(connection, account.symbol)
-            for run in runs:
-                applied += run.apply(connection)
-                addresses.append(recipients.choose(connection, run.report.reply_to, account))
-                if must_write:
-                    run.store(connection, addresses[-1], text=b"", json=b"")
+        tried = try_files(settings, database, submission._replace(released=True), head, contents)
+        runs, applied = tried.files, [one for run in tried.files for one in run.applied]
         changing = [one for one in applied if one.notice.effect]
         with database.reading() as connection:
             changes = _changes(connection, changing)
@@ -103,7 +85,7 @@ def _dry_run(
         unchanged=len(applied) - len(changing),
         duplicates=sum(bool(run.report.duplicate_of) for run in runs),
         changes=changes,
-        recipients=list(dict.fromkeys(filter(None, addresses))),
+        recipients=list(dict.fromkeys(filter(None, tried.recipients))),
     )
 
 

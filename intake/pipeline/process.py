@@ -1,6 +1,7 @@
 """One submission, from its stored bytes to its queued replies. Every channel ends up here."""
 
 import logging
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -8,11 +9,11 @@ from sqlalchemy import Connection
 from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.reader import named_administration
+from intake.pipeline.dry_run import try_files
 from intake.pipeline.notice_file import FileRun, name_of
 from intake.pipeline.recipients import Recipients
 from intake.pipeline.triage import triage
 from intake.register.storage import saving
-from intake.register.unsaved import Unsaved
 from intake.replies.composer import Rendered
 from intake.runtime.installation import Installation
 from intake.senders.reply_limit import NOTHING_FOUND, UNOPENED, under_limit
@@ -64,26 +65,24 @@ class _Processing:
         self.installation, self.submission, self.head = installation, submission, head
         self._recipients = Recipients(installation.settings, submission, head)
         self._limited_as: str | None = None  # the kind of reply, if it has a daily limit
-        self._unsaved = Unsaved()
 
     def run(self, contents: Contents) -> None:
         submission = self.submission
         if not contents.files:
             self._limited_as = _limited_kind(self.head, contents) if self.head else None
             self._commit(FileRun.of_no_file(submission, contents), last=True)
-        elif submission.dry_run:
-            self._match_again_what_is_done(contents)
-        for position in range(submission.files_done, len(contents.files)):
-            file = FileRun.read(self.installation.settings, submission, contents, position)
-            if not self._commit(file, last=position + 1 == len(contents.files)):
+        for file in self._files_left(contents):
+            if not self._commit(file, last=file.position + 1 == len(contents.files)):
                 break
 
-    def _match_again_what_is_done(self, contents: Contents) -> None:
-        """A dry run that resumes has lost the effect of its first files, because it saved nothing."""
-        for position in range(self.submission.files_done):
-            file = FileRun.read(self.installation.settings, self.submission, contents, position)
-            with self.installation.database.reading() as connection:
-                file.apply(connection, self._unsaved)
+    def _files_left(self, contents: Contents) -> Iterable[FileRun]:
+        """The files of a dry run come with their verdicts. Those of a real run are read one at a time."""
+        settings, submission = self.installation.settings, self.submission
+        if submission.dry_run and contents.files:
+            tried = try_files(settings, self.installation.database, submission, self.head, contents)
+            return tried.files[submission.files_done :]
+        positions = range(submission.files_done, len(contents.files))
+        return (FileRun.read(settings, submission, contents, position) for position in positions)
 
     def _commit(self, file: FileRun, *, last: bool) -> bool:
         """One transaction: the register, its history, the report, the reply, and the mark that it is done.
@@ -95,21 +94,22 @@ class _Processing:
             files_done=file.position + 1, attempts=1, note=None, state=queue.DONE if last else queue.QUEUED
         )
         judged = None
-        if submission.dry_run:  # It changes nothing, so nobody need wait while it is matched.
+        if submission.dry_run:  # It changes nothing, so nobody need wait while its report is written.
             with self.installation.database.reading() as connection:
-                judged = self._judge(connection, file)
+                judged = self._write_report(connection, file)
         with self.installation.database.writing() as connection:
             saving.lock_administration(connection, submission.adm or "")
             if not queue.advance(connection, submission.id, file.position, **progress):
                 return False
-            self._answer(connection, file, judged or self._judge(connection, file))
+            if not judged:
+                file.apply(connection)
+            self._answer(connection, file, judged or self._write_report(connection, file))
         log.info("%s: %s%s", report.file, report.status, " (dry run)" if report.dry_run else "")
         return True
 
-    def _judge(self, connection: Connection, file: FileRun) -> _Judged:
-        """Applies the file, and writes its report and reply."""
+    def _write_report(self, connection: Connection, file: FileRun) -> _Judged:
+        """Writes the file's report and its reply."""
         submission, composer, report = self.submission, self.installation.composer, file.report
-        file.apply(connection, self._unsaved)
         account = accounts.find(connection, submission.adm)
         language = account.language if account else "en"
         recipient = self._recipients.choose(connection, report.reply_to, account)

@@ -8,7 +8,7 @@ from intake.notices import keys
 from intake.notices import messages as m
 from intake.notices.model import Characteristics, Notice, Site
 from intake.notices.values import show_frequency
-from intake.store.rows import EventKind, Part
+from intake.store.rows import EventKind, Part, present
 
 ARTICLE_12 = keys.ARTICLE_12
 PARTS = PART_A, PART_B, PART_ARTICLE_12, PART_SUPPRESSIONS = (
@@ -141,10 +141,7 @@ class Assignment:
 
     def _added_by(self) -> Phrase:
         """Names an assignment that has no number yet."""
-        first = self.new_events[0] if self.new_events else None
-        if first and first.revision == 1 and first.notice:
-            return m.ADDED_BY_NOTICE(number=first.notice.number)
-        return m.ADDED_BY_AN_EARLIER_FILE
+        return m.ADDED_BY_NOTICE(number=present(self.new_events[0].notice).number)
 
 
 def describe_new(one: Assignment) -> Phrase:
@@ -159,8 +156,12 @@ def describe_new(one: Assignment) -> Phrase:
     )
 
 
+class BureauNumber(str):
+    """A number that we have given, as opposed to digits that a sender has written."""
+
+
 def show_bureau_number(number: int) -> str:
-    return f"{number:09}"
+    return BureauNumber(f"{number:09}")
 
 
 def notified_plan(plan: str) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, exists, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
 
 from intake import clock
 from intake.notices.report import ACCEPTED
@@ -74,6 +74,10 @@ def namesake(connection: Connection, submission: Submission, name: str, digest: 
 
 def add(connection: Connection, **columns: Any) -> None:
     connection.execute(_ADD, {"reopened": False, "answered_at": clock.now(), **columns})
+
+
+def forget(connection: Connection, submission_id: int) -> None:
+    connection.execute(delete(files).where(files.c.submission_id == submission_id))
 
 
 def of_submissions(connection: Connection, submission_ids: Sequence[int]) -> Sequence[Record]:

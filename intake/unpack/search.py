@@ -62,6 +62,10 @@ class Contents:
             return [self.refusal.phrase]
         return [kind.refusal(name) for name, kind in self.others if kind.may_hide_notices]
 
+    @property
+    def size(self) -> int:
+        return sum(len(file.data) for file in self.files)
+
     def why_nothing(self) -> list[Finding]:
         if self.refusal:
             return [self.refusal]

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from intake.store import queue
+from intake import limits
 from tests.register.model import Notice, Register, Station, Version
 from tests.register.test_life import any_notice, right_file
 from tests.samples import codes, file, modify, notice, said, sound, statuses
@@ -48,9 +48,41 @@ def test_later_file_misses_what_an_earlier_file_renames_or_suppresses(lite):
 
 def test_dry_run_that_resumes_still_sees_its_first_file(lite):
     receipt = send(lite, file(sound(adm_ref_id="A")), file(suppress("A")), dry_run=True)
-    with lite.database.writing() as connection:
-        queue.advance(connection, queue.get(connection, receipt).id, 0, files_done=1)
-    assert [(one["file"], one["status"]) for one in lite.reports(receipt)] == [("1.txt", "accepted")]
+    whole = lite.reports(receipt)
+    lite.interrupt(receipt, files_done=1)
+    assert lite.reports(receipt) == whole
+    assert [one["status"] for one in whole] == ["accepted", "accepted"]
+
+
+def test_rules_on_resending_see_the_earlier_files(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.send(repeat := modify(adm_ref_id="A", erp_h_dbw=33), sound(polar="X", freq_assgn="99"))
+    stronger = file(modify(adm_ref_id="A", erp_h_dbw=36))
+    reports = check(bureau, stronger, file(repeat), stronger)
+    assert [one["status"] for one in reports] == ["accepted", "rejected", "duplicate"]
+    assert bureau.submit(stronger)["status"] == "accepted"
+
+
+def test_no_message_gives_a_number_that_was_rolled_back(lite):
+    number = lite.accept(sound(adm_ref_id="K", freq_assgn="90"))["notices"][0]["assgn_id"]
+    following = f"{int(number) + 1:09}"
+    files = (
+        file(sound(adm_ref_id="A")),
+        file(suppress("A")),
+        file(suppress("A"), suppress(following), d_sent="2026-03-03"),
+    )
+    first, second = (said({"findings": [], "notices": [one]}) for one in check(lite, *files)[2]["notices"])
+    assert "the one added by an earlier file" in first
+    assert following not in first
+    assert following in second  # there it is the sender's own serial
+
+
+def test_files_past_the_limit_are_tried_alone_and_say_so(lite, monkeypatch):
+    monkeypatch.setattr(limits, "BYTES_TRIED_TOGETHER", 1000)
+    first, second = check(lite, file(sound(adm_ref_id="A")), file(suppress("A")))
+    assert codes(first) == []
+    assert codes(second) == ["ignored", "target-not-found"]
+    assert "Check fewer files" in said(second)
 
 
 @pytest.mark.slow
@@ -64,9 +96,7 @@ def test_files_that_build_on_one_another_get_the_verdicts_of_a_real_run(lite, se
     for day in range(1, 6):
         notices, model = right_file(random, model)
         notices.insert(random.randint(0, len(notices)), any_notice(random, model))
-        # The date keeps a notice from being a repeat of one in an earlier file.
-        dated = f"t_d_adm_ntc=2001-01-0{day}\nt_action="
-        files.append(file(*(one.text().replace("t_action=", dated) for one in notices)))
+        files.append(file(*(one.text() for one in notices), d_sent=f"2001-01-0{day}"))
     checked, real = check(lite, *files), lite.reports(send(lite, *files, dry_run=False))
     assert [(statuses(one), codes(one)) for one in checked] == [(statuses(one), codes(one)) for one in real]
     assert "accepted" in [status for one in real[1:] for status in statuses(one)]

@@ -19,7 +19,6 @@ from intake.register.resending.repeats import Repeats
 from intake.register.resending.resent_file import ResentFile
 from intake.register.storage import saving
 from intake.register.storage.ledger import Ledger
-from intake.register.unsaved import Unsaved
 from intake.store import queue
 from intake.store.rows import Submission, present
 
@@ -39,18 +38,17 @@ def apply_file(
     submission: Submission,
     position: int,
     share: float = 1,
-    unsaved: Unsaved | None = None,
 ) -> list[Applied]:
     """Completes the report, and returns its accepted notices.
 
-    The caller holds the administration's lock. A dry run saves nothing, and leaves its changes in `unsaved`
-    for the next file. `share` is the file's part of its submission, and so of the limits on findings.
+    The caller holds the administration's lock. A dry run saves nothing. `share` is the file's part of its
+    submission, and so of the limits on findings.
     """
     notices, received = report.accepted, submission.received_at.date()
     if not notices:
         return []
     adm = present(submission.adm)
-    ledger = Ledger(connection, adm, unsaved)
+    ledger = Ledger(connection, adm)
     _load_what_is_named(ledger, report.notices)
     resent = record.earlier(connection, adm, notices, received)
     repeats = Repeats(ResentFile(ledger, notices, resent))
@@ -62,7 +60,9 @@ def apply_file(
         actions.order.late_file.load(ledger, submission.id)
     done = []
     for notice in report.notices:
-        if not notice.is_faulty and (one := _apply(actions, repeats, notice, dry_run=submission.dry_run)):
+        if not notice.is_faulty and (
+            one := _apply(actions, repeats, notice, dry_run=report.dry_run or submission.dry_run)
+        ):
             done.append(one)
         else:
             actions.order.dependents.note_rejected(notice, ledger)
@@ -73,8 +73,6 @@ def apply_file(
         # After either of these, the sender may still send the whole original file again.
         may_repeat = report.status == PARTLY_ACCEPTED or bool(origins) or rejected_file.is_ours(report.data)
         _save(ledger, done, submission, position, may_repeat=may_repeat)
-    elif unsaved:
-        unsaved.keep(ledger.changed)
     return done
 
 

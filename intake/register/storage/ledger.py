@@ -12,7 +12,6 @@ from intake import limits
 from intake.register.assignment import Assignment, Name, Place
 from intake.register.storage import loading, saving
 from intake.register.storage.name_index import NameIndex
-from intake.register.unsaved import Unsaved
 from intake.store.db.bulk import Lookup
 from intake.store.tables import assignments, versions
 
@@ -29,9 +28,8 @@ _BY_PLACE = Lookup(
 
 
 class Ledger:
-    def __init__(self, connection: Connection, adm: str, unsaved: Unsaved | None = None) -> None:
+    def __init__(self, connection: Connection, adm: str) -> None:
         self.connection, self.adm = connection, adm
-        self._unsaved = unsaved or Unsaved()
         self.known: dict[int | None, Assignment] = {}
         self.changed: _OrderedSet = {}
         self._stored_serials: dict[Assignment, str | None] = {}
@@ -43,8 +41,6 @@ class Ledger:
         if places:
             numbers += _BY_PLACE(self.connection, places, adm=self.adm).scalars()
         self.fetch(numbers)
-        for assignment in self._unsaved.named(serials, places):
-            self._know(assignment)
 
     def prefetch_ended(self, serials: Collection[str]) -> None:
         self.fetch(self._named(_ENDED_BY_SERIAL, serials))
@@ -56,11 +52,10 @@ class Ledger:
     def fetch(self, numbers: Iterable[int]) -> None:
         for stored in loading.load_numbers(self.connection, set(numbers) - self.known.keys()):
             if stored.adm == self.adm:  # a sender may give any number
-                self._know(self._unsaved.by_number.get(stored.number, stored))
+                self._know(stored)
 
     def _know(self, assignment: Assignment) -> None:
-        if assignment.number is not None:
-            self.known[assignment.number] = assignment
+        self.known[assignment.number] = assignment
         # If an ended assignment comes back, it is saved as renamed, so its serial can be freed first.
         self._stored_serials[assignment] = assignment.serial if assignment.live else ""
         self.index.update(assignment)

@@ -13,7 +13,7 @@ ADVISES = re.compile(
 )
 
 # These take seconds to earn, and each says only to send less. The tests of the limits earn them.
-SEND_LESS = {"TOO_COSTLY", "TOO_MANY_NOTICES", "UNEXPLAINED"}
+SEND_LESS = {"TOO_COSTLY", "TOO_MANY_NOTICES", "TRIED_ALONE", "UNEXPLAINED"}
 
 
 def test_no_advice_is_left_untried():
