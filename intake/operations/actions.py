@@ -17,9 +17,9 @@ from intake.register.decisions.undo import Selection, Undoing
 from intake.register.publishing import issue
 from intake.register.storage import saving
 from intake.runtime.installation import Installation
-from intake.store import audit, outbox, queue, unverified_mail
+from intake.store import audit, held_mail, outbox, queue, unverified_mail
 from intake.store.db import locks
-from intake.store.rows import Proof, State, Submission, SubmissionChanges
+from intake.store.rows import Proof, State, Submission
 from intake.text import visible
 from intake.unpack.opening import opened
 
@@ -63,39 +63,34 @@ class OperatorActions:
         All go into the queue at once, and so in order of receipt. Returns the older receipts of the same
         administrations that stay held, and that will then be late files.
         """
-        verified = SubmissionChanges(
-            believed=Proof.OPERATOR, confirmed_by=self.actor, confirmed_at=clock.now()
-        )
         with self.database.writing() as connection:
             chosen = [
-                self._in_state(connection, one, "release", queue.HELD, queue.FAILED)
+                _in_state(connection, one, "release", queue.HELD, queue.FAILED)
                 for one in sorted({receipt, *more})
             ]
             for submission in chosen:
-                if submission.channel == queue.POSTMASTER:
-                    raise IntakeError(
-                        f"receipt {submission.receipt} is for the postmaster: read it, then discard it"
-                    )
-                queue.requeue(
-                    connection,
-                    submission.id,
-                    **(verified if submission.state == queue.HELD else SubmissionChanges()),
-                )
+                if submission.state == queue.HELD:
+                    held_mail.release(connection, submission, proof=Proof.OPERATOR, by=self.actor)
+                else:
+                    self._queue_again(connection, submission, "release")
             return sorted(
                 {older for submission in chosen for older in queue.held_before(connection, submission)}
             )
 
     def retry(self, receipt: str) -> None:
         with self.database.writing() as connection:
-            queue.requeue(connection, self._in_state(connection, receipt, "retry", queue.FAILED).id)
+            self._queue_again(connection, _in_state(connection, receipt, "retry", queue.FAILED), "retry")
+
+    def _queue_again(self, connection: Connection, failed: Submission, action: str) -> None:
+        queue.requeue(connection, failed.id)
+        audit.note(connection, self.actor, action, failed.receipt)
 
     def discard(self, receipt: str) -> None:
         """Its bytes are kept until they are purged, and nobody is told."""
         with self.database.writing() as connection:
-            submission = self._in_state(
-                connection, receipt, "discard", queue.HELD, queue.FAILED, queue.QUEUED
-            )
+            submission = _in_state(connection, receipt, "discard", queue.HELD, queue.FAILED, queue.QUEUED)
             queue.discard(connection, submission.id, note=f"discarded by {self.actor}")
+            audit.note(connection, self.actor, "discard", receipt)
 
     def purge(self, before: date) -> unverified_mail.Purged:
         """Drops the bytes of the discarded submissions received before that day."""
@@ -117,15 +112,6 @@ class OperatorActions:
             )
             audit.note(connection, self.actor, "skip", "database", f"next: {following}")
         return following
-
-    def _in_state(self, connection: Connection, receipt: str, action: str, *states: State) -> Submission:
-        submission = queue.get(connection, receipt, lock=True)
-        if submission.state not in states:
-            raise IntakeError(
-                f"receipt {receipt} is {submission.state}: {action} is for one that is {' or '.join(states)}"
-            )
-        audit.note(connection, self.actor, action, receipt)
-        return submission
 
     def resend(self, mail_id: int) -> None:
         """Tries an unsent reply now, for five more days. One that was sent goes out again as a copy."""
@@ -240,6 +226,15 @@ class OperatorActions:
                 audit.note(connection, self.actor, "publish", f"publication {draft.number}")
                 decision_mail.announce_publication(connection, self.installation.composer, draft)
         return draft
+
+
+def _in_state(connection: Connection, receipt: str, action: str, *states: State) -> Submission:
+    submission = queue.get(connection, receipt, lock=True)
+    if submission.state not in states:
+        raise IntakeError(
+            f"receipt {receipt} is {submission.state}: {action} is for one that is {' or '.join(states)}"
+        )
+    return submission
 
 
 def _pending_of(connection: Connection, submission: Submission, seen: str | None) -> dict[str, int | None]:

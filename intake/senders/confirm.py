@@ -14,7 +14,7 @@ from intake import clock, limits
 from intake.language import Phrase
 from intake.runtime.installation import Installation
 from intake.senders.reply_limit import UNOPENED, under_limit
-from intake.store import audit, outbox, queue, unverified_mail
+from intake.store import audit, held_mail, outbox, queue, unverified_mail
 from intake.store.auth import accounts
 from intake.store.rows import Proof, Submission, present
 from intake.unpack import opening, sandbox
@@ -112,15 +112,13 @@ class Answer:
 
     def _act(self, connection: Connection, held: Submission, outcome: str) -> None:
         who, when = present(self.submission.sender), self.submission.received_at
+        detail = f"by the answer of receipt {self.submission.receipt}"
         if outcome == CONFIRMED:
-            queue.requeue(connection, held.id, believed=Proof.CONFIRMED, confirmed_by=who, confirmed_at=when)
-        else:
-            queue.discard(connection, held.id, note=f"discarded by {who}, by answer, on {clock.stamp(when)}")
-            self._tell(connection, held, outcome)  # a confirmed mail gets its report instead
-        action = "confirm" if outcome == CONFIRMED else "discard"
-        audit.note(
-            connection, who, action, held.receipt, f"by the answer of receipt {self.submission.receipt}"
-        )
+            held_mail.release(connection, held, proof=Proof.CONFIRMED, by=who, at=when, detail=detail)
+            return
+        queue.discard(connection, held.id, note=f"discarded by {who}, by answer, on {clock.stamp(when)}")
+        audit.note(connection, who, "discard", held.receipt, detail)
+        self._tell(connection, held, outcome)  # a confirmed mail gets its report instead
 
     def _tell(self, connection: Connection, held: Submission, outcome: str) -> None:
         log.info("an answer about receipt %s: %s", held.receipt, outcome)

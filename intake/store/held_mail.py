@@ -1,18 +1,39 @@
-"""Counts the open confirmation requests, and finds the held mail that still needs one."""
+"""Held mail: releasing it, and which of it still needs a confirmation request."""
 
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import Connection, Select, func, select
 
 from intake import clock, limits
-from intake.store import queue
-from intake.store.rows import Submission
+from intake.errors import IntakeError
+from intake.store import audit, queue
+from intake.store.rows import Proof, Submission
 from intake.store.tables import submissions
 
 _HELD = submissions.c.state == queue.HELD
 # Mail for the postmaster, and mail that schema 0001 held, has no held_at. No request is due for it.
 _NOT_ASKED = _HELD & submissions.c.held_at.is_not(None) & submissions.c.code.is_(None)
 _RETURNED_TO_ASK = (submissions.c.state == queue.QUEUED) & submissions.c.held_at.is_not(None)
+
+
+def release(
+    connection: Connection,
+    held: Submission,
+    *,
+    proof: Proof,
+    by: str,
+    at: datetime | None = None,
+    detail: str | None = None,
+) -> None:
+    """Queues a held mail as verified, and logs who did it. The caller has locked its row.
+
+    The contact's answer, the portal and the operator all release mail here.
+    """
+    if held.channel == queue.POSTMASTER:
+        raise IntakeError(f"receipt {held.receipt} is for the postmaster: read it, then discard it")
+    queue.requeue(connection, held.id, believed=proof, confirmed_by=by, confirmed_at=at or clock.now())
+    audit.note(connection, by, "release" if proof == Proof.OPERATOR else "confirm", held.receipt, detail)
 
 
 def _by_administration() -> Select[*tuple[Any, ...]]:

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from intake import clock
 from intake.pipeline.preview import preview_of
 from intake.pipeline.process import contents_of
-from intake.store import audit, queue
+from intake.store import audit, held_mail, queue
 from intake.store.rows import Proof, Submission
 from intake.unpack.mail.headers import MailHeaders
 from intake.web.common import installation, reading
@@ -27,15 +27,14 @@ def page(submission: Submission) -> str:
 
 @pages.post("/submissions/<receipt>/<any(confirm, discard):action>")
 def decide(receipt: str, action: str) -> ResponseReturnValue:
-    who, now = f"{g.adm} (portal)", clock.now()
+    who, detail = f"{g.adm} (portal)", f"from {request.remote_addr}"
     with own.writing() as connection:
         held = own.submission(connection, receipt, lock=True)
         if held.state != queue.HELD:
             flash(translated(refusals.NO_LONGER_HELD), "error")
+        elif action == "confirm":
+            held_mail.release(connection, held, proof=Proof.LOGIN, by=who, detail=detail)
         else:
-            if action == "confirm":
-                queue.requeue(connection, held.id, believed=Proof.LOGIN, confirmed_by=who, confirmed_at=now)
-            else:
-                queue.discard(connection, held.id, note=f"discarded by {who} on {clock.stamp(now)}")
-            audit.note(connection, who, action, held.receipt, f"from {request.remote_addr}")
+            queue.discard(connection, held.id, note=f"discarded by {who} on {clock.stamp(clock.now())}")
+            audit.note(connection, who, action, held.receipt, detail)
     return redirect(url_for("submissions.show", receipt=held.receipt), 303)
