@@ -1,7 +1,4 @@
-"""How an assignment is written in each of the three files of /register/.
-
-extract_measuring.py computes the length of what is written here. A test compares the two.
-"""
+"""How an assignment is written in each of the three files of /register/."""
 
 import zlib
 from collections.abc import Callable, Iterable

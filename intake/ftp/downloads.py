@@ -119,10 +119,14 @@ class Download(io.RawIOBase):
     def _fetch(self) -> None:
         """Leaves the piece empty only at the end of the file."""
         self._piece = memoryview(b"")  # even an empty view would keep the last piece in memory
+        self._piece = memoryview(next(filter(None, iter(self._next_piece, None)), b""))
+
+    def _next_piece(self) -> bytes | None:
+        """A download that resumes passes many empty pieces, and lets others take a turn between them."""
         if not _turns.acquire(timeout=limits.LOCK_WAIT_SECONDS):
             raise IntakeError("too many downloads are waiting for the database")
         try:
-            self._piece = memoryview(next(filter(None, self._pieces), b""))
+            return next(self._pieces, None)
         finally:
             _turns.release()
 

@@ -1,13 +1,12 @@
-"""The files of /register/: their sizes are computed without writing them, and they come in pieces."""
+"""The files of /register/: their sizes, their pieces, and the one moment that they show."""
 
 import pytest
 from sqlalchemy import func, select
 
 from benchmarks import notices
-from intake.errors import IntakeError
+from intake import clock
 from intake.exports import extracts
-from intake.notices.model import Characteristics
-from intake.register.storage import loading
+from intake.register.decisions.undo import Selection
 from intake.store.slices import PIECE_BYTES
 from intake.store.tables import extract_sizes
 from tests.samples import (
@@ -72,7 +71,7 @@ def fill(bureau):
     )
 
 
-def test_computed_sizes_are_those_of_the_written_files(bureau):
+def test_listed_sizes_are_those_of_the_written_files(bureau):
     fill(bureau)
     bureau.record(*map(notices.notice, range(30)))
     bureau.accept(sound(), adm="F")
@@ -80,10 +79,8 @@ def test_computed_sizes_are_those_of_the_written_files(bureau):
         name: len(whole(bureau, name)) for name in extracts.NAMES
     }
     assert b" 0.00002 " in whole(bureau, "register.csv")
-    with bureau.database.reading() as connection:
-        versions = [version.content for one in loading.stream(connection) for version in one.live_versions]
-    untried = [name for name in Characteristics._fields if not any(getattr(one, name) for one in versions)]
-    assert untried == [], "add each new key to EVERY_KEY"
+    bureau.accept(modify(erp_h_dbw="33.25", freq_assgn="107"))
+    assert extracts.sizes(bureau.database, "SUI")["pending.txt"] == len(whole(bureau, "pending.txt"))
 
 
 def test_import_measures_nothing(lite_deployment):
@@ -96,7 +93,6 @@ def test_import_measures_nothing(lite_deployment):
 @pytest.mark.parametrize("name", extracts.NAMES)
 def test_file_can_start_at_any_byte(bureau, monkeypatch, name):
     monkeypatch.setattr(extracts, "_WRITTEN_AT_ONCE", 4)
-    monkeypatch.setattr(extracts, "_MEASURED_AT_ONCE", 4)
     fill(bureau)
     data = whole(bureau, name)
     edge = b"\r\n" if name.endswith(".csv") else b"</NOTICE>\r\n"
@@ -129,8 +125,19 @@ def test_no_piece_is_large_however_long_the_remarks(bureau):
 )
 def test_notice_is_never_joined_from_two_versions(lite, change):
     lite.accept(sound(*LONG_REMARKS, adm_ref_id="A"))
-    pieces = extracts.pieces(lite.database, "SUI", "pending.txt")
-    assert len(next(pieces) + next(pieces)) > PIECE_BYTES
+    before, pieces = whole(lite, "pending.txt"), extracts.pieces(lite.database, "SUI", "pending.txt")
+    start = next(pieces) + next(pieces)
+    assert PIECE_BYTES < len(start) < len(before)
     lite.accept(change)
-    with pytest.raises(IntakeError, match="while a part of it was being sent"):
-        list(pieces)
+    assert start + b"".join(pieces) == before
+
+
+@pytest.mark.parametrize("name", ["recorded.txt", "register.csv"])
+def test_download_shows_nothing_of_an_undo_that_is_made_meanwhile(bureau, monkeypatch, name):
+    monkeypatch.setattr(extracts, "_WRITTEN_AT_ONCE", 2)
+    bureau.record(*(sound(adm_ref_id=f"S{number}") for number in range(7)))
+    before, pieces = whole(bureau, name), extracts.pieces(bureau.database, "SUI", name)
+    start = next(pieces) + next(pieces)
+    bureau.operator.undo(Selection(import_number=1), "The wrong file")
+    bureau.record(television(assgn_id=f"0{clock.now():%y}000005"), adm="F")
+    assert start + b"".join(pieces) == before

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, and_, null, or_, select
 from intake.notices.model import Characteristics
 from intake.register.assignment import Assignment, Version
 from intake.store.db.bulk import Lookup
-from intake.store.tables import Record, assignments, coordination, events, versions
+from intake.store.tables import assignments, coordination, events, versions
 
 VersionKey = tuple[int, int]  # Bureau number and revision
 
@@ -25,14 +25,14 @@ _COORDINATION = Characteristics._fields.index("coordination")
 _VERSIONS = select(*versions.c["number", "revision", "origin"], events.c.publication, *_CONTENT).outerjoin(
     events, and_(events.c.number == versions.c.number, events.c.revision == versions.c.origin)
 )
-_ASSIGNMENTS = select(
+ROWS = select(
     *assignments.c["number", "adm", "notice_type", "plan", "serial", "revision", "recorded", "pending"]
 )
 _VERSIONS_BY_KEY = Lookup(_VERSIONS, versions.c["number", "revision"])
 _AGREED = Lookup(
     select(*coordination.c["number", "revision", "symbol"]), coordination.c["number", "revision"]
 )
-_BY_NUMBER = Lookup(_ASSIGNMENTS.order_by(assignments.c.number), [assignments.c.number])
+_BY_NUMBER = Lookup(ROWS.order_by(assignments.c.number), [assignments.c.number])
 
 
 def load_versions(connection: Connection, keys: Collection[VersionKey]) -> dict[VersionKey, Version]:
@@ -53,21 +53,27 @@ def load_versions(connection: Connection, keys: Collection[VersionKey]) -> dict[
 def load_numbers(connection: Connection, numbers: Collection[int]) -> list[Assignment]:
     if not numbers:
         return []
-    return _with_versions(connection, _BY_NUMBER(connection, [(number,) for number in numbers]).all())
+    return with_versions(connection, _BY_NUMBER(connection, [(number,) for number in numbers]).all())
 
 
 def load(
     connection: Connection, *conditions: Any, limit: int | None = None, offset: int = 0
 ) -> list[Assignment]:
     """By number."""
-    query = _ASSIGNMENTS.where(*conditions).order_by(assignments.c.number).limit(limit).offset(offset or None)
-    return _with_versions(connection, connection.execute(query).all())
+    query = ROWS.where(*conditions).order_by(assignments.c.number).limit(limit).offset(offset or None)
+    return with_versions(connection, connection.execute(query).all())
 
 
-def _with_versions(connection: Connection, rows: Sequence[Record]) -> list[Assignment]:
+def with_versions(connection: Connection, rows: Sequence[Sequence[Any]]) -> list[Assignment]:
+    """Makes assignments of what the query ROWS has found."""
     found = load_versions(
         connection,
-        [(row.number, revision) for row in rows for revision in (row.recorded, row.pending) if revision],
+        [
+            (number, revision)
+            for number, *_, recorded, pending in rows
+            for revision in (recorded, pending)
+            if revision
+        ],
     )
     return [
         Assignment(
