@@ -46,7 +46,7 @@ def _sms4dc_keys() -> str:
         [f"`{key.name}`", f"`{key.becomes}`" if key.becomes else "No key", key.meaning, f"`{key.example}`"]
         for key in sms4dc_keys.KEYS.values()
     ]
-    unused = ", ".join(f"`{name}`" for name in sms4dc_keys.WITHOUT_FIELD)
+    unused = ", ".join(f"`{name}`" for name in k.WITHOUT_FIELD)
     rows.append([unused, "No field", "One `ignored` warning for the file", ""])
     return _table(["Key", "In CR/63", "Meaning", "Example"], rows)
 

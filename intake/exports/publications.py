@@ -4,6 +4,7 @@ from datetime import datetime
 from itertools import groupby
 
 from intake.exports import spreadsheet
+from intake.notices.model import LATER_FIELDS
 from intake.notices.write.writer import as_json
 from intake.register.assignment import notified_plan
 from intake.register.publishing.issue import Draft, Entry
@@ -26,6 +27,7 @@ def as_csv(draft: Draft) -> bytes:
 def _row(entry: Entry) -> dict[str, object]:
     content = as_json(entry.content, entry.notice_type)
     del content["remarks"]
+    later = {name: content.pop(name) for name in LATER_FIELDS}
     return {
         "part": entry.part,
         "receipt": entry.receipt,
@@ -38,4 +40,5 @@ def _row(entry: Entry) -> dict[str, object]:
         "adm_ref_id": entry.serial,
         **content,
         "ended": "yes" if entry.ended else "no",
+        **later,
     }

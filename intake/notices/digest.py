@@ -5,15 +5,17 @@ import struct
 
 from intake.notices.keys import PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS, Notice
+from intake.notices.sms4dc_keys import WITHOUT_FIELD
 
 _pack = struct.Struct(f"<{len(AZIMUTHS)}d").pack
+_ONCE_IGNORED = frozenset(WITHOUT_FIELD)
 
 
 def digest(notice: Notice) -> str:
     """Returns a digest of the values, since an editor may save the same notice with other blanks.
 
-    Digests are stored, so the same notice must give the same digest in every release. If a key that we have
-    ignored until now becomes a value, skip it here.
+    Digests are stored, so the same notice must give the same digest in every release. So a key that a
+    release has accepted and ignored never counts, even once it has a field.
     """
     if notice.digest is None:
         words, figures = [], []
@@ -21,7 +23,7 @@ def digest(notice: Notice) -> str:
             if key in PATTERN_PREFIXES:
                 words.append(key)
                 figures.append(_pack(*value))
-            else:
+            elif key not in _ONCE_IGNORED:
                 words.append(f"{key}={value}")
         notice.digest = hashlib.sha256("\n".join(words).encode() + b"\0" + b"".join(figures)).hexdigest()[:32]
     return notice.digest

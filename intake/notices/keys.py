@@ -152,6 +152,8 @@ KEY_ALIASES = {"t_etry": "t_ctry"}  # a scanning error in the circular
 
 NOT_RADIATED = {"H": ("t_erp_v_dbw", "ANT_DIAGR_V"), "V": ("t_erp_h_dbw", "ANT_DIAGR_H"), "M": ()}
 
+# SMS4DC's keys that we ignore, for as long as they have no row above.
+WITHOUT_FIELD = tuple(name for name in sms4dc_keys.WITHOUT_FIELD if name not in NOTICE_KEYS)
 # What a CR/63 notice is told to write in place of a key of SMS4DC's vocabulary.
 SMS4DC_KEYS = {
     **{

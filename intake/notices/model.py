@@ -52,7 +52,7 @@ class Characteristics(NamedTuple):
     """One version of an assignment. Each field is a column of `versions`, with a text's greatest length.
 
     A field `x` is filled from the key t_x, unless COMPOSED says otherwise. Add a new field last, with the
-    default None, because the order of the arguments is promised. docs/contributing.md has the other steps.
+    default None, because the order of the arguments is promised. docs/contributing.md has the other two steps.
     """
 
     ctry: Annotated[str, 3]
@@ -112,6 +112,8 @@ COMPOSED = {
 }
 KEY_OF = {name: COMPOSED.get(name, f"t_{name}") for name in Characteristics._fields}
 PLAIN_FIELDS = tuple(name for name in KEY_OF if name not in COMPOSED)
+# The first schema ended with this field. Those after it go last in every CSV, which scripts read by position.
+LATER_FIELDS = Characteristics._fields[Characteristics._fields.index("coordination") + 1 :]
 _SOURCES = [name if name in ("frequency", *Site._fields) else key for name, key in KEY_OF.items()]
 
 

@@ -43,6 +43,7 @@ KEYS = {key.name: key for key in (
     Sms4dcKey("t_trg_lat",        "t_old_geo_coords", "+461230",  "Its latitude"),
     Sms4dcKey("t_trg_long",       "t_old_geo_coords", "+0060845", "Its longitude"),
 )}
+# CR/63 has none of these. Leave a key in this list when it gets a field, because digest.py reads the list.
 WITHOUT_FIELD = (
     "t_bdwdth", "t_station_id", "t_freq_stabl", "t_oset_s_12", "t_oset_s_khz", "t_d_expiry", "t_is_resub",
     "t_is_pub_req",

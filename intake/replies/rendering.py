@@ -9,7 +9,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoes
 
 from intake import clock, resources
 from intake.language import Phrase
+from intake.notices.keys import NOTICE_KEYS
+from intake.notices.model import KEY_OF, LATER_FIELDS
 from intake.notices.values import show_frequency, show_number
+from intake.notices.write.writer import show
 from intake.register.assignment import plan_name
 from intake.text import visible
 
@@ -17,6 +20,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "stamp": clock.stamp,
     "megahertz": show_frequency,
     "number": lambda value: "" if value is None else show_number(value),
+    "as_written": lambda value, key: show(key, value),
     "plan": plan_name,
     "say": lambda phrases, language: [phrase.say(language) for phrase in phrases],
     "visible": visible,
@@ -39,6 +43,7 @@ class Renderer:
             keep_trailing_newline=True,
         )
         self.environment.filters.update(FILTERS)
+        self.environment.globals["later_keys"] = {name: NOTICE_KEYS[KEY_OF[name]] for name in LATER_FIELDS}
 
     def render(self, template: str, language: str = "en", **values: Any) -> str:
         """In a template, `_("…", name=value)` is translated wording. It is text, and is escaped as such."""

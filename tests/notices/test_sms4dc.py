@@ -18,7 +18,7 @@ SHAPED = diagram("H", 0).replace("azm90=0", "azm90=6")
     ("later", "twin"),
     [
         (sound(), samples.sound()),
-        (sound("t_notice_type=T01", bdwdth="300", ant_dir="ND"), samples.sound()),
+        (sound("t_notice_type=T01", is_resub="FALSE", ant_dir="ND"), samples.sound()),
         (sound(SHAPED, ant_dir="D"), samples.sound(SHAPED)),
         (sound(diagram("H", 0), SHAPED.replace("_H", "_V"), ant_dir="ND"), samples.sound(diagram("H", 0))),
         (sound("t_remarks=a", "t_remarks=b"), samples.sound("t_remarks=a", "t_remarks=b")),
@@ -125,10 +125,12 @@ def test_a_site_is_two_keys():
 
 
 def test_what_holds_for_the_whole_file_is_said_once():
-    report = check(file(sound(bdwdth="300"), samples.sound(adm_ref_id="B"), television(freq_stabl="NORMAL")))
+    report = check(
+        file(sound(is_resub="FALSE"), samples.sound(adm_ref_id="B"), television(freq_stabl="NORMAL"))
+    )
     counts = [(one["code"], one["count"]) for one in findings(report)]
     assert counts == [("nonstandard-form", 2), ("ignored", 2), ("nonstandard-form", 1)]
-    assert "t_bdwdth, t_freq_stabl" in said(report) and "carrier is 503.25 MHz" in said(report)
+    assert "t_is_resub, t_freq_stabl" in said(report) and "carrier is 503.25 MHz" in said(report)
     assert check(file(sound()), strict=True)["status"] == "rejected"
 
 

@@ -45,6 +45,7 @@ from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import until
 from intake import clock, resources
 from intake.cli.runner import Service
+from intake.notices.model import LATER_FIELDS
 from intake.settings import Settings
 from intake.store import queue
 from intake.store.db.database import Database, database_url
@@ -119,12 +120,21 @@ def make_old_database(revision, tmp_path, database_url):
                 )
 
 
+def register_of(schema):
+    """Returns what that release listed. A key that has got a field since then has no value."""
+    added = dict.fromkeys(LATER_FIELDS)
+    return [
+        one | {state: one[state] and added | one[state] for state in ("recorded", "pending")}
+        for one in STORED[schema]["register"]
+    ]
+
+
 def old_database(folder, url):
     return Database(database_url(Settings(data_dir=folder / "data", database_url=url)))
 
 
 def test_register_is_whole_and_waiting_work_goes_on(upgraded):
-    assert upgraded.register() == STORED["0001"]["register"]
+    assert upgraded.register() == register_of("0001")
     upgraded.operator.release("2026-000008")
     assert [upgraded.reports(f"2026-00000{number}")[0]["status"] for number in (8, 9)] == ["accepted"] * 2
 
@@ -153,7 +163,7 @@ def test_next_publication_tells_what_was_never_told(upgraded):
 
 def test_schema_0005_keeps_its_codes_and_asks_about_the_mail_of_which_nobody_was_told(upgraded_0005):
     bureau = upgraded_0005
-    assert bureau.register() == STORED["0005"]["register"]
+    assert bureau.register() == register_of("0005")
     with bureau.database.writing() as connection:
         queue.change(connection, 3, held_at=clock.now())  # or its code would have expired
     bureau.service = Service(bureau.installation, ["smtp", "worker"])
@@ -174,7 +184,7 @@ def test_schema_0005_keeps_its_codes_and_asks_about_the_mail_of_which_nobody_was
 
 
 def test_schema_0006_keeps_its_register_and_its_history(upgraded_0006):
-    assert upgraded_0006.register() == STORED["0006"]["register"]
+    assert upgraded_0006.register() == register_of("0006")
     for number, steps in STORED["0006"]["history"].items():
         assert [{key: step[key] for key in steps[0]} for step in upgraded_0006.history(number)] == steps
 

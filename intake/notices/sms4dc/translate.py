@@ -20,7 +20,7 @@ from intake.notices.sms4dc import tv_channels
 ENDING = (Action.SUPPRESS, Action.WITHDRAW)  # in CR/63, these name their target by the plain keys
 
 _SHARED = [key for key in k.NOTICE_KEYS if key not in sms4dc_keys.INSTEAD_OF]
-_KNOWN = tuple(dict.fromkeys([*_SHARED, *sms4dc_keys.KEYS, *sms4dc_keys.WITHOUT_FIELD]))
+_KNOWN = tuple(dict.fromkeys([*_SHARED, *sms4dc_keys.KEYS, *k.WITHOUT_FIELD]))
 _TWELFTH_KHZ, _TWELFTH_KHZ_OF_M = 1.302, 1.311
 _read_fragment = v.choice(sms4dc_keys.ARTICLE_12_FRAGMENT, *k.PLANS)
 _read_direction = v.choice("D", "ND")
@@ -103,7 +103,7 @@ class Translation:
 
     def _take(self, key: str, line: _Line) -> None:
         """The keys that are not taken one by one are left to the steps that follow."""
-        if key in sms4dc_keys.WITHOUT_FIELD:
+        if key in k.WITHOUT_FIELD:
             self.fields.forms.note_among(m.WITHOUT_FIELD, line.number, key)
         elif key in sms4dc_keys.INSTEAD_OF and not (key == "t_plan" and self._is_part_b):
             right = sms4dc_keys.INSTEAD_OF[key]

@@ -8,15 +8,16 @@ from typing import Any
 
 from intake.notices import keys as k
 from intake.notices import values as v
-from intake.notices.model import KEY_OF, PLAIN_FIELDS, Characteristics
+from intake.notices.model import KEY_OF, LATER_FIELDS, PLAIN_FIELDS, Characteristics
 from intake.notices.parse.scanner import AZIMUTH_KEYS
 
 LINE_END = "\r\n"
 _JSON_NAMES = {"ANT_HGT": "eff_hgt", "ANT_DIAGR_H": "attn_h", "ANT_DIAGR_V": "attn_v"}
 _STORED_KEYS = (
-    *(f"t_{name}" for name in PLAIN_FIELDS),
+    *(f"t_{name}" for name in PLAIN_FIELDS if name not in LATER_FIELDS),
     *(kind.frequency_key() for kind in k.NOTICE_TYPES.values()),
     *("t_geo_coords", "t_remarks", "COORDINATION", *_JSON_NAMES),
+    *(KEY_OF[name] for name in LATER_FIELDS),
 )
 # Each name in JSON and CSV, with its key.
 JSON_KEYS = {_JSON_NAMES.get(key, key.lower().removeprefix("t_")): key for key in _STORED_KEYS}

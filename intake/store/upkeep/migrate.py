@@ -18,8 +18,8 @@ from intake.store.db.failures import reason
 from intake.store.db.sqlite import is_open_elsewhere
 from intake.store.upkeep import other_users
 
-# The newest migration. Knowing it here spares every command the import of Alembic.
-REVISION = "0006"
+# The newest migration. Its file's name tells it, which spares every command the import of Alembic.
+REVISION = max(path.name[:4] for path in resources.shipped("migrations").glob("versions/[0-9]*.py"))
 
 log = logging.getLogger(__name__)
 
