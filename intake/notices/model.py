@@ -52,7 +52,7 @@ class Characteristics(NamedTuple):
     """One version of an assignment. Each field is a column of `versions`, with a text's greatest length.
 
     A field `x` is filled from the key t_x, unless COMPOSED says otherwise. Add a new field last, with the
-    default None, because the order of the arguments is promised. docs/contributing.md has the other two steps.
+    default None, because the order of the arguments is promised. docs/contributing.md has the other steps.
     """
 
     ctry: Annotated[str, 3]

@@ -1,7 +1,7 @@
 """An assignment in memory, with the changes that are waiting to be saved."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from intake.language import Phrase
 from intake.notices import keys
@@ -23,6 +23,25 @@ RECORDING = (IMPORTED, RECORDED, EventKind.PARTB)  # the kinds that make a versi
 
 Place = tuple[int, int, int]  # frequency, latitude, longitude
 Name = str | Place  # what a notice can call an assignment: a serial, or a frequency and site
+
+
+V = TypeVar("V")  # a version, or its revision
+
+
+def live_after(
+    kind: EventKind, version: V, *, is_new: bool, recorded: V | None, pending: V | None
+) -> tuple[V | None, V | None]:
+    """Returns the recorded and the pending version after a step that makes, or deals with, `version`.
+
+    Making a step and replaying the history both come here, so the two cannot disagree.
+    """
+    if kind == EventKind.SUPPRESS:
+        return None, None
+    if kind in RECORDING:
+        return version, None
+    if kind in (WITHDRAWN, RETURNED):
+        return recorded, None
+    return recorded, version if is_new else pending
 
 
 class Version(NamedTuple):
@@ -111,7 +130,15 @@ class Assignment:
         part: Part | None = None,
         note: str | None = None,
     ) -> None:
+        """Makes a step: it sets the live versions, and notes the event."""
         self.revision += 1
+        self.recorded, self.pending = live_after(
+            kind,
+            version,
+            is_new=version.revision == self.revision,
+            recorded=self.recorded,
+            pending=self.pending,
+        )
         self.new_events.append(
             Event(
                 revision=self.revision,

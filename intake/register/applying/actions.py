@@ -94,8 +94,7 @@ class Actions:
                 raise FindingError(m.NUMBER_TAKEN(number=number), key="t_assgn_id")
             taken.add(new.number)
             new.revision = (freed or {}).get(new.number, 0)
-        new.recorded = new.draft(content)
-        new.log(IMPORTED, new.recorded, notice)
+        new.log(IMPORTED, new.draft(content), notice)
         self.ledger.touch(new)
 
     def modify(self, notice: Notice) -> Assignment:
@@ -105,14 +104,13 @@ class Actions:
         target = self._target(notice)
         last = target.oldest
         notice.station, notice.effect = last.content.stn_name, m.SUPPRESSED
-        target.recorded = target.pending = None
         target.log(EventKind.SUPPRESS, last, notice, PART_SUPPRESSIONS, _remarks(notice))
         return target
 
     def withdraw(self, notice: Notice) -> Assignment:
         target = self._target(notice)
         pending = _pending(notice, target)
-        notice.effect, target.pending = m.PENDING_WITHDRAWN if target.recorded else m.ALL_WITHDRAWN, None
+        notice.effect = m.PENDING_WITHDRAWN if target.recorded else m.ALL_WITHDRAWN
         target.log(WITHDRAWN, target.recorded or pending, notice, PART_SUPPRESSIONS, _remarks(notice))
         return target
 
@@ -142,8 +140,12 @@ class Actions:
             self.order.late_file.check_target(rival)
         pending, symbols = _pending(notice, target), notice.values["COORDINATION"]
         if symbols != pending.content.coordination:
-            target.pending = _with_coordination(notice, target, pending)
-            target.log(EventKind.COORDINATION, target.pending, notice, note=_remarks(notice))
+            target.log(
+                EventKind.COORDINATION,
+                _with_coordination(notice, target, pending),
+                notice,
+                note=_remarks(notice),
+            )
             notice.effect = m.COORDINATED
         return target
 
@@ -166,8 +168,9 @@ class Actions:
         pending = _pending(notice, target)
         if not pending.publication:
             raise FindingError(m.NOT_IN_PART_A(assignment=target.describe()), key="t_action")
-        target.recorded, target.pending = _with_coordination(notice, target, pending), None
-        target.log(EventKind.PARTB, target.recorded, notice, PART_B, _remarks(notice))
+        target.log(
+            EventKind.PARTB, _with_coordination(notice, target, pending), notice, PART_B, _remarks(notice)
+        )
         notice.effect = m.RECORDED_IN_PLAN
         return target
 
@@ -210,8 +213,7 @@ class Actions:
         self.order.late_file.check_name(new.plan, new.serial)
         self.order.late_file.check_name(new.plan, content.place)
         self._check_free(notice, new, new.serial, content)
-        new.pending = new.draft(content)
-        new.log(EventKind(notice.action), new.pending, notice, new.pending_part)
+        new.log(EventKind(notice.action), new.draft(content), notice, new.pending_part)
         notice.effect = m.ADDED
         return new
 
@@ -228,17 +230,18 @@ class Actions:
             target.serial = serial
         if same:  # only the serial is new, which is no reason for a new Part A
             notice.effect = m.RENAMED
-            notice.changes += _replace_remarks(target, content)
-            target.log(EventKind.ADMINID, target.newest, notice, note=_remarks(notice))
+            target.log(
+                EventKind.ADMINID, _with_remarks(notice, target, content), notice, note=_remarks(notice)
+            )
         elif target.recorded and target.recorded.content.says_the_same(content):
-            notice.effect, target.pending = m.WITHDRAWN, None
+            notice.effect = m.WITHDRAWN
             notice.report(m.PROPOSAL_WITHDRAWN, "t_action")
             target.log(WITHDRAWN, target.recorded, notice, PART_SUPPRESSIONS, _remarks(notice))
         else:
             if target.pending:
                 _note_dropped(notice, before.coordination, content.coordination)
-            notice.effect, target.pending = m.MODIFIED, target.draft(content)
-            target.log(EventKind(notice.action), target.pending, notice, target.pending_part)
+            notice.effect = m.MODIFIED
+            target.log(EventKind(notice.action), target.draft(content), notice, target.pending_part)
         return target
 
     def _check_free(
@@ -280,20 +283,20 @@ _BY_ACTION: dict[Action, Callable[[Actions, Notice], Assignment]] = {
 def _take_remarks(notice: Notice, target: Assignment, content: Characteristics) -> Assignment:
     """The notice says what the newest version says. New remarks are kept, and cost no new Part A."""
     if content.remarks not in ((), target.newest.content.remarks):
-        notice.changes = _replace_remarks(target, content)
-        target.log(REMARKED, target.newest, notice, note=None if target.pending else _remarks(notice))
+        note = None if target.pending else _remarks(notice)
+        target.log(REMARKED, _with_remarks(notice, target, content), notice, note=note)
         notice.effect = m.REMARKS_KEPT
         notice.report(m.ONLY_REMARKS, "t_remarks")
     return target
 
 
-def _replace_remarks(target: Assignment, content: Characteristics) -> tuple[Phrase, ...]:
-    """Replaces the remarks of the pending version. Returns the change, if there is one."""
+def _with_remarks(notice: Notice, target: Assignment, content: Characteristics) -> Version:
+    """Returns the newest version, or a copy of the pending one with the notice's new remarks."""
     pending = target.pending
     if not pending or content.remarks in ((), pending.content.remarks):
-        return ()
-    target.pending = target.draft(content, copy_of=pending)
-    return differences(pending.content, content, target.notice_type)
+        return target.newest
+    notice.changes += differences(pending.content, content, target.notice_type)
+    return target.draft(content, copy_of=pending)
 
 
 def _pending(notice: Notice, target: Assignment) -> Version:

@@ -69,9 +69,7 @@ def decide_all(
     decisions = to_decide(connection, chosen)
     for decision in decisions:
         one, version = decision.assignment, decision.version
-        one.pending = None
         if record:
-            one.recorded = version
             one.log(RECORDED, version, part=None if one.plan == ARTICLE_12 else PART_B, note=reason)
         else:
             one.log(RETURNED, version, part=PART_SUPPRESSIONS, note=reason)

@@ -106,16 +106,15 @@ def _public(stages: list[Stage], plan: str) -> _Public:
         was_published = was_published or bool(event.publication)
         if event.kind == IMPORTED and was_published and public != _Public():
             continue  # A second import does not tell the reader that what we published has ended.
-        if event.publication and after_an_undo:
-            public = _Public(
-                recorded=stage.recorded, proposal=_origin(stages, stage.pending) if stage.pending else None
-            )
-        elif event.kind == IMPORTED or (event.publication and event.part == PART_B):
-            public = _Public(recorded=event.version)
-        elif event.publication and event.part == PART_SUPPRESSIONS:
-            public = _Public() if event.kind == EventKind.SUPPRESS else public._replace(proposal=None)
+        if event.kind == IMPORTED:
+            public = _Public(recorded=stage.recorded)
         elif event.publication:
-            public = public._replace(proposal=event)
+            # Part A, a withdrawal and a return say nothing about the recorded version.
+            tells_all = after_an_undo or event.part == PART_B or event.kind == EventKind.SUPPRESS
+            public = _Public(
+                recorded=stage.recorded if tells_all else public.recorded,
+                proposal=_origin(stages, stage.pending) if stage.pending else None,
+            )
         elif (
             plan == ARTICLE_12
             and event.kind == RECORDED

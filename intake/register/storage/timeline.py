@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, and_, select
 
-from intake.register.assignment import RECORDING, RETURNED, UNDONE, WITHDRAWN, Name, Place
+from intake.register.assignment import UNDONE, Name, Place, live_after
 from intake.store.db.bulk import among
 from intake.store.db.columns import columns_of
-from intake.store.rows import EventKind, StoredEvent
+from intake.store.rows import StoredEvent
 from intake.store.tables import events, submissions, versions
 
 _EVENTS = (
@@ -61,7 +61,14 @@ def _replay(listed: list[StoredEvent]) -> Iterator[Stage]:
     for event in listed:
         places[event.version] = event.frequency, event.latitude, event.longitude
         undoes = steps.pop().event.revision if event.kind == UNDONE else None
-        recorded, pending = _versions_after(event, steps[-1] if steps else None)
+        recorded, pending = (steps[-1].recorded, steps[-1].pending) if steps else (None, None)
+        recorded, pending = live_after(
+            event.kind,
+            event.version,
+            is_new=event.version == event.revision,
+            recorded=recorded,
+            pending=pending,
+        )
         live = [places[revision] for revision in (recorded, pending) if revision]
         after = frozenset[Name]([*live, event.serial] if live and event.serial else live)
         stage = Stage(
@@ -76,16 +83,3 @@ def _replay(listed: list[StoredEvent]) -> Iterator[Stage]:
             steps.append(stage)
         yield stage
         before = after
-
-
-def _versions_after(event: StoredEvent, previous: Stage | None) -> tuple[int | None, int | None]:
-    """Returns the recorded and the pending revision. `previous` is the last step that still stands."""
-    recorded, pending = (previous.recorded, previous.pending) if previous else (None, None)
-    if event.kind == EventKind.SUPPRESS:
-        return None, None
-    if event.kind in RECORDING:
-        return event.version, None
-    if event.kind in (WITHDRAWN, RETURNED):
-        return recorded, None
-    made_a_version = event.version == event.revision
-    return recorded, event.version if made_a_version else pending
