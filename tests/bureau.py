@@ -14,7 +14,7 @@ from intake.cli.runner import ROLES, Service
 from intake.operations.actions import OperatorActions
 from intake.pipeline.worker import Worker
 from intake.register import search
-from intake.register.decisions import importing
+from intake.register.decisions import importing, numbered
 from intake.register.storage import loading
 from intake.runtime.installation import Installation
 from intake.settings import Settings
@@ -163,6 +163,10 @@ class Bureau(Clients):
         with self.database.reading() as connection:
             one = search.get(connection, number)
             return [step.to_json(one.notice_type) for step in search.history(connection, one)]
+
+    def decisions(self):
+        with self.database.reading() as connection:
+            return numbered.listing(connection)[::-1]
 
     def queue(self):
         with self.database.reading() as connection:

@@ -2,7 +2,9 @@
 
 from sqlalchemy import Connection
 
-from intake.register.decisions.examination import Decision, decide_all
+from intake.register.decisions.examination import Examined, decide_all
+
+Decision = Examined
 
 
 def decide(
@@ -13,7 +15,7 @@ def decide(
     *,
     record: bool,
     seen: int | None = None,
-) -> Decision:
+) -> Examined:
     """`seen` is the revision that the operator examined. If a notice has come since, nothing is done."""
     (decision,) = decide_all(connection, actor, {assgn_id: seen}, reason, record=record)
     return decision

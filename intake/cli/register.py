@@ -18,8 +18,8 @@ from intake.notices.keys import PLANS
 from intake.notices.values import show_frequency
 from intake.register import search
 from intake.register.assignment import ARTICLE_12, Assignment, plan_name
-from intake.register.decisions import importing, imports
-from intake.register.decisions.examination import Decision
+from intake.register.decisions import importing, imports, numbered
+from intake.register.decisions.examination import Examined
 from intake.register.decisions.undo import Reversal, Selection
 from intake.register.storage import loading
 from intake.text import visible
@@ -95,6 +95,16 @@ def list_imports(as_json: bool) -> None:
     with context.reading() as connection:
         records = [one._asdict() for one in imports.listing(connection)]
     output.print_records(records, imports.Import._fields, as_json, "No import yet.")
+
+
+@register.command()
+@output.json_option
+def decisions(as_json: bool) -> None:
+    """List the imports, recordings, returns and undos, oldest first, each with its number."""
+    with context.reading() as connection:
+        records = [one._asdict() for one in reversed(numbered.listing(connection))]
+    shown = ["number", "kind", "at", "actor", "adm", "assignments", "first", "undone", "detail"]
+    output.print_records(records, shown, as_json, "No decision yet.")
 
 
 @register.command()
@@ -176,7 +186,7 @@ def history(number: str, as_json: bool) -> None:
     with context.reading() as connection:
         one = search.get(connection, number)
         records = [step.to_json(one.notice_type) for step in search.history(connection, one)]
-    shown = ["at", "event", "receipt", "notice", "by", "publication", "changes", "note"]
+    shown = ["at", "event", "receipt", "notice", "by", "decision", "publication", "changes", "note"]
     output.print_records(records, shown, as_json, "")
 
 
@@ -190,11 +200,12 @@ def _decide(numbers: tuple[str, ...], receipt: str | None, reason: str | None, *
             decided = actions.decide_all(dict.fromkeys(numbers), reason, record=record)
         _print_decisions(decided.decisions)
         click.echo(decided.summary())
-        named = f"--receipt {receipt}" if receipt else " ".join(numbers)
-        click.echo(f"To see what undoing would take back: intake register undo {named} --dry-run")
+        click.echo(
+            f"To see what undoing would take back: intake register undo --decision {decided.number} --dry-run"
+        )
 
 
-def _print_decisions(decisions: list[Decision]) -> None:
+def _print_decisions(decisions: list[Examined]) -> None:
     """Those that have not been in Part A come first."""
     ordered = sorted(decisions, key=lambda one: not one.lacks_part_a)
     rows = (
@@ -247,18 +258,24 @@ def return_(numbers: tuple[str, ...], reason: str, receipt: str | None = None) -
 @click.option(
     "--import", "import_number", type=int, metavar="N", help="A whole import: see `register imports`."
 )
+@click.option("--decision", type=int, metavar="N", help="Exactly one act: see `register decisions`.")
 @click.option("--reason", default="", help="Mailed to the administration. Only a dry run needs none.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
 def undo(
-    numbers: tuple[str, ...], receipt: str | None, import_number: int | None, reason: str, dry_run: bool
+    numbers: tuple[str, ...],
+    receipt: str | None,
+    import_number: int | None,
+    reason: str,
+    dry_run: bool,
+    decision: int | None = None,
 ) -> None:
     """Take back the latest step of each assignment: a notice, a recording, a return or an import.
 
     Run it again to take back the step before. History keeps both the step and its undoing.
     """
-    if [bool(numbers), bool(receipt), import_number is not None].count(True) != 1:
-        raise click.UsageError("Give Bureau numbers, or --receipt, or --import.")
-    selection = Selection(numbers=numbers, receipt=receipt, import_number=import_number)
+    if [bool(numbers), bool(receipt), import_number is not None, decision is not None].count(True) != 1:
+        raise click.UsageError("Give Bureau numbers, or --receipt, or --import, or --decision.")
+    selection = Selection(numbers=numbers, receipt=receipt, import_number=import_number, decision=decision)
     with context.actions_with_mail() as actions:
         if dry_run:
             undoing = actions.preview_undo(selection)

@@ -153,11 +153,11 @@ class OperatorActions:
             audit.note(connection, self.actor, action, submission.receipt, f"pending versions: {len(chosen)}")
         return decided
 
-    def preview_decision(self, chosen: Mapping[str, int | None]) -> list[examination.Decision]:
+    def preview_decision(self, chosen: Mapping[str, int | None]) -> list[examination.Examined]:
         with self.database.reading() as connection:
             return examination.to_decide(connection, chosen)
 
-    def preview_receipt(self, receipt: str, seen: str | None = None) -> list[examination.Decision]:
+    def preview_receipt(self, receipt: str, seen: str | None = None) -> list[examination.Examined]:
         with self.database.reading() as connection:
             submission = queue.get_unless_queued(connection, receipt)
             return examination.to_decide(connection, _pending_of(connection, submission, seen))
@@ -187,10 +187,9 @@ class OperatorActions:
         if not (cleaned := _clean_reason(reason)):
             raise IntakeError("undoing needs a reason, which the administration will read")
         with self.database.writing() as connection:
-            undoing = Undoing(connection, selection, lock=True)
+            undoing = Undoing(connection, selection, actor=self.actor, reason=cleaned)
             if seen is not None and seen != undoing.fingerprint:
                 raise IntakeError("the register has changed since the preview: look at it again")
-            undoing.save(self.actor, cleaned)
             subjects = (
                 [one.assignment.assgn_id or "" for one in undoing.reversals]
                 if selection.numbers

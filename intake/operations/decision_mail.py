@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from intake import clock
-from intake.register.decisions.examination import Decision
+from intake.register.decisions.examination import Examined
 from intake.register.decisions.undo import Reversal
 from intake.register.publishing.issue import Draft, Entry
 from intake.register.resending.record import last_day
@@ -18,9 +18,13 @@ from intake.store.rows import present
 
 
 class Decided(NamedTuple):
-    decisions: list[Decision]
+    decisions: list[Examined]
     told: dict[str, str | None]  # the address, by administration
     recorded: bool
+
+    @property
+    def number(self) -> int:
+        return present(self.decisions[0].decision)
 
     @property
     def numbers(self) -> list[str]:
@@ -36,7 +40,7 @@ class Decided(NamedTuple):
                 if count == 1
                 else f" Not in Part A so far: {unpublished:,} of them."
             )
-        return f"{said} {who_is_told(self.told)}"
+        return f"{said} This is decision {self.number}. {who_is_told(self.told)}"
 
 
 class Undone(NamedTuple):
@@ -57,7 +61,7 @@ class Undone(NamedTuple):
 def announce(
     connection: Connection,
     composer: Composer,
-    decisions: Sequence[Decision],
+    decisions: Sequence[Examined],
     reason: str | None,
     *,
     record: bool,

@@ -59,6 +59,7 @@ class Event(NamedTuple):
     note: str | None
     part: Part | None
     notice: Notice | None
+    undoes: int | None = None
 
 
 @dataclass(slots=True, eq=False)

@@ -160,6 +160,7 @@ class Step(NamedTuple):
             "receipt": event.receipt,
             "notice": event.notice,
             "by": event.actor,
+            "decision": event.decision,
             "publication": event.publication,
             "changes": [phrase.say() for phrase in self.changes],
             "note": event.note,

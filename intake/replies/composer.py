@@ -11,7 +11,7 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.notices.write import rejected_file
-from intake.register.decisions.examination import Decision
+from intake.register.decisions.examination import Examined
 from intake.register.resending.record import last_day
 from intake.replies import excerpt, mail
 from intake.replies.links import Link, links_for, subject_with_code
@@ -83,7 +83,7 @@ class Composer:
         return self._note(kind, language, text, self._headers(kind, receipt, language, in_reply_to))
 
     def decisions(
-        self, kind: str, language: str, receipt: str | None, decisions: list[Decision], **values: Any
+        self, kind: str, language: str, receipt: str | None, decisions: list[Examined], **values: Any
     ) -> Reply:
         """`kind` is recorded or returned."""
         if len(decisions) == 1:

@@ -165,6 +165,15 @@ class EventKind(StrEnum):
     UNDO = "UNDO"  # takes back the latest step that still stands
 
 
+class DecisionKind(StrEnum):
+    """What an operator can do to the register."""
+
+    IMPORT = "import"
+    RECORD = "record"
+    RETURN = "return"
+    UNDO = "undo"
+
+
 class Part(StrEnum):
     """Of a publication, in its order."""
 
@@ -197,3 +206,7 @@ class StoredEvent(NamedTuple):
     # Of its submission, unless an operator caused it.
     receipt: str | None
     received_at: datetime | None
+    # If an operator caused it.
+    decision: int | None = None
+    last_publication: int | None = None  # when that decision was made
+    undoes: int | None = None  # for an UNDO, the revision of the step that it takes back

@@ -24,7 +24,7 @@ from sqlalchemy import (
 
 from intake.notices.model import Characteristics
 from intake.store.db.columns import Moment, Word, column_for
-from intake.store.rows import Channel, EventKind, Kept, MailState, Part, Proof, State
+from intake.store.rows import Channel, DecisionKind, EventKind, Kept, MailState, Part, Proof, State
 
 Record = Row[*tuple[Any, ...]]  # of a query with columns of its own choosing
 
@@ -267,6 +267,22 @@ publications = Table(
     _needed("csv", LargeBinary),
 )
 
+# Each act of an operator on the register. Its events carry its number.
+decisions = Table(
+    "decisions",
+    metadata,
+    _key("number", Integer),
+    _needed("kind", Word(DecisionKind)),
+    _needed("at", Moment),
+    _needed("actor", Text),
+    Column("adm", String(3)),  # null if it is about several
+    Column("detail", Text),  # the reason, or the imported file
+    # What had come in and gone out by then, or 0. Machines' clocks may differ, so times cannot tell.
+    _needed("last_submission", Integer),
+    _needed("last_publication", Integer),
+    Index("decisions_by_kind", "kind", "adm"),
+)
+
 events = Table(
     "events",
     metadata,
@@ -284,7 +300,10 @@ events = Table(
     Column("position", Integer),
     Column("actor", Text),
     Column("publication", ForeignKey("publications.number")),
+    Column("decision", ForeignKey("decisions.number")),
+    Column("undoes", Integer),
     Index("events_by_submission", "submission_id"),
+    Index("events_by_decision", "decision", **_only_where(column("decision").is_not(None))),
     Index(
         "events_to_publish",
         "part",

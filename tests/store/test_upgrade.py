@@ -46,6 +46,7 @@ from benchmarks.rig.network import until
 from intake import clock, resources
 from intake.cli.runner import Service
 from intake.notices.model import LATER_FIELDS
+from intake.register.decisions.undo import Selection
 from intake.settings import Settings
 from intake.store import queue
 from intake.store.db.database import Database, database_url
@@ -196,3 +197,35 @@ def test_return_of_schema_0006_still_lets_its_file_be_sent_again(upgraded_0006):
     report = upgraded_0006.submit(file(*first), received=RETURNED_ON + timedelta(days=1))
     assert report["status"] != "duplicate"
     assert codes(report)[-1] == "no-change"
+
+
+def test_decisions_of_schema_0006_are_numbered(upgraded_0006):
+    assert [(one.kind, one.adm, one.assignments, one.undone) for one in upgraded_0006.decisions()] == [
+        ("import", "SUI", 3, False),
+        ("import", "SUI", 1, False),
+        ("import", "F", 1, False),
+        ("return", "SUI", 1, False),
+        ("record", "SUI", 1, False),
+        ("return", "SUI", 1, True),
+        ("undo", "SUI", 1, False),
+        ("undo", "SUI", 2, False),
+        ("import", "F", 1, True),
+        ("undo", "F", 1, False),
+        ("undo", None, 2, False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("selection", "number"), [(Selection(import_number=2), "084000004"), (Selection(decision=5), "084000002")]
+)
+def test_decision_of_schema_0006_can_be_undone(upgraded_0006, selection, number):
+    undone = upgraded_0006.operator.undo(selection, "A mistake")
+    assert [one.assignment.assgn_id for one in undone.reversals] == [number]
+
+
+def test_decisions_of_the_first_schema_are_numbered(upgraded):
+    assert [(one.kind, one.assignments) for one in upgraded.decisions()] == [
+        ("import", 5),
+        ("record", 1),
+        ("return", 1),
+    ]

@@ -18,19 +18,24 @@ from intake.register.assignment import (
     Version,
     show_bureau_number,
 )
+from intake.register.decisions import numbered
 from intake.register.resending import returns
 from intake.register.storage import loading, saving
 from intake.store import tables
 from intake.store.db.bulk import among
+from intake.store.rows import DecisionKind
 from intake.store.tables import Record, assignments, events, submissions
 
 
-class Decision(NamedTuple):
+class Examined(NamedTuple):
+    """A pending version that is recorded or returned."""
+
     assignment: Assignment
     version: Version
     receipt: str  # of the file that notified it
     submission_id: int
     reply_to: str | None
+    decision: int | None = None  # once it is made
 
     @property
     def lacks_part_a(self) -> bool:
@@ -38,7 +43,7 @@ class Decision(NamedTuple):
         return self.assignment.plan != ARTICLE_12 and not self.version.publication
 
 
-def to_decide(connection: Connection, chosen: Mapping[str, int | None]) -> list[Decision]:
+def to_decide(connection: Connection, chosen: Mapping[str, int | None]) -> list[Examined]:
     """Returns the pending versions that are meant, and changes nothing.
 
     `chosen` has Bureau numbers, each with the revision that was examined, if it is known.
@@ -48,7 +53,7 @@ def to_decide(connection: Connection, chosen: Mapping[str, int | None]) -> list[
     versions = {number: _examined(found.get(number), number, revision) for number, revision in seen.items()}
     origins = _origins(connection, versions)
     return [
-        Decision(
+        Examined(
             assignment=found[number],
             version=version,
             receipt=origins[number].receipt,
@@ -61,22 +66,25 @@ def to_decide(connection: Connection, chosen: Mapping[str, int | None]) -> list[
 
 def decide_all(
     connection: Connection, actor: str, chosen: Mapping[str, int | None], reason: str | None, *, record: bool
-) -> list[Decision]:
+) -> list[Examined]:
     """Records or returns all the chosen versions, or none."""
     wanted = among(connection, [assignments.c.number], [(search.number_of(assgn_id),) for assgn_id in chosen])
-    for adm in sorted(connection.scalars(select(assignments.c.adm).where(wanted).distinct())):
-        saving.lock_administration(connection, adm)
-    decisions = to_decide(connection, chosen)
-    for decision in decisions:
-        one, version = decision.assignment, decision.version
+    adms = connection.scalars(select(assignments.c.adm).where(wanted).distinct()).all()
+    kind = DecisionKind.RECORD if record else DecisionKind.RETURN
+    cause = numbered.begin(connection, kind, actor=actor, adms=adms, detail=reason)
+    examined = [one._replace(decision=cause.decision) for one in to_decide(connection, chosen)]
+    for one in examined:
+        assignment = one.assignment
         if record:
-            one.log(RECORDED, version, part=None if one.plan == ARTICLE_12 else PART_B, note=reason)
+            assignment.log(
+                RECORDED, one.version, part=None if assignment.plan == ARTICLE_12 else PART_B, note=reason
+            )
         else:
-            one.log(RETURNED, version, part=PART_SUPPRESSIONS, note=reason)
-    saving.save(connection, [decision.assignment for decision in decisions], saving.Cause(actor=actor))
+            assignment.log(RETURNED, one.version, part=PART_SUPPRESSIONS, note=reason)
+    saving.save(connection, [one.assignment for one in examined], cause)
     if not record:
-        returns.reopen(connection, {decision.assignment: decision.version for decision in decisions})
-    return decisions
+        returns.reopen(connection, {one.assignment: one.version for one in examined})
+    return examined
 
 
 def _examined(one: Assignment | None, number: int, seen: int | None) -> Version:

@@ -14,15 +14,16 @@ from intake.notices.model import Notice
 from intake.notices.reader import FileReader, Policy
 from intake.notices.report import Report
 from intake.register.applying.actions import Actions
-from intake.register.decisions import imports
+from intake.register.decisions import imports, numbered
 from intake.register.matching import identifiers
 from intake.register.storage import loading, saving
 from intake.register.storage.ledger import Ledger
 from intake.store import audit
-from intake.store.db import locks
 from intake.store.db.bulk import among
 from intake.store.db.database import Database
+from intake.store.rows import DecisionKind
 from intake.store.tables import assignments
+from intake.text import visible
 
 _SPOOLED_IN_MEMORY = 1024 * 1024
 
@@ -58,7 +59,8 @@ def import_file(
             return Imported(report, read, 0)
         batches = _spooled(spool, lambda done: progress(100 * done // read))
         with database.writing() as connection:
-            added, refused = _load_all(connection, report.adm, batches, actor=actor, highest=highest)
+            cause = numbered.begin(connection, DecisionKind.IMPORT, actor=actor, adms=[report.adm])
+            added, refused = _load_all(connection, report.adm, batches, cause=cause, highest=highest)
             if refused:
                 connection.rollback()
                 report.notices = refused
@@ -66,7 +68,9 @@ def import_file(
             if dry_run:
                 connection.rollback()
                 return Imported(report, read, added)
-            audit.note(connection, actor, imports.ACTION, report.adm, f"{name}: {added} assignments")
+            detail = visible(f"{name}: {added} assignments", 2000)
+            numbered.describe(connection, cause, detail)
+            audit.note(connection, actor, "import", report.adm, detail)
             return Imported(report, read, added, number=len(imports.listing(connection)))
 
 
@@ -102,17 +106,15 @@ def _check(notices: Iterable[Notice], report: Report) -> tuple[int, int]:
 
 
 def _load_all(
-    connection: Connection, adm: str, batches: Iterator[list[Notice]], *, actor: str, highest: int
+    connection: Connection, adm: str, batches: Iterator[list[Notice]], *, cause: saving.Cause, highest: int
 ) -> tuple[int, list[Notice]]:
     """Returns how many assignments it has added, and the notices that it has refused."""
-    saving.lock_administration(connection, adm)
-    locks.hold(connection, "numbers")
     added = 0
     refused: list[Notice] = []
     while len(refused) < limits.ERRORS_PER_FILE and (batch := next(batches, None)):
         ledger = Ledger(connection, adm)
         refused += _load(ledger, batch)
-        ledger.save(saving.Cause(actor=actor), numbers_above=highest)
+        ledger.save(cause, numbers_above=highest)
         added += len(ledger.changed)
     return added, refused
 

@@ -1,60 +1,41 @@
 """The imports that have been made, and the Bureau numbers that undoing one has freed."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from intake import clock
 from intake.errors import NotFoundError
 from intake.register.assignment import IMPORTED
+from intake.register.decisions import numbered
 from intake.register.storage import loading, timeline
 from intake.store.db.bulk import among
-from intake.store.tables import Record, accepted_notices, audit, events, versions
-
-ACTION = "import"  # in the operators' log, which is the only list of imports
+from intake.store.tables import accepted_notices, decisions
 
 
 class Import(NamedTuple):
     number: int  # the first import is 1
-    at: datetime  # when it ended
+    at: datetime
     actor: str
     adm: str
     detail: str | None
+    decision: int
 
 
 def listing(connection: Connection) -> list[Import]:
-    rows = connection.execute(select(audit).where(audit.c.action == ACTION).order_by(audit.c.id))
+    query = select(decisions).where(numbered.IMPORTS).order_by(decisions.c.number)
     return [
-        Import(number=number, at=row.at, actor=row.actor, adm=row.subject, detail=row.detail)
-        for number, row in enumerate(rows, 1)
+        Import(number=number, at=row.at, actor=row.actor, adm=row.adm, detail=row.detail, decision=row.number)
+        for number, row in enumerate(connection.execute(query), 1)
     ]
 
 
-def events_of(connection: Connection, number: int) -> Sequence[Record]:
-    """Returns the Bureau number and the revision of each assignment that this import loaded."""
+def get(connection: Connection, number: int) -> Import:
     made = listing(connection)
     if not 0 < number <= len(made):
         raise NotFoundError(f"there is no import {number}: see `intake register imports`")
-    wanted = made[number - 1]
-    # One administration's imports take turns, so this one began after the one before it had ended.
-    start = max((one.at for one in made[: number - 1] if one.adm == wanted.adm), default=clock.LONG_AGO)
-    query = (
-        select(events.c.number, events.c.revision)
-        .join_from(
-            events,
-            versions,
-            (versions.c.number == events.c.number) & (versions.c.revision == events.c.version),
-        )
-        .where(
-            events.c.kind == IMPORTED,
-            versions.c.adm == wanted.adm,
-            events.c.at > start,
-            events.c.at <= wanted.at,
-        )
-    )
-    return connection.execute(query).all()
+    return made[number - 1]
 
 
 def freed(connection: Connection, numbers: Collection[int], adm: str) -> dict[int, int]:

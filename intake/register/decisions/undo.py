@@ -4,7 +4,8 @@
 |--------------------|----------------------------------------------------------------------------------|
 | A Bureau number    | Its latest step that still stands: a notice, a recording, a return or an import. |
 | A receipt          | The decisions on its versions. If none stands, its notices.                      |
-| An import          | Each assignment that it loaded.                                                  |
+| A decision         | Each step of that import, recording or return that still stands.                 |
+| An import          | The decision that it was.                                                        |
 
 It is all or nothing. It is refused if a later step is in the way, or if another assignment has taken a serial
 or place that would come back.
@@ -31,13 +32,13 @@ from intake.register.assignment import (
     show_bureau_number,
 )
 from intake.register.changes import change, describe_step, differences
-from intake.register.decisions import imports
-from intake.register.storage import loading, saving, timeline
+from intake.register.decisions import imports, numbered
+from intake.register.storage import loading, timeline
 from intake.register.storage.ledger import Ledger
 from intake.register.storage.timeline import Stage
 from intake.store import queue
 from intake.store.db.bulk import among
-from intake.store.rows import StoredEvent
+from intake.store.rows import DecisionKind, StoredEvent
 from intake.store.tables import accepted_notices, assignments, events
 
 _OBSTACLES_NAMED = 5
@@ -49,8 +50,11 @@ class Selection(NamedTuple):
     numbers: tuple[str, ...] = ()
     receipt: str | None = None
     import_number: int | None = None
+    decision: int | None = None
 
     def __str__(self) -> str:
+        if self.decision is not None:
+            return f"decision {self.decision}"
         return self.receipt or ", ".join(self.numbers) or f"import {self.import_number}"
 
 
@@ -70,23 +74,35 @@ class Reversal(NamedTuple):
 
 
 class Undoing:
-    """Works out in memory what would change. Nothing is written until `save`."""
+    """Works out what would change. With an `actor` it also saves that, and a refusal must be rolled back."""
 
-    def __init__(self, connection: Connection, selection: Selection, *, lock: bool = False) -> None:
-        imported = _imported_steps(connection, selection)
-        numbers = {number for number, _ in imported} or _numbers_of(connection, selection)
-        by_adm = _by_administration(connection, numbers)
-        for adm in sorted(by_adm) if lock else ():
-            saving.lock_administration(connection, adm)
-        past = timeline.load(connection, numbers)
-        chosen = _chosen_steps(selection, past, imported)
-        _refuse_if_any(list(_later_steps(past, chosen)))
-        self.caution = _caution(_later_receipts(connection, past, chosen))
-        self._ledgers = [Ledger(connection, adm) for adm in by_adm]
+    def __init__(
+        self,
+        connection: Connection,
+        selection: Selection,
+        *,
+        actor: str | None = None,
+        reason: str | None = None,
+    ) -> None:
+        self._connection, self._selection, self._reason = connection, selection, reason
+        self._decision = _decision_meant(connection, selection)
+        by_adm = _assignments_meant(connection, selection, self._decision)
+        self._cause = None
+        if actor is not None:
+            self._cause = numbered.begin(
+                connection, DecisionKind.UNDO, actor=actor, adms=by_adm, detail=reason
+            )
+        self._obstacles: list[str] = []
+        self._receipts: set[str] = set()
         self.reversals: list[Reversal] = []
-        for ledger in self._ledgers:
-            own = {number: len(chosen[number]) for number in by_adm[ledger.adm] if number in chosen}
-            self.reversals += _reverse(ledger, past, own)
+        for adm, numbers in by_adm.items():
+            self.reversals += self._take_back(adm, numbers)
+        _refuse_if_any(self._obstacles)
+        if not self.reversals:
+            raise IntakeError(
+                f"{'receipt ' if selection.receipt else ''}{selection} has no step that can be undone"
+            )
+        self.caution = _caution(sorted(self._receipts))
 
     @property
     def fingerprint(self) -> str:
@@ -94,61 +110,74 @@ class Undoing:
         seen = [(one.assignment.number, one.assignment.revision, len(one.steps)) for one in self.reversals]
         return hashlib.sha256(repr(seen).encode()).hexdigest()
 
-    def save(self, actor: str, reason: str) -> None:
-        for ledger in self._ledgers:
-            for one in ledger.changed:
-                one.new_events = [event._replace(note=reason) for event in one.new_events]
-            ledger.save(saving.Cause(actor=actor))
+    def _take_back(self, adm: str, numbers: list[int]) -> list[Reversal]:
+        past = timeline.load(self._connection, numbers)
+        chosen = _chosen_steps(self._selection, self._decision, past)
+        self._obstacles += _later_steps(past, chosen)
+        if self._obstacles:
+            return []
+        self._receipts.update(_later_receipts(self._connection, past, chosen))
+        ledger = Ledger(self._connection, adm)
+        reversals = _reverse(ledger, past, chosen, self._reason)
+        self._obstacles += _clashes(ledger, [one.assignment for one in reversals if one.assignment.live])
+        if self._cause and not self._obstacles:
+            ledger.save(self._cause)
+        return reversals
 
 
 # Which steps are meant
 
 
-def _imported_steps(connection: Connection, selection: Selection) -> set[tuple[int, int]]:
-    """Returns each Bureau number and revision of the import, if one is named. They never change."""
-    if selection.import_number is None:
-        return set()
-    return {(row.number, row.revision) for row in imports.events_of(connection, selection.import_number)}
+def _decision_meant(connection: Connection, selection: Selection) -> numbered.Decision | None:
+    if selection.import_number is not None:
+        return numbered.get(connection, imports.get(connection, selection.import_number).decision)
+    if selection.decision is None:
+        return None
+    if (decision := numbered.get(connection, selection.decision)).kind == DecisionKind.UNDO:
+        raise IntakeError(
+            f"{selection} is an undo, which cannot itself be undone. Make the decision again, or have the "
+            "notice sent with a new t_d_adm_ntc"
+        )
+    return decision
 
 
-def _numbers_of(connection: Connection, selection: Selection) -> set[int]:
-    if selection.receipt:
+def _assignments_meant(
+    connection: Connection, selection: Selection, decision: numbered.Decision | None
+) -> dict[str, list[int]]:
+    """Returns their Bureau numbers, by administration."""
+    named = set(map(search.number_of, selection.numbers))
+    wanted = among(connection, [assignments.c.number], [(number,) for number in named])
+    if decision:
+        wanted = assignments.c.number.in_(select(events.c.number).where(events.c.decision == decision.number))
+    elif selection.receipt:
         submission = queue.get_unless_queued(connection, selection.receipt)
-        return set(connection.scalars(select(events.c.number).where(events.c.submission_id == submission.id)))
-    return set(map(search.number_of, selection.numbers))
-
-
-def _by_administration(connection: Connection, numbers: set[int]) -> dict[str, list[int]]:
-    wanted = among(connection, [assignments.c.number], [(number,) for number in numbers])
+        wanted = assignments.c.number.in_(
+            select(events.c.number).where(events.c.submission_id == submission.id)
+        )
+    query = select(*assignments.c["adm", "number"]).where(wanted).order_by(assignments.c.number)
     found = defaultdict(list)
-    for row in connection.execute(
-        select(*assignments.c["adm", "number"]).where(wanted).order_by(assignments.c.number)
-    ):
+    for row in connection.execute(query):
         found[row.adm].append(row.number)
-    if unknown := numbers.difference(*found.values()):
+    if unknown := named.difference(*found.values()):
         raise NotFoundError(f"there is no assignment {show_bureau_number(min(unknown))}")
     return found
 
 
 def _chosen_steps(
-    selection: Selection, past: dict[int, list[Stage]], imported: set[tuple[int, int]]
+    selection: Selection, decision: numbered.Decision | None, past: dict[int, list[Stage]]
 ) -> dict[int, list[int]]:
     """Returns the revisions to take back, by Bureau number."""
-    standing = [stage.event for stages in past.values() for stage in timeline.standing(stages)]
-    if selection.receipt:
+    standing = [stage.event for stages in past.values() for stage in stages if stage.stands]
+    if decision:
+        steps = [event for event in standing if event.decision == decision.number]
+    elif selection.receipt:
         steps = [event for event in standing if _decides_on(selection.receipt, event, past[event.number])]
         steps = steps or [event for event in standing if event.receipt == selection.receipt]
-        what = f"receipt {selection.receipt}"
-    elif selection.import_number is not None:
-        steps = [event for event in standing if (event.number, event.revision) in imported]
-        what = f"import {selection.import_number}"
     else:
         latest = {event.number: event for event in standing}
-        spent = past.keys() - latest.keys()
-        steps = [] if spent else list(latest.values())
-        what = f"assignment {show_bureau_number(min(spent))}" if spent else "that choice"
-    if not steps:
-        raise IntakeError(f"{what} has no step that can be undone")
+        if spent := past.keys() - latest.keys():
+            raise IntakeError(f"assignment {show_bureau_number(min(spent))} has no step that can be undone")
+        steps = list(latest.values())
     chosen = defaultdict(list)
     for event in steps:
         chosen[event.number].append(event.revision)
@@ -166,7 +195,8 @@ def _later_steps(past: dict[int, list[Stage]], chosen: dict[int, list[int]]) -> 
             stage.event for stage in timeline.standing(past[number]) if stage.event.revision > revisions[0]
         )
         if other := next((event for event in later if event.revision not in revisions), None):
-            yield f"{show_bureau_number(number)} was changed later, by {describe_step(other).say()}"
+            decision = f" (decision {other.decision})" if other.decision else ""
+            yield f"{show_bureau_number(number)} was changed later, by {describe_step(other).say()}{decision}"
 
 
 def _later_receipts(
@@ -210,73 +240,60 @@ def _refuse_if_any(obstacles: list[str]) -> None:
 # What they leave
 
 
-def _reverse(ledger: Ledger, past: dict[int, list[Stage]], counts: dict[int, int]) -> list[Reversal]:
-    """Takes back the last `counts` steps of each assignment, in the ledger."""
-    ledger.fetch(counts)
-    standing = {number: timeline.standing(past[number]) for number in counts}
-    restored = [
-        stages[-counts[number] - 1] for number, stages in standing.items() if len(stages) > counts[number]
-    ]
-    needed = {
-        (stage.event.number, revision)
-        for stage in restored
-        for revision in (stage.recorded, stage.pending)
-        if revision
-    }
-    # An assignment that ends is still described, by the first version that is taken back.
-    needed |= {
-        (number, stages[0].event.version)
-        for number, stages in standing.items()
-        if len(stages) == counts[number]
-    }
+def _reverse(
+    ledger: Ledger, past: dict[int, list[Stage]], chosen: dict[int, list[int]], reason: str | None
+) -> list[Reversal]:
+    """Takes back the chosen steps in the ledger. They are the last that stand."""
+    ledger.fetch(chosen)
+    needed = set()
+    for number, revisions in chosen.items():
+        # An assignment that ends is still described, by the first version that is taken back.
+        stage = timeline.before(past[number], revisions[0]) or past[number][revisions[0] - 1]
+        needed |= {(number, revision) for revision in (stage.recorded, stage.pending) if revision}
     versions = {
-        (number, version.revision): version
-        for number in counts
-        for version in ledger.known[number].live_versions
+        (number, one.revision): one for number in chosen for one in ledger.known[number].live_versions
     }
     versions |= loading.load_versions(ledger.connection, needed - versions.keys())
     reversals = []
-    for number, count in counts.items():
-        reversals.append(_take_back(ledger.known[number], past[number], standing[number], count, versions))
+    for number, revisions in chosen.items():
+        reversals.append(_reverse_one(ledger.known[number], past[number], revisions, versions, reason))
         ledger.touch(ledger.known[number])
-    _refuse_if_any(list(_clashes(ledger, [one.assignment for one in reversals if one.assignment.live])))
     return reversals
 
 
-def _take_back(
+def _reverse_one(
     one: Assignment,
     stages: list[Stage],
-    standing: list[Stage],
-    count: int,
+    revisions: list[int],
     versions: dict[loading.VersionKey, Version],
+    reason: str | None,
 ) -> Reversal:
     state, serial, newest = one.state, one.serial, one.newest if one.live else None
-    steps = [stage.event for stage in reversed(standing[-count:])]
-    for step, previous in zip(steps, [*reversed(standing[:-1]), None], strict=False):
+    steps = [stages[revision - 1].event for revision in reversed(revisions)]
+    for step in steps:
+        restored = timeline.before(stages, step.revision)
         one.revision += 1
-        one.serial = previous.event.serial if previous else step.serial
-        shown = (previous and (previous.pending or previous.recorded)) or step.version
-        # Its part only tells the next publication to look at this assignment.
+        one.serial = (restored.event if restored else step).serial
         one.new_events.append(
             Event(
                 revision=one.revision,
                 kind=UNDONE,
-                version=shown,
+                version=(restored and (restored.pending or restored.recorded)) or step.version,
                 serial=one.serial,
-                note=None,
-                part=one.pending_part,
+                note=reason,
+                part=one.pending_part,  # which only tells the next publication to look at this assignment
                 notice=None,
+                undoes=step.revision,
             )
         )
-    restored = standing[-count - 1] if len(standing) > count else None
-    one.recorded = versions[steps[0].number, restored.recorded] if restored and restored.recorded else None
-    one.pending = versions[steps[0].number, restored.pending] if restored and restored.pending else None
+    one.recorded = versions[step.number, restored.recorded] if restored and restored.recorded else None
+    one.pending = versions[step.number, restored.pending] if restored and restored.pending else None
     changes = differences(newest.content, one.newest.content, one.notice_type) if newest and one.live else ()
     if one.live and serial != one.serial:
         changes += (change("t_adm_ref_id", serial, one.serial),)
     return Reversal(
         assignment=one,
-        version=one.newest if one.live else versions[steps[0].number, steps[-1].version],
+        version=one.newest if one.live else versions[step.number, step.version],
         steps=steps,
         notified=steps[0] if steps[0].receipt else stages[steps[0].origin - 1].event,
         state_before=state,

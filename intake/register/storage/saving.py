@@ -30,6 +30,7 @@ class Cause(NamedTuple):
     position: int | None = None
     actor: str | None = None
     at: datetime | None = None  # now, if not given
+    decision: int | None = None
 
 
 def lock_administration(connection: Connection, adm: str) -> None:

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from intake.errors import IntakeError
 from intake.operations.actions import still_held
 from intake.pipeline.process import contents_of
-from intake.register.decisions import examination
+from intake.register.decisions import examination, numbered
 from intake.store import audit, files, outbox, queue
 from intake.web import listing
 from intake.web.common import download, installation, page_number, paged, reading
@@ -43,6 +43,7 @@ def show(receipt: str) -> str:
         pending = (
             examination.pending_of(connection, submission.id) if submission.state != queue.QUEUED else []
         )
+        decisions = numbered.on_versions_of(connection, submission.id)
         stored = (
             files.report(connection, submission.id, position, "json")
             if 0 <= position < submission.files_done
@@ -60,6 +61,7 @@ def show(receipt: str) -> str:
         replies=replies,
         actions=actions,
         pending=pending,
+        decisions=decisions,
         fingerprint=examination.fingerprint(pending),
         contents=contents,
         position=position,

@@ -1,12 +1,14 @@
-"""Undoing: what would change, the undoing itself, and the list of imports."""
+"""Undoing: what would change, the undoing itself, and the lists of decisions and imports."""
+
+from functools import partial
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from intake.errors import IntakeError
-from intake.register.decisions import imports
+from intake.register.decisions import imports, numbered
 from intake.register.decisions.undo import Selection
-from intake.web.common import reading
+from intake.web.common import paged, reading
 from intake.web.console.login import operator_actions
 
 pages = Blueprint("undo", __name__)
@@ -20,17 +22,17 @@ def _selection() -> Selection:
         return Selection(numbers=tuple(numbers))
     if (import_number := request.args.get("import", type=int)) is not None:
         return Selection(import_number=import_number)
-    raise IntakeError("choose an assignment, a receipt or an import to undo")
+    if (decision := request.args.get("decision", type=int)) is not None:
+        return Selection(decision=decision)
+    raise IntakeError("choose an assignment, a receipt or a decision to undo")
 
 
 def _page_of(selection: Selection) -> str:
     if selection.receipt:
         return url_for("submissions.show", receipt=selection.receipt)
-    return (
-        url_for("register.show", number=selection.numbers[0])
-        if selection.numbers
-        else url_for(".list_imports")
-    )
+    if selection.numbers:
+        return url_for("register.show", number=selection.numbers[0])
+    return url_for(".list_imports" if selection.decision is None else ".list_decisions")
 
 
 @pages.get("/undo")
@@ -50,4 +52,12 @@ def undo() -> ResponseReturnValue:
 @pages.get("/imports")
 def list_imports() -> str:
     with reading() as connection:
-        return render_template("console/imports.html", imports=imports.listing(connection))
+        made = imports.listing(connection)
+        decisions = {one.number: one for one in numbered.listing(connection, numbered.IMPORTS)}
+    return render_template("console/imports.html", imports=made, decisions=decisions)
+
+
+@pages.get("/decisions")
+def list_decisions() -> str:
+    with reading() as connection:
+        return render_template("console/decisions.html", page=paged(partial(numbered.listing, connection)))
