@@ -2,19 +2,35 @@
 
 from collections.abc import Mapping, Sequence
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select, update
 
+from intake import clock
 from intake.notices.keys import ARTICLE_12, PLANS
 from intake.notices.model import Notice
-from intake.register.assignment import RETURNED, Assignment, Name, Place
-from intake.register.resending import returns
+from intake.register.assignment import Assignment, Name, Place
+from intake.register.resending import record
 from intake.register.resending.order import OrderRules
 from intake.register.resending.record import Entry
 from intake.register.storage.ledger import Ledger
+from intake.store.tables import accepted_notices as accepted
+from intake.store.tables import submissions
 
 
 def note_changes(connection: Connection, changed: Sequence[Assignment]) -> None:
-    returns.mark_returned(connection, [one for one in changed if one.new_events[-1].kind == RETURNED])
+    """Nothing is left to note: the saved events say which notices were returned."""
+
+
+def earlier(connection: Connection, adm: str, notices: Sequence[Notice]) -> dict[int, Entry]:
+    """`returned` was released as True or False."""
+    found = record.earlier(connection, adm, notices)
+    return {number: one._replace(returned=bool(one.returned)) for number, one in found.items()}  # type: ignore[arg-type]
+
+
+def remember_file(connection: Connection, adm: str, submission_id: int, position: int) -> None:
+    """Starts the days during which the notices of this file count as repeats."""
+    receipt = select(submissions.c.receipt).where(submissions.c.id == submission_id).scalar_subquery()
+    its = accepted.c.adm == adm, accepted.c.receipt == receipt, accepted.c.position == position
+    connection.execute(update(accepted).where(*its).values(last_day=record.last_day(clock.now().date())))
 
 
 class Turns:

@@ -2,15 +2,15 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
 from intake import clock
 from intake.notices.report import ACCEPTED
 from intake.store.rows import Submission
-from intake.store.tables import Record, accepted_notices, files, submissions
+from intake.store.tables import Record, files, submissions
 
 FORMS = ("text", "json", "rejected")  # of a report. Only a partly accepted file has the last
 
@@ -20,20 +20,12 @@ _EARLIER = (
     select(submissions.c.receipt, submissions.c.received_at, files.c.position)
     .join(files)
     .where(files.c.adm == bindparam("adm"))
-    .order_by(files.c.submission_id)
-    .limit(1)
-)
-_STILL_OPEN = exists().where(
-    accepted_notices.c.receipt == submissions.c.receipt,
-    accepted_notices.c.position == files.c.position,
-    accepted_notices.c.last_day >= bindparam("day"),
+    .order_by(files.c.submission_id, files.c.position)
 )
 _IN_FULL = _EARLIER.where(
-    files.c.digest.in_([bindparam("digest"), bindparam("twin")]),
-    files.c.status == ACCEPTED,
-    ~(files.c.reopened & _STILL_OPEN),
+    files.c.digest.in_([bindparam("digest"), bindparam("twin")]), files.c.status == ACCEPTED
 )
-_NAMESAKE = _EARLIER.where(
+_NAMESAKE = _EARLIER.limit(1).where(
     files.c.name == bindparam("name"),
     files.c.digest != bindparam("digest"),
     submissions.c.received_at >= bindparam("start"),
@@ -57,12 +49,9 @@ def twin_digest(data: bytes) -> str:
     return digest_of(data.replace(b"\r\n", b"\n").replace(b"\n", b"\n\n"))
 
 
-def accepted_in_full(
-    connection: Connection, adm: str, digest: str, twin: str | None = None, received: date | None = None
-) -> Record | None:
-    """One that a return has reopened counts again, once its notices are no longer known as repeats."""
-    wanted = {"adm": adm, "digest": digest, "twin": twin or digest, "day": received or clock.now().date()}
-    return connection.execute(_IN_FULL, wanted).first()
+def accepted_as(connection: Connection, adm: str, digest: str, twin: str) -> Sequence[Record]:
+    """Returns the files with either digest that were accepted in full, the oldest first."""
+    return connection.execute(_IN_FULL, {"adm": adm, "digest": digest, "twin": twin}).all()
 
 
 def namesake(connection: Connection, submission: Submission, name: str, digest: str) -> Record | None:
@@ -73,7 +62,7 @@ def namesake(connection: Connection, submission: Submission, name: str, digest: 
 
 
 def add(connection: Connection, **columns: Any) -> None:
-    connection.execute(_ADD, {"reopened": False, "answered_at": clock.now(), **columns})
+    connection.execute(_ADD, {"answered_at": clock.now(), **columns})
 
 
 def forget(connection: Connection, submission_id: int) -> None:
@@ -120,10 +109,6 @@ def reply_address(connection: Connection, submission_id: int, position: int) -> 
 def sent_to(connection: Connection, submission_id: int, address: str) -> int:
     """How many of a submission's reports have gone there."""
     return connection.execute(_SENT_TO, {"id": submission_id, "address": address.lower()}).scalar_one()
-
-
-def reopen(connection: Connection, submission_id: int, position: int) -> None:
-    connection.execute(update(files).where(_one(submission_id, position)).values(reopened=True))
 
 
 def relabel(connection: Connection, submission_id: int, old: str, new: str) -> None:

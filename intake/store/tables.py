@@ -172,7 +172,6 @@ files = Table(
     _needed("status", Text),
     _needed("accepted", Integer),
     _needed("rejected", Integer),
-    _needed("reopened", Boolean),  # one of its notices was returned, so it may be sent again
     Column("reply_to", Text),
     _needed("answered_at", Moment),
     _needed("report_text", LargeBinary),
@@ -319,7 +318,6 @@ accepted_notices = Table(
     _needed("digest", String(32)),
     _needed("number", Integer),  # of its assignment
     _needed("receipt", Text),
-    _needed("returned", Boolean),  # a return has undone it
     _needed("position", Integer),
     _needed("notice", Integer),
     _needed("kind", Text),  # its action; ADMINID for any that only renamed what is recorded
@@ -327,7 +325,7 @@ accepted_notices = Table(
     Column("source", Integer),  # the assignment that a CONFORM copied
     _needed("at", Moment),
     Column("first_receipt", Text),  # for a repeat: under which it was applied
-    Column("last_day", Date),  # until which an identical notice is a repeat
+    Column("last_day", Date),  # until which an identical notice is a repeat, without a return
     Index("accepted_notices_by_number", "number"),
     Index("accepted_notices_by_receipt", "receipt"),
     Index("accepted_notices_by_digest", "adm", "digest", **_only_where(column("last_day").is_not(None))),

@@ -1,6 +1,7 @@
 """Each act of an operator on the register gets a number, which its events carry.
 
 Earlier releases kept only the times of those acts. So this is the one place that goes by the clock.
+Whether a notice was returned is now read from the events, so its two copies go.
 """
 
 import heapq
@@ -55,6 +56,21 @@ def upgrade() -> None:
     _link_each_undo_to_its_step(op.get_bind())
     for name, (table, _) in _WHILE_MIGRATING.items():
         op.drop_index(name, table)
+    _leave_returns_to_the_history()
+
+
+def _leave_returns_to_the_history() -> None:
+    # Schema 0003 knew no revision for a notice that had changed nothing, and gave it the latest. If the
+    # notice was returned, that was the return itself.
+    op.execute("""
+        UPDATE accepted_notices SET revision = revision - 1
+        WHERE returned AND notice = 0 AND EXISTS (
+            SELECT 1 FROM events e WHERE e.kind = 'RETURN'
+            AND e.number = accepted_notices.number AND e.revision = accepted_notices.revision
+        )
+    """)
+    op.drop_column("accepted_notices", "returned")
+    op.drop_column("files", "reopened")
 
 
 def _create_decisions() -> sa.Table:

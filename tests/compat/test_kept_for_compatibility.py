@@ -67,3 +67,14 @@ def test_admit_lets_verified_mail_through(lite):
 def test_text_of_html_is_empty_without_a_tag():
     read = old("unpack.html_text:text_of_html")
     assert (read("<p>&lt;HEAD&gt;</p>"), read("<p>Hello</p>")) == ("<HEAD>\n", "")
+
+
+def test_file_can_be_reopened_and_its_notices_remembered(lite):
+    lite.submit(GOOD)
+    digest, notices = old("store.files:digest_of")(GOOD), old("notices.reader:read_file")(GOOD, "a").notices
+    with lite.database.writing() as connection:
+        assert old("store.files:accepted_in_full")(connection, "SUI", digest)
+        old("store.files:reopen")(connection, 1, 0)
+        old("register.resends:remember_file")(connection, "SUI", 1, 0)
+        assert not old("store.files:accepted_in_full")(connection, "SUI", digest)
+        assert old("register.resends:earlier")(connection, "SUI", notices)[1].returned is False

@@ -1,13 +1,11 @@
 from datetime import date, timedelta
 
 import pytest
-from sqlalchemy import update
 
 from intake import clock
 from intake.errors import IntakeError
 from intake.notices.digest import digest
 from intake.notices.reader import read_file
-from intake.store.tables import accepted_notices
 from tests.samples import (
     GOOD,
     HERE,
@@ -274,11 +272,13 @@ def test_a_return_lets_the_file_be_sent_again_safely(bureau):
     assert bureau.submit(data)["status"] == "duplicate"
 
 
-def test_a_returned_file_is_a_duplicate_again_after_its_last_day(bureau):
+def test_a_returned_file_is_a_duplicate_again_after_its_last_day(bureau, monkeypatch):
     data = file(sound(), CORRECTED)
     bureau.decide(bureau.submit(data)["notices"][1]["assgn_id"], "No", record=False)
-    with bureau.database.writing() as connection:
-        connection.execute(update(accepted_notices).values(last_day=clock.now().date() - timedelta(1)))
+    last_day = clock.now() + timedelta(180)
+    monkeypatch.setattr(clock, "now", lambda: last_day)
+    assert codes(bureau.submit(data, dry_run=True)) == ["no-change", RETURNED]
+    monkeypatch.setattr(clock, "now", lambda: last_day + timedelta(1))
     assert bureau.submit(data)["status"] == "duplicate"
 
 

@@ -39,7 +39,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from alembic import command
 from alembic.config import Config
-from sqlalchemy import Boolean, Date, DateTime, LargeBinary, MetaData, insert
+from sqlalchemy import Boolean, Date, DateTime, LargeBinary, MetaData, insert, update
 
 from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import until
@@ -48,7 +48,7 @@ from intake.cli.runner import Service
 from intake.notices.model import LATER_FIELDS
 from intake.register.decisions.undo import Selection
 from intake.settings import Settings
-from intake.store import queue
+from intake.store import queue, tables
 from intake.store.db.database import Database, database_url
 from tests.bureau import Bureau
 from tests.conftest import ROOT
@@ -229,3 +229,10 @@ def test_decisions_of_the_first_schema_are_numbered(upgraded):
         ("record", 1),
         ("return", 1),
     ]
+
+
+def test_return_that_schema_0006_has_undone_reopens_nothing(upgraded_0006):
+    corrected = (modify(adm_ref_id="C", freq_assgn=92, erp_h_dbw=dbw) for dbw in (33, 36))
+    with upgraded_0006.database.writing() as connection:  # so that it is resent in time, whatever today is
+        connection.execute(update(tables.accepted_notices).values(last_day=date.max))
+    assert codes(upgraded_0006.send(*corrected)) == ["wrong-state"] * 2

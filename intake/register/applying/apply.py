@@ -123,12 +123,8 @@ def _apply(actions: Actions, repeats: Repeats, notice: Notice, *, dry_run: bool)
             assignment = actions.ledger.known[earlier.number]
         else:
             assignment = actions.perform(notice)
-            if earlier:
-                notice.report(
-                    m.RETURNED_AND_RESENT(
-                        receipt=earlier.applied_under, date=repeats.file.day_of_return(earlier)
-                    )
-                )
+            if earlier and earlier.returned:
+                notice.report(m.RETURNED_AND_RESENT(receipt=earlier.applied_under, date=earlier.returned.day))
             if checked and notice.action in (Action.ADD, Action.MODIFY) and not dry_run:
                 doubts = [finding for finding in notice.findings[:checked] if finding.code == "unusual-value"]
                 advice.note_how_to_correct(notice, doubts, assignment)

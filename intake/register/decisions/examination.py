@@ -19,7 +19,6 @@ from intake.register.assignment import (
     show_bureau_number,
 )
 from intake.register.decisions import numbered
-from intake.register.resending import returns
 from intake.register.storage import loading, saving
 from intake.store import tables
 from intake.store.db.bulk import among
@@ -82,8 +81,6 @@ def decide_all(
         else:
             assignment.log(RETURNED, one.version, part=PART_SUPPRESSIONS, note=reason)
     saving.save(connection, [one.assignment for one in examined], cause)
-    if not record:
-        returns.reopen(connection, {one.assignment: one.version for one in examined})
     return examined
 
 

@@ -18,8 +18,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from sqlalchemy import select
-
 from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
@@ -28,6 +26,7 @@ from intake.notices.model import Action, Notice
 from intake.notices.write.rejected_file import Origin
 from intake.register.assignment import Assignment, Name, show_bureau_number
 from intake.register.matching import identifiers, targets
+from intake.register.resending import record
 from intake.register.resending.record import Entry
 from intake.register.resending.resent_file import ResentFile, items_after
 from intake.register.storage.ledger import Ledger
@@ -65,15 +64,11 @@ class Corrections:
         """Reads the accepted notices of the files that a rejected.txt comes from."""
         self._origins = origins
         if receipts := {(origin.receipt,) for own in origins.values() for origin in own}:
-            query = select(*accepted_notices.c["number", "receipt", "position", "notice"]).where(
-                among(ledger.connection, [accepted_notices.c.receipt], receipts),
-                accepted_notices.c.adm == ledger.adm,
-                ~accepted_notices.c.returned,
-            )
-            for row in ledger.connection.execute(query.order_by(accepted_notices.c.notice)):
-                self._last_accepted[
-                    _Accepted(assignment=row.number, receipt=row.receipt, position=row.position)
-                ] = row.notice
+            theirs = among(ledger.connection, [accepted_notices.c.receipt], receipts)
+            for entry in record.load(ledger.connection, theirs, accepted_notices.c.adm == ledger.adm):
+                if not entry.returned:
+                    there = _Accepted(assignment=entry.number, receipt=entry.receipt, position=entry.position)
+                    self._last_accepted[there] = max(entry.notice, self._last_accepted.get(there, 0))
 
     def check_target(self, notice: Notice, target: Assignment, found_by: Name | None) -> None:
         for later in self._later_repeats(notice, target):

@@ -9,12 +9,16 @@
 | Sent an accepted file again after a return   | We process it.   | The return has reopened it.             |
 """
 
+from datetime import date
+
 from sqlalchemy import Connection, select
 
+from intake import clock
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.report import Report
+from intake.register.resending import record
 from intake.store import files
 from intake.store.rows import EventKind, Submission, present
 from intake.store.tables import Record, accepted_notices, events, submissions
@@ -24,9 +28,18 @@ _NAMED = 20
 
 def first_acceptance(connection: Connection, submission: Submission, digest: str, twin: str) -> Record | None:
     """Returns the receipt and the date under which the file with these digests was accepted in full."""
-    return files.accepted_in_full(
-        connection, present(submission.adm), digest, twin, submission.received_at.date()
-    )
+    return accepted_in_full(connection, present(submission.adm), digest, twin, submission.received_at.date())
+
+
+def accepted_in_full(
+    connection: Connection, adm: str, digest: str, twin: str | None = None, received: date | None = None
+) -> Record | None:
+    for file in files.accepted_as(connection, adm, digest, twin or digest):
+        if not record.is_reopened(
+            record.of_file(connection, file.receipt, file.position), received or clock.now().date()
+        ):
+            return file
+    return None
 
 
 def mark_as_duplicate(connection: Connection, report: Report, first: Record) -> None:

@@ -27,7 +27,7 @@ from intake.notices.findings import FindingError
 from intake.notices.model import Action, Notice
 from intake.register.assignment import RECORDED, Assignment
 from intake.register.matching import targets
-from intake.register.resending import returns
+from intake.register.resending import record
 from intake.register.resending.record import Entry
 from intake.register.resending.resent_file import ResentFile, items_after, when
 from intake.register.storage.timeline import Stage
@@ -38,7 +38,11 @@ class Repeats:
     def __init__(self, file: ResentFile) -> None:
         self.file, self.ledger = file, file.ledger
         returned = {entry.number for entry in file.resent.values() if entry.returned}
-        self._first_applied = returns.first_applied(self.ledger.connection, returned)
+        self._first_applied = {
+            (entry.number, entry.digest): (entry.at, entry.notice)
+            for entry in record.of_assignments(self.ledger.connection, returned)
+            if entry.returned
+        }
 
     def check(self, notice: Notice, entry: Entry) -> None:
         """Rejects the repeat if it can also be read as a new notice."""

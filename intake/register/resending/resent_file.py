@@ -3,13 +3,13 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from itertools import chain
 from typing import Any, TypeVar
 
 from intake.notices.digest import digest
 from intake.notices.model import Notice
-from intake.register.assignment import RETURNED, Assignment, Name
+from intake.register.assignment import Assignment, Name
 from intake.register.matching import identifiers, targets
 from intake.register.resending import returns
 from intake.register.resending.record import Entry
@@ -78,13 +78,6 @@ class ResentFile:
 
     def past_of(self, assignment: Assignment) -> list[Stage]:
         return self._past.get(assignment.number or 0, [])
-
-    def day_of_return(self, entry: Entry) -> date:
-        """Returns the day on which the Bureau returned this notice."""
-        later = (
-            stage.event for stage in self._whole_past[entry.number] if stage.event.revision > entry.revision
-        )
-        return next((event.at for event in later if event.kind == RETURNED), entry.at).date()
 
     def steps_naming(self, plan: str, name: Name | None) -> list[Stage]:
         """Returns the steps at which an assignment took this serial or place, or gave it up."""

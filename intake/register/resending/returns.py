@@ -8,107 +8,67 @@
 | Sent each file of an ended assignment | We apply them, one by one. | The return has undone them all.   |
 | Sent an ADMINID of that file again    | `no-change`                | A new serial outlasts the return. |
 
-Examination may take a year, so the days for a resend are counted from the return.
+Examination may take a year, so the days for a resend are counted from the return. All this is read from the
+history. So a return that an operator has undone reopens nothing.
 """
 
-from collections.abc import Collection, Mapping, Sequence
-from datetime import datetime
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
 
-from sqlalchemy import Connection, select, update
-
-from intake import clock
 from intake.notices.model import Action
-from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN, Assignment, Version
-from intake.register.resending.record import last_day
+from intake.register.assignment import RECORDING, RETURNED, WITHDRAWN
 from intake.register.storage import timeline
 from intake.register.storage.timeline import Stage
-from intake.store import files
-from intake.store.db.bulk import among
-from intake.store.tables import accepted_notices as accepted
-from intake.store.tables import submissions
 
 # After these events nothing is pending, so a later return reaches back no further.
-_SETTLING = (*RECORDING, WITHDRAWN)
+_SETTLING = (*RECORDING, WITHDRAWN, RETURNED)
 
 
-def reopen(connection: Connection, returned: Mapping[Assignment, Version]) -> None:
-    """Lets each file that asked for one of the returned versions be sent again."""
-    mark_returned(connection, list(returned))
-    since = {one.number: version.origin if one.live else 0 for one, version in returned.items()}
-    asked = select(submissions.c.id, *accepted.c["adm", "number", "revision", "position"]).where(
-        accepted.c.receipt == submissions.c.receipt,
-        accepted.c.returned,
-        among(connection, [accepted.c.number], [(number,) for number in since]),
-    )
-    reopened = {
-        (row.adm, row.id, row.position)
-        for row in connection.execute(asked)
-        if row.revision >= since[row.number]
-    }
-    for adm, submission_id, position in sorted(reopened):
-        files.reopen(connection, submission_id, position)
-        remember_file(connection, adm, submission_id, position)
+class Return(NamedTuple):
+    day: date
+    revisions: range  # of the steps that led to the returned version
+    origin: int  # the revision that notified that version
+    ended: bool  # nothing was recorded, so it has ended the assignment
+
+    def covers(self, revision: int, action: str) -> bool:
+        """Says whether it has returned a notice that left its assignment at this revision."""
+        return revision in self.revisions and (self.ended or action not in (Action.ADMINID, Action.PARTB))
+
+    def reopens(self, revision: int) -> bool:
+        """A file whose proposal had already been replaced stays a duplicate."""
+        return self.ended or revision >= self.origin
 
 
-def mark_returned(connection: Connection, returned: Sequence[Assignment]) -> None:
-    """Marks the notices that led to each returned version.
-
-    If the assignment has ended, that is all of them. A notice that an operator has undone stays undone.
-    """
-    past = timeline.load(connection, [one.number or 0 for one in returned])
-    for one in returned:
-        undone = [stage.undoes for stage in past[one.number or 0] if stage.undoes]
-        its = update(accepted).where(accepted.c.number == one.number, accepted.c.revision.not_in(undone))
-        if one.live:
-            standing = (stage.event for stage in timeline.standing(past[one.number or 0]))
-            its = its.where(
-                accepted.c.revision > max(event.revision for event in standing if event.kind in _SETTLING),
-                accepted.c.kind.not_in([Action.ADMINID.value, Action.PARTB.value]),
+def standing(stages: list[Stage]) -> Iterator[Return]:
+    settled = 0
+    for stage in timeline.standing(stages):
+        event = stage.event
+        if event.kind == RETURNED:
+            revisions = range(settled + 1, event.revision)
+            yield Return(
+                day=event.at.date(), revisions=revisions, origin=event.origin, ended=not stage.recorded
             )
-        connection.execute(its.values(returned=True))
-
-
-def remember_file(connection: Connection, adm: str, submission_id: int, position: int) -> None:
-    """Starts the days during which the notices of a reopened file count as repeats."""
-    receipt = select(submissions.c.receipt).where(submissions.c.id == submission_id).scalar_subquery()
-    its = accepted.c.adm == adm, accepted.c.receipt == receipt, accepted.c.position == position
-    connection.execute(update(accepted).where(*its).values(last_day=last_day(clock.now().date())))
-
-
-def first_applied(
-    connection: Connection, numbers: Collection[int]
-) -> dict[tuple[int, str], tuple[datetime, int]]:
-    """Returns when each returned notice was applied (time and number), by assignment and digest."""
-    if not numbers:
-        return {}
-    wanted = among(connection, [accepted.c.number], [(number,) for number in numbers])
-    rows = connection.execute(
-        select(*accepted.c["number", "digest", "at", "notice"]).where(wanted, accepted.c.returned)
-    )
-    return {(row.number, row.digest): (row.at, row.notice) for row in rows}
+        if event.kind in _SETTLING:
+            settled = event.revision
 
 
 def without_returned(stages: list[Stage]) -> list[Stage]:
     """Returns an assignment's past without the returns and the steps that they have undone."""
-    kept: list[Stage] = []
-    settled = 0
-    undone = {stage.undoes for stage in stages}
-    for stage in stages:
-        stands = stage.event.revision not in undone
-        if stage.event.kind == RETURNED and stands:
-            kept[settled:] = [one for one in kept[settled:] if _outlasts(one, stage, stages)]
-        else:
-            kept.append(stage)
-            if stage.event.kind in _SETTLING and stands:
-                settled = len(kept)
-    return kept
+    gone = set()
+    for one in standing(stages):
+        gone.add(one.revisions.stop)
+        gone.update(
+            revision for revision in one.revisions if not _outlasts(stages[revision - 1], one, stages)
+        )
+    return [stage for stage in stages if stage.event.revision not in gone]
 
 
-def _outlasts(step: Stage, returning: Stage, stages: list[Stage]) -> bool:
+def _outlasts(step: Stage, returning: Return, stages: list[Stage]) -> bool:
     """Says whether this step keeps its effect after the return.
 
     The undo of a notice does. So does a new serial, unless the return has ended the assignment.
     """
     if step.undoes:
         return stages[step.undoes - 1].event.receipt is not None
-    return bool(returning.recorded) and step.event.serial in step.taken
+    return not returning.ended and step.event.serial in step.taken

@@ -133,3 +133,22 @@ def test_change_counts_again_once_its_return_is_undone(lite):
     lite.operator.undo(Selection(receipt=later["receipt"]), "A mistake")
     report = lite.send(power("30"))
     assert codes(report) == ["wrong-state"] and later["receipt"] in said(report)
+
+
+def test_undone_return_leaves_its_file_a_duplicate(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    bureau.accept(power("33"))
+    give_back(bureau)
+    bureau.operator.undo(Selection(decision=2), "A slip")
+    assert bureau.send(power("33"))["status"] == "duplicate"
+    bureau.accept(power("36"))
+    assert codes(bureau.accept(power("33"), d_sent="2026-03-03")) == []  # it is no repeat either
+
+
+def test_corrected_notice_does_not_overwrite_one_whose_return_was_undone(bureau):
+    bureau.record(sound(adm_ref_id="A"))
+    receipt = bureau.send(modify(adm_ref_id="X", erp_h_dbw="33"), power("36"))["receipt"]
+    give_back(bureau)
+    bureau.operator.undo(Selection(receipt=receipt), "A slip")
+    assert codes(bureau.send(power("33"), power("36"))) == ["wrong-state"] * 2
+    assert bureau.only()["pending"]["erp_h_dbw"] == 36
