@@ -206,6 +206,7 @@ class StoredEvent(NamedTuple):
     # Of its submission, unless an operator caused it.
     receipt: str | None
     received_at: datetime | None
+    plan: str  # of its assignment
     # If an operator caused it.
     decision: int | None = None
     last_publication: int | None = None  # when that decision was made

@@ -166,6 +166,19 @@ def test_dry_runs_change_nothing(bureau):
         bureau.operator.undo(selection, " ")
 
 
+def test_import_that_is_undone_before_the_next_issue_is_not_published(bureau):
+    undo(bureau, import_number=bureau.load(STATION).number)
+    assert published(bureau) == []
+
+
+def test_import_that_is_undone_after_an_issue_is_published_as_suppressed(bureau):
+    loaded = bureau.load(STATION)
+    bureau.accept(sound(adm_ref_id="B", freq_assgn="91"))
+    published(bureau)
+    undo(bureau, import_number=loaded.number)
+    assert published(bureau) == [("suppressions", "SUPPRESS", 30)]
+
+
 def test_publications_show_the_difference(bureau):
     bureau.record(STATION)
     bureau.accept(power(33))

@@ -91,7 +91,7 @@ def _news(connection: Connection) -> _News:
     for number, stages in timeline.load(connection, rows).items():
         ready = list(takewhile(is_ready, stages))
         stopped = stopped or len(ready) < len(stages)
-        listed = list(unpublished.items(ready, rows[number].plan)) if ready else []
+        listed = list(unpublished.items(ready)) if ready else []
         items += [(item, rows[number]) for item in listed]
         marked = unpublished.marked_as_published(ready, listed)
         published += marked

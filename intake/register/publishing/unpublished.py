@@ -57,7 +57,8 @@ class _Difference(NamedTuple):
     version: int
 
 
-def items(stages: list[Stage], plan: str) -> Iterator[Item]:
+def items(stages: list[Stage]) -> Iterator[Item]:
+    plan = stages[0].event.plan
     public, now = _public(stages, plan), stages[-1]
     known = public != _Public()
     ended = not (now.recorded or now.pending)
@@ -93,6 +94,12 @@ def marked_as_published(stages: list[Stage], listed: list[Item]) -> list[StoredE
     return [event for event in dict.fromkeys(marked) if not event.publication]
 
 
+def last_proposal(stages: list[Stage]) -> int | None:
+    """Returns the revision that notified the version which the latest Part A showed."""
+    shown = (stage.pending for stage in reversed(stages) if stage.event.publication and stage.pending)
+    return next((_origin(stages, version).revision for version in shown), None)
+
+
 def _origin(stages: list[Stage], version: int) -> StoredEvent:
     """Returns the event that notified this version. A COORDINATION only makes a copy of one."""
     return stages[stages[version - 1].event.origin - 1].event
@@ -107,6 +114,8 @@ def _public(stages: list[Stage], plan: str) -> _Public:
         if event.kind == IMPORTED and was_published and public != _Public():
             continue  # A second import does not tell the reader that what we published has ended.
         if event.kind == IMPORTED:
+            if stage.undone_by and stage.undone_by.last_publication == event.last_publication:
+                continue  # It was undone before the next issue, so no reader has had it.
             public = _Public(recorded=stage.recorded)
         elif event.publication:
             # Part A, a withdrawal and a return say nothing about the recorded version.

@@ -11,13 +11,14 @@ from intake.register.assignment import Name, Place, live_after
 from intake.store.db.bulk import among
 from intake.store.db.columns import columns_of
 from intake.store.rows import StoredEvent
-from intake.store.tables import decisions, events, submissions, versions
+from intake.store.tables import assignments, decisions, events, submissions, versions
 
 _EVENTS = (
-    select(*columns_of(StoredEvent, events, versions, submissions, decisions))
+    select(*columns_of(StoredEvent, events, versions, submissions, decisions, assignments))
     .join_from(
         events, versions, and_(versions.c.number == events.c.number, versions.c.revision == events.c.version)
     )
+    .join(assignments, assignments.c.number == events.c.number)
     .outerjoin(submissions, submissions.c.id == events.c.submission_id)
     .outerjoin(decisions, decisions.c.number == events.c.decision)
     .order_by(events.c.number, events.c.revision)
