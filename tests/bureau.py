@@ -95,6 +95,18 @@ class Bureau(Clients):
         assert report["status"] == "accepted", findings(report)
         return report
 
+    def hold(self, *notices, state=queue.HELD, **head):
+        """Returns the receipt of a file that waits, as an unverified mail or a failed submission does."""
+        (receipt,) = self.operator.submit(next(self._names), file(*notices, **head))
+        with self.database.writing() as connection:
+            queue.change(connection, queue.get(connection, receipt).id, state=state)
+        return receipt
+
+    def release(self, receipt):
+        self.operator.release(receipt)
+        (report,) = self.reports(receipt)
+        return report
+
     def load(self, *notices, **head):
         return self.load_file(io.BytesIO(file(*notices, **head)))
 

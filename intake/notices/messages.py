@@ -594,6 +594,11 @@ NOT_IN_PART_A = Phrase(
     "published. Send PARTB after that.",
     "wrong-state",
 )
+OTHER_IN_PART_A = Phrase(
+    "The latest Part A showed another version of {assignment}, which the Bureau has since undone. We will "
+    "publish the pending version again, and tell you. Send PARTB after that.",
+    "wrong-state",
+)
 WAITS = Phrase(
     "Notice {number} was rejected, and this notice is about the same serial or station. So we have not "
     "applied this notice either. Correct notice {number}, and send both notices again in the same order.",
@@ -611,6 +616,11 @@ OVERTAKEN = Phrase(
     "We received this file before receipt {receipt}, but we applied that receipt first. It has a notice "
     "about {assignment}, and this older notice could undo it. If you still want this notice, send it again "
     "in a new file.",
+    "wrong-state",
+)
+OVERTAKEN_BY_UNDO = Phrase(
+    "On {date}, while this file was waiting, the Bureau undid a step of {assignment}. So this notice may no "
+    "longer do what you meant. Look at your register. If you still want this notice, send it in a new file.",
     "wrong-state",
 )
 OUT_OF_ORDER = Phrase(
@@ -697,6 +707,12 @@ CHANGED_SINCE = Phrase(
 DUPLICATE = Phrase(
     "The same file was accepted in full on {date}, under receipt {receipt}, so it is not applied again. "
     "To have it processed again, change t_d_sent.",
+    "no-change",
+)
+DUPLICATE_OF_UNDONE = Phrase(
+    "The same file was accepted in full on {date}, under receipt {receipt}, so it is not applied again. "
+    "Since then, the Bureau has undone {count} of its notices. To have an undone notice applied again, put a "
+    "new date in its t_d_adm_ntc.",
     "no-change",
 )
 TRIED_ALONE = Phrase(

@@ -27,15 +27,22 @@ class Station:
     recorded: Version | None = None
     pending: Version | None = None
     number: str | None = None
-    proposal: set = field(default_factory=set)  # holds "published" once the pending version was in Part A
+    proposal: object = field(default_factory=object)  # a new one for each pending version that needs a Part A
+    shown: object = None  # the proposal that the latest Part A showed
     recorded_by_operator: bool = False
-    last_turn: tuple = ()  # of the latest receipt that targeted it
+    turns: list = field(
+        default_factory=list
+    )  # of the receipts that targeted it, each with its count of steps
     changes: list = field(default_factory=list)  # the notices that changed it, since the last return
     earlier: list = field(default_factory=list)  # its state before each step that still stands
 
     def state(self):
         names = "serial", "recorded", "pending", "proposal", "recorded_by_operator"
         return {name: getattr(self, name) for name in names}
+
+    def step_back(self):
+        vars(self).update(self.earlier.pop())
+        self.turns = [(turn, steps) for turn, steps in self.turns if steps <= len(self.earlier)]
 
     def is_called(self, name):
         frequencies = [version.frequency for version in (self.recorded, self.pending) if version]
@@ -108,7 +115,7 @@ class Register:
         state = one.earlier[-1]
         for version in filter(None, (state["recorded"], state["pending"])):
             self._check_free(one, state["serial"], version)
-        vars(one).update(one.earlier.pop())
+        one.step_back()
 
     def _find(self, kind, plans, name):
         found = [
@@ -140,7 +147,7 @@ class Register:
             self._check_free(one, serial, version)
         one.serial = serial
         if version != (one.pending or one.recorded):
-            one.pending, one.proposal = None if version == one.recorded else version, set()
+            one.pending, one.proposal = None if version == one.recorded else version, object()
             one.recorded_by_operator = False
         return one
 
@@ -193,7 +200,7 @@ class Register:
 
     def _partb(self, notice):
         one = self._target(notice)
-        if one.pending and one.proposal:
+        if one.pending and one.proposal is one.shown:
             one.recorded, one.pending, one.recorded_by_operator = one.pending, None, False
         elif one.pending or not one.recorded_by_operator:
             raise Refused

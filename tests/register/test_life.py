@@ -84,7 +84,7 @@ class Life(RuleBasedStateMachine):
         self.folder = tempfile.TemporaryDirectory()
         self.bureau = Bureau(Path(self.folder.name), None)
         self.model, self.reader = Register(), Reader()
-        self.sent, self.held = [], []
+        self.sent, self.held, self.imported = [], [], {}
         self.applied = {}  # each notice ever accepted, to its station and how many changes that then had
 
     def teardown(self):
@@ -104,7 +104,7 @@ class Life(RuleBasedStateMachine):
                     kind="T01", plan="ST61", serial=serial, recorded=version, number=number, earlier=[UNBORN]
                 )
             )
-        self.reader.recorded = {one["assgn_id"]: shown(one["recorded"]) for one in self.bureau.register()}
+        self.imported = {one["assgn_id"]: shown(one["recorded"]) for one in self.bureau.register()}
 
     def compose(self, notices, slips=None):
         """Each file has a date of its own, so that only a file sent again is a duplicate."""
@@ -134,8 +134,8 @@ class Life(RuleBasedStateMachine):
         station.number = verdict["assgn_id"]
         if "already says" not in str(verdict["findings"]):
             station.earlier.append(states.get(station, UNBORN))
-        assert station.last_turn <= turn, "a late file overrules a later one"
-        station.last_turn = turn
+        assert all(earlier <= turn for earlier, _ in station.turns), "a late file overrules a later one"
+        station.turns.append((turn, len(station.earlier)))
         if self.model.picture() != before:
             station.changes.append(notice)
         self.applied[notice] = station, len(station.changes)
@@ -234,15 +234,24 @@ class Life(RuleBasedStateMachine):
             self.bureau.operator.undo(Selection(receipt=report["receipt"]), "A mistake")
         for station in touched:
             while len(station.earlier) > steps.get(station, 0):
-                vars(station).update(station.earlier.pop())
+                station.step_back()
             station.changes.append("undo")
+        for station in self.model.stations if touched else ():
+            station.turns = [one for one in station.turns if one[0] != (0, report["receipt"])]
         assert self.bureau.register() == before
 
     @rule()
     def publish(self):
-        self.reader.read(self.bureau.operator.publish().entries)
+        entries = self.bureau.operator.publish().entries
+        # The reader gets the imported Plan with the first issue, without what is undone by then.
+        standing = {one.number for one in self.model.stations if one.earlier}
+        self.reader.recorded |= self.imported
+        for number in self.imported.keys() - standing:
+            del self.reader.recorded[number]
+        self.reader.read(entries)
+        self.imported = {} if entries else self.imported
         for station in self.model.live:
-            station.proposal.add("published")
+            station.shown = station.proposal if station.pending else station.shown
         planned = {one["assgn_id"]: one for one in self.bureau.register() if one["plan"]}
         recorded = {number: shown(one["recorded"]) for number, one in planned.items() if one["recorded"]}
         proposed = {number: shown(one["pending"])[:2] for number, one in planned.items() if one["pending"]}

@@ -6,7 +6,6 @@ import pytest
 
 from intake import clock
 from intake.exports import standard_file
-from intake.register.decisions.undo import Selection
 from tests.samples import THERE, agreed, codes, file, modify, notice, said, sound
 
 OTHER = {"stn_name": "OTHER", "freq_assgn": "104", "geo_coords": THERE}
@@ -95,8 +94,7 @@ def test_duplicate_names_who_has_changed_its_assignments_since(bureau):
     bureau.decide(number, None, record=True)
     assert "changed by" not in said(bureau.submit(data))
     later = bureau.accept(modify(erp_h_dbw="33"))["receipt"]
-    bureau.operator.undo(Selection(numbers=(number,)), "A mistake")
-    assert f"changed by: the Bureau; receipt {later}." in said(bureau.submit(data))
+    assert f"changed by: receipt {later}." in said(bureau.submit(data))
 
 
 def test_cut_report_lists_warnings_and_changes_and_counts_the_rest(lite):

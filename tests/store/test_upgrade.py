@@ -236,3 +236,11 @@ def test_return_that_schema_0006_has_undone_reopens_nothing(upgraded_0006):
     with upgraded_0006.database.writing() as connection:  # so that it is resent in time, whatever today is
         connection.execute(update(tables.accepted_notices).values(last_day=date.max))
     assert codes(upgraded_0006.send(*corrected)) == ["wrong-state"] * 2
+
+
+def test_mail_that_schema_0006_held_is_overtaken_by_its_undo(upgraded_0006):
+    assert codes(upgraded_0006.release("2026-000005")) == ["wrong-state"]
+
+
+def test_import_that_schema_0006_has_undone_is_not_published(upgraded_0006):
+    assert "084000006" not in {one.assgn_id for one in upgraded_0006.operator.publish().entries}

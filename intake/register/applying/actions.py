@@ -22,6 +22,7 @@ from intake.register.assignment import (
 from intake.register.changes import change, differences
 from intake.register.matching import advice, identifiers, targets
 from intake.register.matching.targets import Finder
+from intake.register.publishing import unpublished
 from intake.register.resending.order import OrderRules
 from intake.register.storage import timeline
 from intake.register.storage.ledger import Ledger
@@ -37,6 +38,7 @@ class Actions:
         self.order = OrderRules()
         self.sources: dict[int, Assignment] = {}  # of each CONFORM, by its number in the file
         self._is_recorded_by_us: dict[Assignment, bool] = {}
+        self._past: dict[int, list[timeline.Stage]] = {}
 
     def perform(self, notice: Notice) -> Assignment:
         self.order.check_identifiers(notice)
@@ -168,6 +170,8 @@ class Actions:
         pending = _pending(notice, target)
         if not pending.publication:
             raise FindingError(m.NOT_IN_PART_A(assignment=target.describe()), key="t_action")
+        if unpublished.last_proposal(self._past_of(target)) != pending.origin:
+            raise FindingError(m.OTHER_IN_PART_A(assignment=target.describe()), key="t_action")
         target.log(
             EventKind.PARTB, _with_coordination(notice, target, pending), notice, PART_B, _remarks(notice)
         )
@@ -177,12 +181,18 @@ class Actions:
     def _recorded_by_us(self, target: Assignment) -> bool:
         """An operator has recorded its version, without waiting for the PARTB."""
         if target not in self._is_recorded_by_us:
-            (past,) = timeline.load(self.ledger.connection, [target.number or 0]).values()
-            kinds = [stage.event.kind for stage in timeline.standing(past)]
-            self._is_recorded_by_us[target] = [kind for kind in kinds if kind not in _WITHOUT_A_VERSION][
-                -1
-            ] == RECORDED
+            kinds = (stage.event.kind for stage in reversed(timeline.standing(self._past_of(target))))
+            self._is_recorded_by_us[target] = (
+                next(one for one in kinds if one not in _WITHOUT_A_VERSION) == RECORDED
+            )
         return self._is_recorded_by_us[target]
+
+    def _past_of(self, target: Assignment) -> list[timeline.Stage]:
+        """Returns its steps before this file. The first call loads those of the whole ledger."""
+        if target.number not in self._past:
+            missing = [number for number in self.ledger.known if number and number not in self._past]
+            self._past |= timeline.load(self.ledger.connection, missing)
+        return self._past[target.number or 0]
 
     def _target(self, notice: Notice) -> Assignment:
         sought = identifiers.of_target(notice)

@@ -58,6 +58,8 @@ def apply_file(
     actions.order.corrections.note_origins(ledger, origins)
     if submission.released or submission.in_side_line or submission.channel == queue.DISK:  # it may be late
         actions.order.late_file.load(ledger, submission.id)
+    if submission.released:  # it was held, or it had failed
+        actions.order.late_file.load_undos(ledger, submission.id)
     done = []
     for notice in report.notices:
         if not notice.is_faulty and (

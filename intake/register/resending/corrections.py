@@ -57,7 +57,7 @@ class Corrections:
 
     def note_repeats(self, notices: list[Notice], resent: Mapping[int, Entry]) -> None:
         for notice in notices:
-            if (entry := resent.get(notice.number)) and not entry.returned:
+            if (entry := resent.get(notice.number)) and entry.stands:
                 self._repeats[entry.number].append(_Repeat(notice=notice, entry=entry))
 
     def note_origins(self, ledger: Ledger, origins: Mapping[int, list[Origin]]) -> None:
@@ -66,7 +66,7 @@ class Corrections:
         if receipts := {(origin.receipt,) for own in origins.values() for origin in own}:
             theirs = among(ledger.connection, [accepted_notices.c.receipt], receipts)
             for entry in record.load(ledger.connection, theirs, accepted_notices.c.adm == ledger.adm):
-                if not entry.returned:
+                if entry.stands:
                     there = _Accepted(assignment=entry.number, receipt=entry.receipt, position=entry.position)
                     self._last_accepted[there] = max(entry.notice, self._last_accepted.get(there, 0))
 

@@ -7,11 +7,12 @@
 | The same, with a new `t_d_sent`              | We process it.   | That is how a sender asks for it.       |
 | Sent a rejected or partly accepted file again| We process it.   | Rule 2 protects its accepted notices.   |
 | Sent an accepted file again after a return   | We process it.   | The return has reopened it.             |
+| Sent an accepted file again after an undo    | `duplicate`      | Its sender may not know. So we say it.  |
 """
 
 from datetime import date
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from intake import clock
 from intake.language import Phrase
@@ -19,9 +20,10 @@ from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.report import Report
 from intake.register.resending import record
+from intake.register.storage import timeline
 from intake.store import files
 from intake.store.rows import EventKind, Submission, present
-from intake.store.tables import Record, accepted_notices, events, submissions
+from intake.store.tables import Record
 
 _NAMED = 20
 
@@ -43,24 +45,33 @@ def accepted_in_full(
 
 
 def mark_as_duplicate(connection: Connection, report: Report, first: Record) -> None:
-    finding = Finding(m.DUPLICATE(receipt=first.receipt, date=first.received_at.date()))
-    if causes := _later_changes(connection, first):
+    entries = record.of_file(connection, first.receipt, first.position)
+    undone = sum(entry.undone for entry in entries)
+    phrase = m.DUPLICATE_OF_UNDONE if undone else m.DUPLICATE
+    finding = Finding(phrase(receipt=first.receipt, date=first.received_at.date(), count=undone))
+    if causes := _later_changes(connection, first.receipt, entries):
         finding.advice = m.CHANGED_SINCE(causes=causes)
     report.duplicate_of = first.receipt
     report.notices = []
     report.findings = [finding]
 
 
-def _later_changes(connection: Connection, first: Record) -> list[Phrase]:
+def _later_changes(connection: Connection, receipt: str, entries: list[record.Entry]) -> list[Phrase]:
     """Returns who has changed the file's assignments since: later receipts, or the Bureau."""
-    query = (
-        select(submissions.c.receipt)
-        .join_from(accepted_notices, events, events.c.number == accepted_notices.c.number)
-        .outerjoin(submissions, submissions.c.id == events.c.submission_id)
-        .where(accepted_notices.c.receipt == first.receipt, accepted_notices.c.position == first.position)
-        .where(events.c.revision > accepted_notices.c.revision, events.c.kind != EventKind.RECORD)
-        .where(submissions.c.receipt.is_(None) | (submissions.c.receipt > first.receipt))
-    )
-    receipts = sorted(connection.scalars(query.distinct()), key=lambda receipt: receipt or "")
-    named = [m.BY_RECEIPT(receipt=receipt) if receipt else m.BY_THE_BUREAU for receipt in receipts[:_NAMED]]
+    since = {entry.number: entry.revision for entry in reversed(entries)}
+    found = set()
+    for number, stages in timeline.load(connection, since).items():
+        for stage in stages[since[number] :]:
+            if stage.undoes:  # It counts if it took back what a `no-change` of this file had found.
+                step = stages[stage.undoes - 1].event
+                if (
+                    step.revision <= since[number]
+                    and step.receipt != receipt
+                    and step.kind != EventKind.RECORD
+                ):
+                    found.add("")
+            elif stage.stands and stage.event.kind != EventKind.RECORD:
+                found.add(stage.event.receipt or "")
+    receipts = sorted(one for one in found if not one or one > receipt)
+    named = [m.BY_RECEIPT(receipt=one) if one else m.BY_THE_BUREAU for one in receipts[:_NAMED]]
     return named + ([m.AND_MORE(count=len(receipts) - _NAMED)] if len(receipts) > _NAMED else [])

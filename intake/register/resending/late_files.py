@@ -10,9 +10,13 @@ A file is late if it was confirmed, released, retried, overtaken, or entered wit
 | Proposed a change to A       | CONFORM from A          | We apply it.   | It copies the recorded version. |
 | The same, and it is recorded | CONFORM from A          | `wrong-state`  | It would copy newer data.       |
 | Modified A                   | MODIFY of B             | We apply it.   | It is another assignment.       |
+| Modified A, and was undone   | MODIFY of A             | We apply it.   | An undone step does not count.  |
+
+An undo overtakes a held or failed file in the same way, because its sender did not know of the undo.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import chain
 
 from sqlalchemy import select
 
@@ -21,20 +25,21 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.register.assignment import RECORDED, RECORDING, Assignment, Name, show_bureau_number
-from intake.register.storage import timeline
+from intake.register.resending import record
+from intake.register.storage import loading, timeline
 from intake.register.storage.ledger import Ledger
-from intake.store.tables import Record, accepted_notices, assignments, submissions
+from intake.store.rows import DecisionKind
+from intake.store.tables import accepted_notices, assignments, decisions, events, submissions
 
 
 class LateFile:
     """It rejects nothing until `load` is called."""
 
     def __init__(self) -> None:
-        self._by_number: dict[int | None, Phrase] = {}  # each assignment that a later receipt has targeted
-        self._by_name: dict[
-            tuple[str, Name | None], Phrase
-        ] = {}  # each name taken or given up, with its Plan
-        self._recorded: set[int] = set()  # the assignments whose recorded version is a later receipt's
+        # Each has the finding for a notice about it.
+        self._by_number: dict[int | None, Phrase] = {}
+        self._by_name: dict[tuple[str, Name | None], Phrase] = {}  # taken or given up, with its Plan
+        self._sources: dict[int | None, Phrase] = {}  # that a CONFORM may not copy
 
     @property
     def is_overtaken(self) -> bool:
@@ -43,44 +48,71 @@ class LateFile:
     def load(self, ledger: Ledger, submission_id: int) -> None:
         """Reads what the receipts after this submission have done."""
         later = _later_notices(ledger, submission_id)
-        plans = {row.number: row.plan for row in later}
-        receipts = {row.receipt for row in later}
-        for row in later:
-            self._by_number[row.number] = m.OVERTAKEN(
-                receipt=row.receipt, assignment=show_bureau_number(row.number)
-            )
-        for number, stages in timeline.load(ledger.connection, plans).items():
-            for stage in _caused_by(receipts, stages):
-                if stage.event.kind in RECORDING:
-                    self._recorded.add(number)
-                for name in stage.taken | stage.given_up:
-                    self._by_name[plans[number], name] = self._by_number[number]
+        past = timeline.load(ledger.connection, {entry.number for entry in later})
+        receipts = {entry.receipt for entry in later} - _wholly_undone(past)
+        for entry in later:
+            if entry.receipt in receipts and not entry.undone:
+                self._by_number[entry.number] = m.OVERTAKEN(
+                    receipt=entry.receipt, assignment=show_bureau_number(entry.number)
+                )
+        for number, finding in self._by_number.items():
+            for stage in _caused_by(receipts, timeline.standing(past[number or 0])):
+                self._note(stage, finding, as_source=stage.event.kind in RECORDING)
+
+    def load_undos(self, ledger: Ledger, submission_id: int) -> None:
+        """Reads what operators have undone since this submission came in."""
+        undos = select(decisions.c.number).where(
+            decisions.c.kind == DecisionKind.UNDO, decisions.c.last_submission >= submission_id
+        )
+        since = set(ledger.connection.scalars(undos))
+        touched = select(assignments.c.number).where(
+            assignments.c.adm == ledger.adm,
+            assignments.c.number.in_(select(events.c.number).where(events.c.decision.in_(undos))),
+        )
+        for numbers in loading.batches(ledger.connection.scalars(touched).all() if since else ()):
+            for stage in chain.from_iterable(timeline.load(ledger.connection, numbers).values()):
+                if (event := stage.event).decision in since:
+                    finding = m.OVERTAKEN_BY_UNDO(
+                        assignment=show_bureau_number(event.number), date=event.at.date()
+                    )
+                    self._by_number[event.number] = finding
+                    self._note(stage, finding, as_source=True)
+
+    def _note(self, stage: timeline.Stage, finding: Phrase, *, as_source: bool) -> None:
+        if as_source:
+            self._sources[stage.event.number] = finding
+        for name in stage.taken | stage.given_up:
+            self._by_name[stage.event.plan, name] = finding
 
     def check_target(self, target: Assignment) -> None:
         if target.number in self._by_number:
             raise FindingError(self._by_number[target.number])
 
     def check_source(self, source: Assignment) -> None:
-        if source.number in self._recorded:
-            raise FindingError(self._by_number[source.number])
+        if source.number in self._sources:
+            raise FindingError(self._sources[source.number])
 
     def check_name(self, plan: str, name: Name | None) -> None:
         if (plan, name) in self._by_name:
             raise FindingError(self._by_name[plan, name])
 
 
-def _later_notices(ledger: Ledger, submission_id: int) -> Sequence[Record]:
+def _later_notices(ledger: Ledger, submission_id: int) -> list[record.Entry]:
     """Returns the notices accepted under later receipts: of a later day, or later on the same day."""
     received = select(submissions.c.received_at).where(submissions.c.id == submission_id)
     day = ledger.connection.execute(received).scalar_one().date()
-    query = (
-        select(*assignments.c["number", "plan"], submissions.c.receipt)
-        .join_from(submissions, accepted_notices, accepted_notices.c.receipt == submissions.c.receipt)
-        .join(assignments, assignments.c.number == accepted_notices.c.number)
-        .where(submissions.c.adm == ledger.adm, submissions.c.received_at >= clock.midnight(day))
-        .where((submissions.c.id > submission_id) | (submissions.c.received_at >= clock.day_after(day)))
+    later = select(submissions.c.receipt).where(
+        submissions.c.adm == ledger.adm,
+        submissions.c.received_at >= clock.midnight(day),
+        (submissions.c.id > submission_id) | (submissions.c.received_at >= clock.day_after(day)),
     )
-    return ledger.connection.execute(query).all()
+    return record.load(ledger.connection, accepted_notices.c.receipt.in_(later))
+
+
+def _wholly_undone(past: dict[int, list[timeline.Stage]]) -> set[str | None]:
+    """Returns the receipts of which no step stands. Their `no-change` notices count for nothing either."""
+    stages = list(chain.from_iterable(past.values()))
+    return {one.event.receipt for one in stages} - {one.event.receipt for one in stages if one.stands}
 
 
 def _caused_by(receipts: set[str], stages: list[timeline.Stage]) -> Iterator[timeline.Stage]:

@@ -58,7 +58,11 @@ class Repeats:
         unexplained = (change for change in changes if not self._is_explained(change, notice, entry))
         if not (change := changes[-1] if len(changes) > limits.STEPS_WEIGHED else next(unexplained, None)):
             return None
-        return m.BY_RECEIPT(receipt=change.event.receipt) if change.event.receipt else m.BY_THE_BUREAU
+        return (
+            m.BY_RECEIPT(receipt=change.event.receipt)
+            if change.event.receipt and change.stands
+            else m.BY_THE_BUREAU
+        )
 
     def _new_notice_before(self, notice: Notice, entry: Entry) -> Phrase | None:
         if entry.returned:  # it is applied once more, so it keeps its place after the notices before it

@@ -44,7 +44,7 @@ class ResentFile:
         self._naming: defaultdict[tuple[str, Name | None], list[Stage]] = defaultdict(list)  # with its Plan
         for stage in sorted(chain.from_iterable(self._past.values()), key=when):
             for name in stage.taken | stage.given_up:
-                self._naming[ledger.known[stage.event.number].plan, name].append(stage)
+                self._naming[stage.event.plan, name].append(stage)
         self._first_new = self._first_new_notices()
         self._freed_by = self._repeats_that_freed_names()
 
@@ -68,7 +68,9 @@ class ResentFile:
     def _repeats_that_freed_names(self) -> dict[tuple[str, Name | None], int]:
         freed: dict[tuple[str, Name | None], int] = {}
         for (plan, name), stages in self._naming.items():
-            numbers = (self.first_notice_of(stage) for stage in stages if name in stage.given_up)
+            numbers = (
+                self.first_notice_of(stage) for stage in stages if name in stage.given_up and stage.stands
+            )
             freed[plan, name] = max((number for number in numbers if number in self.resent), default=0)
         return freed
 

@@ -1,8 +1,9 @@
 """Reads assignments from their rows, any number of them in three statements."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection, and_, null, or_, select
 
@@ -33,6 +34,15 @@ _AGREED = Lookup(
     select(*coordination.c["number", "revision", "symbol"]), coordination.c["number", "revision"]
 )
 _BY_NUMBER = Lookup(ROWS.order_by(assignments.c.number), [assignments.c.number])
+
+
+T = TypeVar("T")
+
+
+def batches(items: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
+    rest = iter(items)
+    while batch := list(islice(rest, size)):
+        yield batch
 
 
 def load_versions(connection: Connection, keys: Collection[VersionKey]) -> dict[VersionKey, Version]:

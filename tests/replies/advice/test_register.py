@@ -282,6 +282,32 @@ def follow_overtaken(bureau):
     yield bureau.send(modify(**A, **STRONGER))
 
 
+def follow_other_in_part_a(bureau):
+    for one in (sound(**A), modify(**A, **STRONGER)):
+        bureau.accept(one)
+        published(bureau)
+    undone(bureau)
+    yield bureau.send(short("PARTB", **A))
+    published(bureau)
+    yield bureau.send(short("PARTB", **A))
+
+
+def follow_overtaken_by_undo(bureau):
+    bureau.record(sound(**A))
+    A_MOVES(bureau)
+    held = bureau.hold(modify(**A, **STRONGER))
+    undone(bureau)
+    yield bureau.release(held)
+    yield bureau.send(modify(**A, **STRONGER))
+
+
+def follow_duplicate_of_undone(bureau):
+    bureau.accept(sound(**A))
+    undone(bureau)
+    yield bureau.send(sound(**A))
+    yield bureau.send(sound(**A, **NEW_DATE))
+
+
 def follow_corrected_out_of_order(bureau):
     bureau.record(sound(**A))
     bureau.send(modify(adm_ref_id="?" * 21, old_geo_coords=THERE, erp_h_dbw="31"), modify(**A, **STRONGER))
@@ -305,7 +331,10 @@ def follow_ignored_own_address(bureau):
 
 STORIES = {
     "NOT_IN_PART_A": follow_not_in_part_a,
+    "OTHER_IN_PART_A": follow_other_in_part_a,
     "OVERTAKEN": follow_overtaken,
+    "OVERTAKEN_BY_UNDO": follow_overtaken_by_undo,
+    "DUPLICATE_OF_UNDONE": follow_duplicate_of_undone,
     "CORRECTED_OUT_OF_ORDER": follow_corrected_out_of_order,
     "NAME_REUSED": follow_name_reused,
     "IGNORED_OWN_ADDRESS": follow_ignored_own_address,
