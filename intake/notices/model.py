@@ -96,7 +96,11 @@ class Characteristics(NamedTuple):
         """The date and the remarks are about the notice, not about the transmitter."""
         if self.d_adm_ntc == other.d_adm_ntc and self.remarks == other.remarks:
             return self == other
-        return self._replace(d_adm_ntc=other.d_adm_ntc, remarks=other.remarks) == other
+        return self.substance == other.substance
+
+    @property
+    def substance(self) -> "Characteristics":
+        return self._replace(d_adm_ntc=None, remarks=())
 
 
 # The fields that are not simply the value of t_ and their name, with the key under which each is shown.

@@ -323,12 +323,24 @@ accepted_notices = Table(
     _needed("kind", Text),  # its action; ADMINID for any that only renamed what is recorded
     _needed("revision", Integer),  # of its assignment, afterwards
     Column("source", Integer),  # the assignment that a CONFORM copied
+    Column("source_version", Integer),
     _needed("at", Moment),
     Column("first_receipt", Text),  # for a repeat: under which it was applied
     Column("last_day", Date),  # until which an identical notice is a repeat, without a return
     Index("accepted_notices_by_number", "number"),
     Index("accepted_notices_by_receipt", "receipt"),
+    Index("accepted_notices_by_source", "source", **_only_where(column("source").is_not(None))),
     Index("accepted_notices_by_digest", "adm", "digest", **_only_where(column("last_day").is_not(None))),
+)
+
+# The assignments that an import did not add, because the register already had them.
+already_there = Table(
+    "already_there",
+    metadata,
+    _needed("number", Integer),
+    _needed("revision", Integer),  # of the assignment, at that time
+    _needed("decision", Integer),
+    Index("already_there_by_number", "number"),
 )
 
 # The bytes that each assignment takes in its administration's /register/ files. Any row may be deleted.

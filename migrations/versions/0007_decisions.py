@@ -57,6 +57,27 @@ def upgrade() -> None:
     for name, (table, _) in _WHILE_MIGRATING.items():
         op.drop_index(name, table)
     _leave_returns_to_the_history()
+    _note_what_relies_on_a_step()
+
+
+def _note_what_relies_on_a_step() -> None:
+    """Earlier releases did not note what an import found already there. So that table starts empty."""
+    columns = (sa.Column(name, sa.Integer(), nullable=False) for name in ("number", "revision", "decision"))
+    op.create_table("already_there", *columns)
+    op.create_index("already_there_by_number", "already_there", ["number"])
+    op.add_column("accepted_notices", sa.Column("source_version", sa.Integer()))
+    _index_where_given("accepted_notices_by_source", "accepted_notices", "source")
+    op.execute("""
+        UPDATE accepted_notices SET source_version = (
+            SELECT e.version FROM events e
+            WHERE e.number = accepted_notices.source AND e.kind IN ('IMPORT', 'RECORD', 'PARTB')
+            AND e.at <= accepted_notices.at AND NOT EXISTS (
+                SELECT 1 FROM events u
+                WHERE u.number = e.number AND u.undoes = e.revision AND u.at <= accepted_notices.at
+            )
+            ORDER BY e.revision DESC LIMIT 1
+        ) WHERE source IS NOT NULL
+    """)
 
 
 def _leave_returns_to_the_history() -> None:

@@ -320,15 +320,6 @@ def test_returned_notice_is_applied_again_though_a_later_one_was_undone(bureau):
     assert bureau.only()["pending"]["erp_h_dbw"] == 33 and bureau.send(power(36))["status"] == "duplicate"
 
 
-def test_later_receipt_that_asked_for_the_same_is_named(bureau):
-    bureau.record(STATION)
-    first, again = bureau.accept(power(33)), bureau.accept(power(33, d_adm_ntc="2026-03-03"))
-    assert (
-        f"asked for again by receipt {again['receipt']}," in undo(bureau, receipt=first["receipt"]).summary()
-    )
-    assert undo(bureau, receipt=bureau.accept(power(36))["receipt"]).caution is None
-
-
 def test_receipt_cannot_be_undone_before_its_report(lite):
     (receipt,) = lite.operator.submit("a.txt", file(sound()))
     with pytest.raises(IntakeError, match="still queued"):

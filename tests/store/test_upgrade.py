@@ -244,3 +244,7 @@ def test_mail_that_schema_0006_held_is_overtaken_by_its_undo(upgraded_0006):
 
 def test_import_that_schema_0006_has_undone_is_not_published(upgraded_0006):
     assert "084000006" not in {one.assgn_id for one in upgraded_0006.operator.publish().entries}
+
+
+def test_conform_of_schema_0006_is_named_when_its_source_is_undone(upgraded_0006):
+    assert "(receipt 2026-000003)" in upgraded_0006.operator.preview_undo(Selection(decision=5)).caution

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
+from typing import NamedTuple
 
 from intake.language import Phrase
 from intake.notices import messages as m
@@ -26,9 +27,16 @@ from intake.register.publishing import unpublished
 from intake.register.resending.order import OrderRules
 from intake.register.storage import timeline
 from intake.register.storage.ledger import Ledger
-from intake.store.rows import EventKind
+from intake.store.rows import EventKind, present
 
 _WITHOUT_A_VERSION = EventKind.ADMINID, REMARKED
+
+
+class Source(NamedTuple):
+    """What a CONFORM has copied."""
+
+    number: int
+    version: int
 
 
 class Actions:
@@ -36,7 +44,7 @@ class Actions:
         self.ledger, self.received = ledger, received
         self.finder = Finder(ledger, share)
         self.order = OrderRules()
-        self.sources: dict[int, Assignment] = {}  # of each CONFORM, by its number in the file
+        self.sources: dict[int, Source] = {}  # of each CONFORM, by its number in the file
         self._is_recorded_by_us: dict[Assignment, bool] = {}
         self._past: dict[int, list[timeline.Stage]] = {}
 
@@ -74,8 +82,8 @@ class Actions:
 
     def load_as_recorded(
         self, notice: Notice, taken: set[int], freed: Mapping[int, int] | None = None
-    ) -> None:
-        """Loads an ADD of `register import`. Loading the same one again changes nothing.
+    ) -> Assignment | None:
+        """Loads an ADD of `register import`. If the register has that assignment already, it is returned.
 
         `freed` has the numbers whose import was undone, each with the revision at which its history goes on.
         """
@@ -88,7 +96,7 @@ class Actions:
             and number in (None, twin.assgn_id)
             and twin.newest.content.remarks == content.remarks
         ):
-            return
+            return twin
         self._check_free(notice, new, new.serial, content, instead=m.IMPORT_ONLY_ADDS)
         if number:
             new.number = int(number)
@@ -98,6 +106,7 @@ class Actions:
             new.revision = (freed or {}).get(new.number, 0)
         new.log(IMPORTED, new.draft(content), notice)
         self.ledger.touch(new)
+        return None
 
     def modify(self, notice: Notice) -> Assignment:
         return self._replace(notice, self._target(notice), notice.characteristics())
@@ -119,7 +128,7 @@ class Actions:
     def conform(self, notice: Notice) -> Assignment:
         source, values = self.finder.source(notice), notice.values
         self.order.check_source(notice, source, identifiers.of_source(notice).name)
-        self.sources[notice.number] = source
+        self.sources[notice.number] = Source(number=present(source.number), version=source.oldest.revision)
         planned = source.oldest.content  # the recorded one: the search insists on it
         notice.station = planned.stn_name
         target = None if notice.adds else self._target(notice)

@@ -11,7 +11,7 @@ from intake.notices.findings import FindingError, by_line
 from intake.notices.model import Action, Notice
 from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.notices.write import rejected_file
-from intake.register.applying.actions import Actions
+from intake.register.applying.actions import Actions, Source
 from intake.register.assignment import Assignment
 from intake.register.matching import advice, identifiers
 from intake.register.resending import corrections, record
@@ -28,7 +28,7 @@ class Applied(NamedTuple):
     assignment: Assignment
     revision: int
     kind: str
-    source: Assignment | None
+    source: Source | None
     earlier: record.Entry | None
 
 
@@ -165,6 +165,7 @@ def _entry(done: Applied, file: record.Entry, *, may_repeat: bool) -> record.Ent
         kind=done.kind,
         revision=done.revision,
         source=done.source.number if done.source else None,
+        source_version=done.source.version if done.source else None,
         at=file.at,
         last_day=file.last_day if may_repeat or earlier else None,  # a return lets it be applied once only
     )

@@ -19,10 +19,10 @@ from intake.register.matching import identifiers
 from intake.register.storage import loading, saving
 from intake.register.storage.ledger import Ledger
 from intake.store import audit
-from intake.store.db.bulk import among
+from intake.store.db.bulk import among, insert_named
 from intake.store.db.database import Database
 from intake.store.rows import DecisionKind
-from intake.store.tables import assignments
+from intake.store.tables import already_there, assignments
 from intake.text import visible
 
 _SPOOLED_IN_MEMORY = 1024 * 1024
@@ -113,13 +113,13 @@ def _load_all(
     refused: list[Notice] = []
     while len(refused) < limits.ERRORS_PER_FILE and (batch := next(batches, None)):
         ledger = Ledger(connection, adm)
-        refused += _load(ledger, batch)
+        refused += _load(ledger, batch, cause)
         ledger.save(cause, numbers_above=highest)
         added += len(ledger.changed)
     return added, refused
 
 
-def _load(ledger: Ledger, batch: list[Notice]) -> Iterator[Notice]:
+def _load(ledger: Ledger, batch: list[Notice], cause: saving.Cause) -> Iterator[Notice]:
     """Yields the notices that clash with the register, or with one another."""
     ledger.prefetch(*identifiers.mentioned(batch))
     given = [(int(notice.values["t_assgn_id"]),) for notice in batch if "t_assgn_id" in notice.values]
@@ -127,10 +127,12 @@ def _load(ledger: Ledger, batch: list[Notice]) -> Iterator[Notice]:
     taken = set(ledger.connection.scalars(select(assignments.c.number).where(wanted)))
     freed = imports.freed(ledger.connection, taken, ledger.adm)
     taken -= freed.keys()
-    actions = Actions(ledger, clock.now().date())
+    actions, found = Actions(ledger, clock.now().date()), []
     for notice in batch:
         try:
-            actions.load_as_recorded(notice, taken, freed)
+            if (twin := actions.load_as_recorded(notice, taken, freed)) and not twin.new_events:
+                found.append({"number": twin.number, "revision": twin.revision, "decision": cause.decision})
         except FindingError as error:
             notice.report(error.finding.phrase, error.finding.key)
             yield notice
+    insert_named(ledger.connection, already_there, found)

@@ -33,13 +33,14 @@ from intake.register.assignment import (
 )
 from intake.register.changes import change, describe_step, differences
 from intake.register.decisions import imports, numbered
+from intake.register.decisions.reliance import Reliance
 from intake.register.storage import loading, timeline
 from intake.register.storage.ledger import Ledger
 from intake.register.storage.timeline import Stage
 from intake.store import queue
 from intake.store.db.bulk import among
 from intake.store.rows import DecisionKind, StoredEvent
-from intake.store.tables import accepted_notices, assignments, events
+from intake.store.tables import assignments, events
 
 _OBSTACLES_NAMED = 5
 
@@ -93,7 +94,7 @@ class Undoing:
                 connection, DecisionKind.UNDO, actor=actor, adms=by_adm, detail=reason
             )
         self._obstacles: list[str] = []
-        self._receipts: set[str] = set()
+        self._reliance = Reliance(connection)
         self.reversals: list[Reversal] = []
         for adm, numbers in by_adm.items():
             self.reversals += self._take_back(adm, numbers)
@@ -102,13 +103,13 @@ class Undoing:
             raise IntakeError(
                 f"{'receipt ' if selection.receipt else ''}{selection} has no step that can be undone"
             )
-        self.caution = _caution(sorted(self._receipts))
+        self.caution = self._reliance.caution()
 
     @property
     def fingerprint(self) -> str:
         """It changes with any of the assignments, so that what was shown is what is undone."""
         seen = [(one.assignment.number, one.assignment.revision, len(one.steps)) for one in self.reversals]
-        return hashlib.sha256(repr(seen).encode()).hexdigest()
+        return hashlib.sha256(repr((seen, self.caution)).encode()).hexdigest()
 
     def _take_back(self, adm: str, numbers: list[int]) -> list[Reversal]:
         past = timeline.load(self._connection, numbers)
@@ -116,7 +117,7 @@ class Undoing:
         self._obstacles += _later_steps(past, chosen)
         if self._obstacles:
             return []
-        self._receipts.update(_later_receipts(self._connection, past, chosen))
+        self._reliance.note(past, chosen)
         ledger = Ledger(self._connection, adm)
         reversals = _reverse(ledger, past, chosen, self._reason)
         self._obstacles += _clashes(ledger, [one.assignment for one in reversals if one.assignment.live])
@@ -197,37 +198,6 @@ def _later_steps(past: dict[int, list[Stage]], chosen: dict[int, list[int]]) -> 
         if other := next((event for event in later if event.revision not in revisions), None):
             decision = f" (decision {other.decision})" if other.decision else ""
             yield f"{show_bureau_number(number)} was changed later, by {describe_step(other).say()}{decision}"
-
-
-def _later_receipts(
-    connection: Connection, past: dict[int, list[Stage]], chosen: dict[int, list[int]]
-) -> list[str]:
-    """Returns the receipts that got `no-change` because of a step that is now taken back."""
-    wanted = among(connection, [accepted_notices.c.number], [(number,) for number in chosen])
-    rows = connection.execute(
-        select(*accepted_notices.c["number", "revision", "receipt", "first_receipt"]).where(wanted)
-    )
-    receipts = {
-        row.receipt
-        for row in rows
-        if row.revision >= chosen[row.number][0]
-        and past[row.number][row.revision - 1].event.receipt
-        not in (row.receipt, row.first_receipt or row.receipt)
-    }
-    return sorted(receipts)
-
-
-def _caution(receipts: list[str]) -> str | None:
-    """Returns a warning about the receipts that got `no-change` because of an undone step.
-
-    They have no step of their own, so the operator cannot undo them first. They must not block the undo.
-    """
-    if not receipts:
-        return None
-    named = ", ".join(receipts[:_OBSTACLES_NAMED]) + (
-        " and others" if len(receipts) > _OBSTACLES_NAMED else ""
-    )
-    return f"The same was asked for again by receipt {named}, with no-change. That loses its effect too."
 
 
 def _refuse_if_any(obstacles: list[str]) -> None:

@@ -37,6 +37,7 @@ class Entry(NamedTuple):
     first_receipt: str | None = None
     last_day: date | None = date.max
     undone: bool = False
+    source_version: int | None = None
 
     @property
     def applied_under(self) -> str:
