@@ -38,6 +38,7 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
         yield Figure(work, many.megabytes, "MB", few.megabytes, 1.5)
     yield Figure("Slowest console page, 100,000 assignments", _slowest_page(large), "ms", at_most=500)
     yield from _by_ftp(large)
+    yield from _undoing(Deployment(folder / "undone"))
     most = _import(large, range(100_000, 500_000))
     yield Figure(
         "Peak memory, `import` of 400,000 against 100,000", most.megabytes, "MB", imports[1].megabytes, 1.1
@@ -53,6 +54,15 @@ def _import(deployment: Deployment, numbers: range) -> Cost:
     path = notices.save(deployment.folder / "import.txt", map(notices.notice, numbers))
     deployment.run("status")  # the schema is made beforehand
     return cost(INTAKE, "register", "import", path, environment=deployment.environment)
+
+
+def _undoing(deployment: Deployment) -> Iterator[Figure]:
+    imported = _import(deployment, range(100_000))
+    deployment.enrol("SUI")  # so that it is told
+    for name, flag in ("the preview of its undo", "--dry-run"), ("its undo", "--reason=A benchmark"):
+        undone = cost(INTAKE, "register", "undo", "--import=1", flag, environment=deployment.environment)
+        work = f"Peak memory, {name} ({undone.seconds:.0f} s) against `import` of 100,000"
+        yield Figure(work, undone.megabytes, "MB", imported.megabytes, 2)
 
 
 def _submit(deployment: Deployment, edition: int) -> Cost:

@@ -289,7 +289,7 @@ def undo(
             click.echo(undone.summary())
 
 
-def _print_reversals(reversals: list[Reversal]) -> None:
+def _print_reversals(reversals: Sequence[Reversal]) -> None:
     rows = (
         [
             one.assignment.assgn_id,

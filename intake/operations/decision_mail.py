@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -11,10 +12,12 @@ from intake.register.decisions.examination import Examined
 from intake.register.decisions.undo import Reversal
 from intake.register.publishing.issue import Draft, Entry
 from intake.register.resending.record import last_day
+from intake.register.storage import loading
+from intake.register.storage.spool import Spool
 from intake.replies.composer import Composer
 from intake.store import files, outbox
 from intake.store.auth import accounts
-from intake.store.rows import present
+from intake.store.rows import StoredEvent, present
 
 
 class Decided(NamedTuple):
@@ -44,7 +47,7 @@ class Decided(NamedTuple):
 
 
 class Undone(NamedTuple):
-    reversals: list[Reversal]
+    reversals: Sequence[Reversal]
     told: dict[str, str | None]
     caution: str | None = None
 
@@ -94,25 +97,29 @@ def announce_undo(
 ) -> dict[str, str | None]:
     """Returns the address that is told, by administration."""
     told: dict[str, str | None] = {}
-    for adm in sorted({one.assignment.adm for one in reversals}):
-        own = [one for one in reversals if one.assignment.adm == adm]
-        notices = {(one.notified.submission_id, one.notified.position): one.notified for one in own}.values()
+    for adm, group in groupby(reversals, key=lambda one: one.assignment.adm):
+        own, notices_undone = Spool[Reversal](), False
+        notices: dict[object, StoredEvent] = {}  # one of each file
+        for batch in loading.batches(group):
+            own.add(batch)
+            notices |= {(one.notified.submission_id, one.notified.position): one.notified for one in batch}
+            notices_undone = notices_undone or any(one.steps[0].receipt for one in batch)
         asked = [
             files.reply_address(connection, one.submission_id, present(one.position))
-            for one in notices
+            for one in notices.values()
             if one.submission_id
         ]
         account = accounts.find(connection, adm)
         told[adm] = recipient = _recipient(asked, account)
         if recipient:
-            only = own[0].notified if len({one.receipt for one in notices}) == 1 else None
+            only = own[0].notified if len({one.receipt for one in notices.values()}) == 1 else None
             reply = composer.note(
                 "undone",
                 account.language if account else "en",
                 only.receipt if only else None,
                 reversals=own,
                 reason=reason,
-                notices_undone=any(one.steps[0].receipt for one in own),
+                notices_undone=notices_undone,
             )
             outbox.post(connection, reply, recipient, adm, only.submission_id if only else None)
     return told

@@ -1,9 +1,6 @@
 """Loads recorded assignments from a notice file, in memory that does not grow with the file."""
 
-import pickle
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from typing import IO, NamedTuple
 
 from sqlalchemy import Connection, select
@@ -18,14 +15,13 @@ from intake.register.decisions import imports, numbered
 from intake.register.matching import identifiers
 from intake.register.storage import loading, saving
 from intake.register.storage.ledger import Ledger
+from intake.register.storage.spool import Spool
 from intake.store import audit
 from intake.store.db.bulk import among, insert_named
 from intake.store.db.database import Database
 from intake.store.rows import DecisionKind
 from intake.store.tables import already_there, assignments
 from intake.text import visible
-
-_SPOOLED_IN_MEMORY = 1024 * 1024
 
 
 class Imported(NamedTuple):
@@ -52,43 +48,39 @@ def import_file(
     """All or nothing. The whole file is checked first, so that only loading it holds the lock."""
     reader = FileReader(stream, policy, importing=True)
     report = Report(name, None, reader.findings)
-    with tempfile.SpooledTemporaryFile(_SPOOLED_IN_MEMORY) as spool:
-        read, highest = _check(_spooling(reader.notices(), spool), report)
-        report.adm = reader.head.get("t_adm")
-        if report.adm is None or has_error(report.all_findings()):
+    spool = Spool[Notice]()
+    read, highest = _check(_spooling(reader.notices(), spool), report)
+    report.adm = reader.head.get("t_adm")
+    if report.adm is None or has_error(report.all_findings()):
+        return Imported(report, read, 0)
+    with database.writing() as connection:
+        cause = numbered.begin(connection, DecisionKind.IMPORT, actor=actor, adms=[report.adm])
+        batches = _with_progress(spool, progress)
+        added, refused = _load_all(connection, report.adm, batches, cause=cause, highest=highest)
+        if refused:
+            connection.rollback()
+            report.notices = refused
             return Imported(report, read, 0)
-        batches = _spooled(spool, lambda done: progress(100 * done // read))
-        with database.writing() as connection:
-            cause = numbered.begin(connection, DecisionKind.IMPORT, actor=actor, adms=[report.adm])
-            added, refused = _load_all(connection, report.adm, batches, cause=cause, highest=highest)
-            if refused:
-                connection.rollback()
-                report.notices = refused
-                return Imported(report, read, 0)
-            if dry_run:
-                connection.rollback()
-                return Imported(report, read, added)
-            detail = visible(f"{name}: {added} assignments", 2000)
-            numbered.describe(connection, cause, detail)
-            audit.note(connection, actor, "import", report.adm, detail)
-            return Imported(report, read, added, number=len(imports.listing(connection)))
+        if dry_run:
+            connection.rollback()
+            return Imported(report, read, added)
+        detail = visible(f"{name}: {added} assignments", 2000)
+        numbered.describe(connection, cause, detail)
+        audit.note(connection, actor, "import", report.adm, detail)
+        return Imported(report, read, added, number=len(imports.listing(connection)))
 
 
-def _spooling(notices: Iterator[Notice], spool: IO[bytes]) -> Iterator[Notice]:
+def _spooling(notices: Iterator[Notice], spool: Spool[Notice]) -> Iterator[Notice]:
     """Passes the notices on, and keeps them. Loading them back is far quicker than reading the file again."""
-    while batch := list(islice(notices, loading.BATCH)):
-        pickle.dump(batch, spool)
+    for batch in loading.batches(notices):
+        spool.add(batch)
         yield from batch
 
 
-def _spooled(spool: IO[bytes], count: Callable[[int], None]) -> Iterator[list[Notice]]:
-    """The spool has no name on the disk, so it holds only what we wrote, and is safe to unpickle."""
-    end = spool.tell()
-    spool.seek(0)
-    while spool.tell() < end:
-        batch: list[Notice] = pickle.load(spool)
+def _with_progress(spool: Spool[Notice], progress: Callable[[int], None]) -> Iterator[list[Notice]]:
+    for batch in spool.batches():
         yield batch
-        count(batch[-1].number)
+        progress(100 * batch[-1].number // len(spool))
 
 
 def _check(notices: Iterable[Notice], report: Report) -> tuple[int, int]:

@@ -13,7 +13,7 @@ or place that would come back.
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from sqlalchemy import Connection, select
@@ -36,6 +36,7 @@ from intake.register.decisions import imports, numbered
 from intake.register.decisions.reliance import Reliance
 from intake.register.storage import loading, timeline
 from intake.register.storage.ledger import Ledger
+from intake.register.storage.spool import Spool
 from intake.register.storage.timeline import Stage
 from intake.store import queue
 from intake.store.db.bulk import among
@@ -95,21 +96,29 @@ class Undoing:
             )
         self._obstacles: list[str] = []
         self._reliance = Reliance(connection)
-        self.reversals: list[Reversal] = []
+        self.reversals = Spool[Reversal]()  # those of one administration come together
+        seen = hashlib.sha256()
         for adm, numbers in by_adm.items():
-            self.reversals += self._take_back(adm, numbers)
+            for batch in self._batches(numbers):
+                self.reversals.add(reversals := self._take_back(adm, batch))
+                state = [
+                    (one.assignment.number, one.assignment.revision, len(one.steps)) for one in reversals
+                ]
+                seen.update(repr(state).encode())
         _refuse_if_any(self._obstacles)
         if not self.reversals:
             raise IntakeError(
                 f"{'receipt ' if selection.receipt else ''}{selection} has no step that can be undone"
             )
         self.caution = self._reliance.caution()
+        # It changes with any of the assignments, so that what was shown is what is undone.
+        seen.update(repr(self.caution).encode())
+        self.fingerprint = seen.hexdigest()
 
-    @property
-    def fingerprint(self) -> str:
-        """It changes with any of the assignments, so that what was shown is what is undone."""
-        seen = [(one.assignment.number, one.assignment.revision, len(one.steps)) for one in self.reversals]
-        return hashlib.sha256(repr((seen, self.caution)).encode()).hexdigest()
+    def _batches(self, numbers: list[int]) -> Iterable[list[int]]:
+        """Undoing an import only ends assignments. After other steps, two may have to swap their serials."""
+        is_import = self._decision and self._decision.kind == DecisionKind.IMPORT
+        return loading.batches(numbers) if is_import else [numbers]
 
     def _take_back(self, adm: str, numbers: list[int]) -> list[Reversal]:
         past = timeline.load(self._connection, numbers)
@@ -161,7 +170,7 @@ def _assignments_meant(
         found[row.adm].append(row.number)
     if unknown := named.difference(*found.values()):
         raise NotFoundError(f"there is no assignment {show_bureau_number(min(unknown))}")
-    return found
+    return dict(sorted(found.items()))
 
 
 def _chosen_steps(
