@@ -2,6 +2,7 @@
 
 import io
 import json
+import zipfile
 from contextlib import closing
 from itertools import count
 
@@ -84,6 +85,14 @@ class Bureau(Clients):
 
     def send(self, *notices, **head):
         return self.submit(file(*notices, **head))
+
+    def send_together(self, *several, **options):
+        """Sends the files in one archive, as 1.txt, 2.txt and so on. Returns their reports."""
+        with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+            for number, one in enumerate(several, 1):
+                archive.writestr(f"{number}.txt", one)
+        (receipt,) = self.operator.submit(f"{next(self._names)}.zip", data.getvalue(), **options)
+        return self.reports(receipt)
 
     def send_each(self, *notices, **head):
         """In a file each, so that none waits for another. The reports are joined into one."""

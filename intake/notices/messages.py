@@ -604,6 +604,11 @@ WAITS = Phrase(
     "applied this notice either. Correct notice {number}, and send both notices again in the same order.",
     "wrong-state",
 )
+WAITS_FOR_FILE = Phrase(
+    "Notice {number} of {file} was rejected, and this notice is about the same serial or station. So we have "
+    "not applied this notice either. Correct {file}, and send both files again in the same order.",
+    "wrong-state",
+)
 TWO_READINGS = Phrase(
     "We already accepted this notice (receipt {receipt}). Since then, {cause} changed the assignment. If you "
     "resent it by mistake, remove it. To apply it again, put a new date in t_d_adm_ntc.",
@@ -632,6 +637,17 @@ CORRECTED_OUT_OF_ORDER = Phrase(
     "In your original file (receipt {receipt}), this notice came before notice {number}. We have already "
     "applied notice {number} to {assignment}, and this notice could undo it. To apply it anyway, delete the "
     "lines that start with was= in this notice, and send it again.",
+    "wrong-state",
+)
+FILE_OUT_OF_ORDER = Phrase(
+    "{file} comes later in this mail or archive, but we have already applied it to {assignment} (receipt "
+    "{receipt}). This notice could undo it. To apply this notice anyway, send it in a file of its own.",
+    "wrong-state",
+)
+CORRECTED_BEFORE_FILE = Phrase(
+    "In your original mail or archive (receipt {receipt}), a later file had a notice about {assignment}. We "
+    "have already applied that notice, and this notice could undo it. To apply it anyway, delete the lines "
+    "that start with was= in this notice, and send it again.",
     "wrong-state",
 )
 SERIAL_TAKEN = Phrase("The serial is taken by {assignment}. {instead}", "already-exists")

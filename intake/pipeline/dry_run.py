@@ -10,7 +10,7 @@ from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import Finding
-from intake.pipeline.notice_file import FileRun
+from intake.pipeline.notice_file import FileRun, other_files
 from intake.pipeline.recipients import Recipients
 from intake.register.assignment import BureauNumber
 from intake.register.storage import saving
@@ -42,6 +42,7 @@ def try_files(
 ) -> Tried:
     submission, count = submission._replace(dry_run=True), len(contents.files)
     runs = [FileRun.read(settings, submission, contents, position) for position in range(count)]
+    others = other_files(settings, database, submission, contents)
     together = count > 1 and is_exact(contents)
     recipients, addresses = Recipients(settings, submission, head), []
     with database.trying() if together else database.reading() as connection:
@@ -50,7 +51,7 @@ def try_files(
             saving.lock_administration(connection, submission.adm or "")
             files.forget(connection, submission.id)  # a dry run that resumes has stored its first reports
         for run in runs:
-            run.apply(connection, as_real=together)
+            run.apply(connection, others, as_real=together)
             addresses.append(recipients.choose(connection, run.report.reply_to, account))
             if together:
                 run.store(connection, addresses[-1], text=b"", json=b"", as_real=True)

@@ -1,16 +1,21 @@
 """The steps that one notice file goes through. A real run and a dry run both take them."""
 
+import json
+from functools import partial
+
 from sqlalchemy import Connection
 
 from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.reader import read_file
-from intake.notices.report import Report
+from intake.notices.report import REJECTED, Report
 from intake.notices.write import rejected_file
 from intake.register.applying.apply import Applied, apply_file
-from intake.register.resending import duplicate_files
+from intake.register.resending import duplicate_files, record
+from intake.register.resending.other_files import OtherFiles
 from intake.settings import Settings
 from intake.store import files
+from intake.store.db.database import Database
 from intake.store.rows import Channel, Submission
 from intake.unpack import temporary_names
 from intake.unpack.paste import pasted
@@ -44,7 +49,7 @@ class FileRun:
         report = Report(name_of(submission) or pasted.NAME, submission.adm, contents.why_nothing())
         return cls(submission, submission.files_done, report)
 
-    def apply(self, connection: Connection, *, as_real: bool = False) -> None:
+    def apply(self, connection: Connection, others: OtherFiles | None, *, as_real: bool = False) -> None:
         """Completes the report. With `as_real` even a dry run is saved, and the caller must roll it back."""
         if not (self._digest and self.submission.adm):
             return
@@ -55,7 +60,19 @@ class FileRun:
             return
         self._note_reused_name(connection, self._digest)
         submission = self.submission._replace(dry_run=False) if as_real else self.submission
-        self.applied = apply_file(connection, self.report, submission, self.position, self._share)
+        report = self.report
+        self.applied = apply_file(connection, report, submission, self.position, self._share, others)
+        if others:
+            others.note_rejected(report.file, report.notices if report.refused_whole else report.faulty)
+
+    def applied_before(self, connection: Connection) -> list[record.Entry]:
+        """Returns those of its notices that would not be applied again, as a duplicate or as repeats."""
+        submission, day = self.submission, self.submission.received_at.date()
+        if first := duplicate_files.first_acceptance(
+            connection, submission, self._digest or "", self._twin_digest
+        ):
+            return record.of_file(connection, first.receipt, first.position)
+        return list(record.earlier(connection, submission.adm or "", self.report.accepted, day).values())
 
     def _note_reused_name(self, connection: Connection, digest: str) -> None:
         report = self.report
@@ -91,6 +108,28 @@ class FileRun:
             report_json=json,
             report_rejected=rejected,
         )
+
+
+def other_files(
+    settings: Settings, database: Database, submission: Submission, contents: Contents
+) -> OtherFiles | None:
+    """Returns what each file must know of the others, as far as it is known before the next is applied."""
+    if len(contents.files) < 2 or not submission.adm:
+        return None
+    others, read = OtherFiles(), partial(FileRun.read, settings, submission, contents)
+    done = 0 if submission.dry_run else submission.files_done  # a dry run starts again from its first file
+    with database.reading() as connection:
+        for position in range(done):
+            verdicts = json.loads(files.report(connection, submission.id, position, "json"))["notices"]
+            if rejected := {one["number"] for one in verdicts if one["status"] == REJECTED}:
+                report = read(position).report
+                others.note_rejected(report.file, (one for one in report.notices if one.number in rejected))
+        overtaking = files.after_a_rejection(connection, submission)
+        for run in map(read, range(done + 1, len(contents.files)) if overtaking else ()):
+            entries = run.applied_before(connection)
+            kept = (one for one in entries if one.stands and (one.receipt, one.position) in overtaking)
+            others.note_applied(run.position, run.report.file, kept)
+    return others
 
 
 def name_of(submission: Submission) -> str:

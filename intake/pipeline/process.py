@@ -10,9 +10,10 @@ from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.reader import named_administration
 from intake.pipeline.dry_run import try_files
-from intake.pipeline.notice_file import FileRun, name_of
+from intake.pipeline.notice_file import FileRun, name_of, other_files
 from intake.pipeline.recipients import Recipients
 from intake.pipeline.triage import triage
+from intake.register.resending.other_files import OtherFiles
 from intake.register.storage import saving
 from intake.replies.composer import Rendered
 from intake.runtime.installation import Installation
@@ -65,6 +66,7 @@ class _Processing:
         self.installation, self.submission, self.head = installation, submission, head
         self._recipients = Recipients(installation.settings, submission, head)
         self._limited_as: str | None = None  # the kind of reply, if it has a daily limit
+        self._others: OtherFiles | None = None
 
     def run(self, contents: Contents) -> None:
         submission = self.submission
@@ -81,6 +83,7 @@ class _Processing:
         if submission.dry_run and contents.files:
             tried = try_files(settings, self.installation.database, submission, self.head, contents)
             return tried.files[submission.files_done :]
+        self._others = other_files(settings, self.installation.database, submission, contents)
         positions = range(submission.files_done, len(contents.files))
         return (FileRun.read(settings, submission, contents, position) for position in positions)
 
@@ -102,7 +105,7 @@ class _Processing:
             if not queue.advance(connection, submission.id, file.position, **progress):
                 return False
             if not judged:
-                file.apply(connection)
+                file.apply(connection, self._others)
             self._answer(connection, file, judged or self._write_report(connection, file))
         log.info("%s: %s%s", report.file, report.status, " (dry run)" if report.dry_run else "")
         return True

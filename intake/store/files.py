@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
 
-from intake import clock
+from intake import clock, limits
 from intake.notices.report import ACCEPTED
 from intake.store.rows import Submission
 from intake.store.tables import Record, files, submissions
@@ -52,6 +52,23 @@ def twin_digest(data: bytes) -> str:
 def accepted_as(connection: Connection, adm: str, digest: str, twin: str) -> Sequence[Record]:
     """Returns the files with either digest that were accepted in full, the oldest first."""
     return connection.execute(_IN_FULL, {"adm": adm, "digest": digest, "twin": twin}).all()
+
+
+def after_a_rejection(connection: Connection, submission: Submission) -> set[tuple[str, int]]:
+    """Returns the receipt and position of each recent file that was applied after a rejection in its mail."""
+    before = files.alias()
+    query = _EARLIER.where(
+        files.c.accepted > 0,
+        files.c.position > 0,
+        files.c.submission_id != submission.id,
+        submissions.c.received_at >= submission.received_at - timedelta(days=limits.RESEND_DAYS),
+        exists().where(
+            before.c.submission_id == files.c.submission_id,
+            before.c.position < files.c.position,
+            before.c.rejected > 0,
+        ),
+    )
+    return {(row.receipt, row.position) for row in connection.execute(query, {"adm": submission.adm})}
 
 
 def namesake(connection: Connection, submission: Submission, name: str, digest: str) -> Record | None:

@@ -15,6 +15,7 @@ from intake.register.applying.actions import Actions, Source
 from intake.register.assignment import Assignment
 from intake.register.matching import advice, identifiers
 from intake.register.resending import corrections, record
+from intake.register.resending.other_files import OtherFiles
 from intake.register.resending.repeats import Repeats
 from intake.register.resending.resent_file import ResentFile
 from intake.register.storage import saving
@@ -38,6 +39,7 @@ def apply_file(
     submission: Submission,
     position: int,
     share: float = 1,
+    others: OtherFiles | None = None,
 ) -> list[Applied]:
     """Completes the report, and returns its accepted notices.
 
@@ -56,6 +58,9 @@ def apply_file(
     actions.order.corrections.note_repeats(notices, resent)
     origins = rejected_file.origins(report)
     actions.order.corrections.note_origins(ledger, origins)
+    if others:
+        actions.order.dependents.note_earlier_files(others, ledger)
+        actions.order.corrections.note_other_files(others, position)
     if submission.released or submission.in_side_line or submission.channel == queue.DISK:  # it may be late
         actions.order.late_file.load(ledger, submission.id)
     if submission.released:  # it was held, or it had failed

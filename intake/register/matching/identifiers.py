@@ -104,6 +104,15 @@ def named(notice: Notice) -> set[Name]:
     return serials | {(frequency, *site) for frequency, site in pairs}
 
 
+def of_its_target(notice: Notice, names: set[Name]) -> set[Name]:
+    """Returns those of the names in a notice that may be its target's."""
+    if notice.action == Action.ADD:
+        return set()
+    if notice.action in (Action.ADMINID, Action.CONFORM):  # their serial may be the new one
+        return names
+    return {name for name in names if isinstance(name, str)} or names  # a serial outranks a place
+
+
 def _unheard(warning: object) -> None:
     """The reader has reported it already."""
 

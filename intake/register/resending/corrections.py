@@ -27,6 +27,7 @@ from intake.notices.write.rejected_file import Origin
 from intake.register.assignment import Assignment, Name, show_bureau_number
 from intake.register.matching import identifiers, targets
 from intake.register.resending import record
+from intake.register.resending.other_files import OtherFiles
 from intake.register.resending.record import Entry
 from intake.register.resending.resent_file import ResentFile, items_after
 from intake.register.storage.ledger import Ledger
@@ -42,18 +43,18 @@ class _Repeat(NamedTuple):
 
 
 class _Accepted(NamedTuple):
-    """The accepted notices of one file that are about one assignment."""
+    """The accepted notices of one receipt that are about one assignment."""
 
     assignment: int | None
     receipt: str
-    position: int
 
 
 class Corrections:
     def __init__(self) -> None:
         self._repeats: defaultdict[int | None, list[_Repeat]] = defaultdict(list)  # by assignment
         self._origins: Mapping[int, list[Origin]] = {}  # where each notice of a rejected.txt stood
-        self._last_accepted: dict[_Accepted, int] = {}  # the number of that notice in its file
+        self._last_accepted: dict[_Accepted, Origin] = {}
+        self._others, self._position = OtherFiles(), 0
 
     def note_repeats(self, notices: list[Notice], resent: Mapping[int, Entry]) -> None:
         for notice in notices:
@@ -67,8 +68,12 @@ class Corrections:
             theirs = among(ledger.connection, [accepted_notices.c.receipt], receipts)
             for entry in record.load(ledger.connection, theirs, accepted_notices.c.adm == ledger.adm):
                 if entry.stands:
-                    there = _Accepted(assignment=entry.number, receipt=entry.receipt, position=entry.position)
-                    self._last_accepted[there] = max(entry.notice, self._last_accepted.get(there, 0))
+                    there = _Accepted(assignment=entry.number, receipt=entry.receipt)
+                    stood = Origin(receipt=entry.receipt, position=entry.position, notice=entry.notice)
+                    self._last_accepted[there] = max(stood, self._last_accepted.get(there, stood))
+
+    def note_other_files(self, others: OtherFiles, position: int) -> None:
+        self._others, self._position = others, position
 
     def check_target(self, notice: Notice, target: Assignment, found_by: Name | None) -> None:
         for later in self._later_repeats(notice, target):
@@ -92,13 +97,16 @@ class Corrections:
             yield later
 
     def check_origins(self, notice: Notice, assignment: Assignment) -> None:
+        """Checks against the later notices that this file does not show."""
+        self._others.check_later_files(self._position, assignment)
         for own in self._origins.get(notice.number, ()):
-            there = _Accepted(assignment=assignment.number, receipt=own.receipt, position=own.position)
-            if (last := self._last_accepted.get(there, 0)) > own.notice:
+            last = self._last_accepted.get(_Accepted(assignment=assignment.number, receipt=own.receipt), own)
+            if last > own:
+                phrase = (
+                    m.CORRECTED_OUT_OF_ORDER if last.position == own.position else m.CORRECTED_BEFORE_FILE
+                )
                 raise FindingError(
-                    m.CORRECTED_OUT_OF_ORDER(
-                        number=last, receipt=own.receipt, assignment=assignment.describe()
-                    )
+                    phrase(number=last.notice, receipt=own.receipt, assignment=assignment.describe())
                 )
 
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from datetime import timedelta
 
 import pytest
@@ -318,6 +319,29 @@ def follow_corrected_out_of_order(bureau):
     )
 
 
+def follow_waits_for_file(bureau):
+    second = file(modify(**THIRD, **STRONGER))
+    yield bureau.send_together(file(FAULTY), second)[1]
+    yield bureau.send_together(file(sound(**THIRD)), second)[1]
+
+
+def follow_file_out_of_order(bureau):
+    bureau.record(sound(**A))
+    second = file(modify(**A, **STRONGER))
+    bureau.send_together(file(modify(**B)), second)
+    yield bureau.send_together(file(modify(**A, erp_h_dbw="31")), second)[0]
+    yield bureau.send(modify(**A, erp_h_dbw="31"))
+
+
+def follow_corrected_before_file(bureau):
+    bureau.record(sound(**A))
+    mistyped = modify(adm_ref_id="ZZ", geo_coords=THERE, erp_h_dbw="31")
+    bureau.send_together(file(mistyped, sound(**THIRD)), file(modify(**A, **STRONGER)))
+    corrected = bureau.last_report("rejected").replace("=ZZ", "=A").replace(THERE, HERE)
+    yield bureau.submit(corrected.encode())
+    yield bureau.submit(re.sub("(?m)^was=.*", "", corrected).encode())
+
+
 def follow_name_reused(bureau):
     bureau.submit(file(sound(**A)), "a.txt")
     yield bureau.submit(file(sound(**B)), "a.txt")
@@ -336,6 +360,9 @@ STORIES = {
     "OVERTAKEN_BY_UNDO": follow_overtaken_by_undo,
     "DUPLICATE_OF_UNDONE": follow_duplicate_of_undone,
     "CORRECTED_OUT_OF_ORDER": follow_corrected_out_of_order,
+    "WAITS_FOR_FILE": follow_waits_for_file,
+    "FILE_OUT_OF_ORDER": follow_file_out_of_order,
+    "CORRECTED_BEFORE_FILE": follow_corrected_before_file,
     "NAME_REUSED": follow_name_reused,
     "IGNORED_OWN_ADDRESS": follow_ignored_own_address,
 }

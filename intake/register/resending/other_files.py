@@ -1,0 +1,63 @@
+"""The files of one mail or archive are applied in their order, so the rules on order hold across them.
+
+Below, both files are about station A, and 1.txt was rejected.
+
+| What the sender did                             | What we answer          | Why                         |
+|-------------------------------------------------|-------------------------|-----------------------------|
+| Sent 1.txt and 2.txt                            | 2.txt is `wrong-state`. | It waits for 1.txt: rule 1. |
+| The same, but 1.txt has a wrong serial          | We apply 2.txt.         | We cannot see the link.     |
+| Then corrected 1.txt, and sent both files again | 1.txt is `wrong-state`. | The older values would win. |
+| Sent a new file before an old, accepted one     | We apply the new file.  | It corrects nothing.        |
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from intake.language import Phrase
+from intake.notices import messages as m
+from intake.notices.findings import FindingError
+from intake.notices.model import Notice
+from intake.register.assignment import Assignment, Name
+from intake.register.matching import identifiers
+from intake.register.resending.record import Entry
+
+
+class _Applied(NamedTuple):
+    """A file that comes later in this submission, and that an earlier receipt has already applied."""
+
+    position: int
+    name: str
+    receipt: str
+
+
+class OtherFiles:
+    """One lasts for a whole submission."""
+
+    def __init__(self) -> None:
+        # Each has the finding for a notice that depends on a rejected notice of an earlier file.
+        self.rejected_names: dict[Name, Phrase] = {}
+        self._rejected_targets: dict[Name | None, Phrase] = {}
+        self._applied: dict[int | None, _Applied] = {}  # the last such file, by assignment
+
+    def note_rejected(self, file: str, notices: Iterable[Notice]) -> None:
+        for notice in notices:
+            finding, names = m.WAITS_FOR_FILE(number=notice.number, file=file), identifiers.named(notice)
+            for name in names:
+                self.rejected_names.setdefault(name, finding)
+            for name in identifiers.of_its_target(notice, names):
+                self._rejected_targets.setdefault(name, finding)
+
+    def waits_for(self, one: Assignment) -> Phrase | None:
+        """Returns the finding for a notice about this assignment, if an earlier file has a rejected one."""
+        names = [one.serial, *(version.content.place for version in one.live_versions)] if one.live else []
+        return next(filter(None, map(self._rejected_targets.get, names)), None)
+
+    def note_applied(self, position: int, name: str, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            self._applied[entry.number] = _Applied(position=position, name=name, receipt=entry.applied_under)
+
+    def check_later_files(self, position: int, assignment: Assignment) -> None:
+        if (later := self._applied.get(assignment.number)) and later.position > position:
+            raise FindingError(
+                m.FILE_OUT_OF_ORDER(file=later.name, receipt=later.receipt, assignment=assignment.describe())
+            )

@@ -1,0 +1,85 @@
+"""The rules on order hold across the files of one mail or archive."""
+
+import pytest
+
+from tests.register.test_resending import serials
+from tests.register.test_undo import NUMBER, STATION, SUPPRESS, power, undo
+from tests.samples import HERE, THERE, codes, file, modify, notice, said, sound
+
+BAD = power(33, polar="X")
+MISTYPED = modify(adm_ref_id="Z", geo_coords=THERE, erp_h_dbw=33)
+OTHER = {"adm_ref_id": "B", "freq_assgn": "104"}
+
+
+def verdicts(reports):
+    return [report["status"] for report in reports]
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+@pytest.mark.parametrize(
+    "first",
+    [
+        file(BAD),
+        file(power(33), count=2),
+        file(power(33)).partition(b"<TAIL>")[0],
+        file(notice("SUPPRESS", plan="GE84", freq_assgn="98.2", geo_coords=HERE, polar="X", unknown=1)),
+    ],
+    ids=["a bad value", "a wrong count", "cut short", "named by its place"],
+)
+def test_notice_waits_for_a_rejected_one_in_an_earlier_file(lite, first, dry_run):
+    lite.record(STATION)
+    _, second = lite.send_together(first, file(SUPPRESS, sound(**OTHER)), dry_run=dry_run)
+    assert codes(second) == ["wrong-state"]
+    assert "Notice 1 of 1.txt was rejected" in said(second)
+
+
+def test_corrected_archive_is_applied_in_its_order(bureau):
+    bureau.record(STATION)
+    bureau.send_together(file(BAD), file(power(36)))
+    assert verdicts(bureau.send_together(file(power(33)), file(power(36)))) == ["accepted"] * 2
+    assert serials(bureau) == [("A", 36)]
+
+
+@pytest.mark.parametrize(
+    "first", [BAD, notice("PARTB", adm_ref_id="A")], ids=["by the reader", "by the register"]
+)
+def test_notice_still_waits_after_a_crash_between_the_files(bureau, first):
+    bureau.record(STATION)
+    receipt = bureau.send_together(file(first), file(power(36)))[0]["receipt"]
+    bureau.interrupt(receipt, files_done=1)
+    assert verdicts(bureau.reports(receipt)) == ["rejected"] * 2
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [([], []), ([sound(polar="X", **OTHER)], [sound(**OTHER)])],
+    ids=["as a duplicate", "as a repeat"],
+)
+def test_corrected_file_does_not_overwrite_the_later_file(bureau, before, after, dry_run):
+    bureau.record(STATION)
+    bureau.send_together(file(MISTYPED), file(power(36), *before))
+    first, second = bureau.send_together(file(power(33)), file(power(36), *after), dry_run=dry_run)
+    assert "2.txt comes later" in said(first)
+    assert second["status"] in ("duplicate", "accepted")
+    assert ("A", 36) in serials(bureau)
+
+
+def test_corrected_file_is_applied_if_the_later_file_is_applied_again(lite):
+    lite.record(STATION)
+    lite.send_together(file(MISTYPED), file(power(36)))
+    again = lite.send_together(file(power(33)), file(power(36), d_sent="2026-03-03"))
+    assert verdicts(again) == ["accepted"] * 2
+
+
+def test_corrected_file_is_applied_if_the_later_file_was_undone(lite):
+    lite.record(STATION)
+    lite.send_together(file(MISTYPED), file(power(36)))
+    undo(lite, NUMBER)
+    assert verdicts(lite.send_together(file(power(33)), file(power(36)))) == ["accepted", "duplicate"]
+
+
+def test_new_file_is_applied_though_an_old_one_follows_it(lite):
+    lite.record(STATION)
+    lite.accept(power(36))
+    assert verdicts(lite.send_together(file(power(33)), file(power(36)))) == ["accepted", "duplicate"]
