@@ -3,8 +3,9 @@
 import copy
 import os
 import re
+import sqlite3
 import tempfile
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from datetime import timedelta
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from intake.register.decisions.undo import Selection
 from intake.store import queue
 from tests.bureau import Bureau
 from tests.register.model import FREQUENCIES, UNBORN, Notice, Reader, Refused, Register, Station, Version
-from tests.samples import file
+from tests.samples import file, said, sound, statuses
 
 pytestmark = pytest.mark.slow
 
@@ -76,6 +77,18 @@ def shown(version):
         version["erp_h_dbw"],
         version["coordination"],
     )
+
+
+def picture(bureau):
+    return [
+        (one["notice_type"], one["plan"], one["adm_ref_id"], shown(one["recorded"]), shown(one["pending"]))
+        for one in bureau.register()
+    ]
+
+
+def steps_of(bureau, report):
+    numbers = filter(None, (verdict["assgn_id"] for verdict in report["notices"]))
+    return [step for number in numbers for step in bureau.history(number)]
 
 
 class Life(RuleBasedStateMachine):
@@ -240,6 +253,60 @@ class Life(RuleBasedStateMachine):
             station.turns = [one for one in station.turns if one[0] != (0, report["receipt"])]
         assert self.bureau.register() == before
 
+    def fork(self, stack):
+        """Returns a copy of the installation, which the story does not see."""
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        (folder / "data").mkdir()
+        paths = (one / "data/intake.db" for one in (self.bureau.folder, folder))
+        source, copied = (stack.enter_context(closing(sqlite3.connect(path))) for path in paths)
+        source.backup(copied)
+        return stack.enter_context(closing(Bureau(folder, None)))
+
+    def make_a_step_and_undo_it(self, bureau, random):
+        """Says whether there was a step to undo."""
+        pending = [one["assgn_id"] for one in bureau.register() if one["pending"]]
+        kind = random.choice(["file", "file", "import", *["decision"] * 2 * bool(pending)])
+        if kind == "decision":
+            chosen = dict.fromkeys(random.sample(pending, random.randint(1, len(pending))))
+            decided = bureau.operator.decide_all(chosen, "Examined", record=random.random() < 0.5)
+            selection = Selection(decision=decided.number)
+        elif kind == "import":
+            version = Version(frequency=random.choice(FREQUENCIES["T01"]), power=30)
+            added = Notice("ADD", "T01", "ST61", target=None, serial=random.choice(SERIALS), version=version)
+            if not (loaded := bureau.load(added.text())).added:
+                return False
+            selection = Selection(import_number=loaded.number)
+        else:
+            texts = [notice.text() for notice in right_file(random, self.model)[0]]
+            report = bureau.send(*texts, *[sound(polar="X", freq_assgn="104")] * random.randint(0, 1))
+            if not any(step["receipt"] == report["receipt"] for step in steps_of(bureau, report)):
+                return False
+            selection = Selection(receipt=report["receipt"])
+        bureau.operator.undo(selection, "A mistake")
+        return True
+
+    @rule(random=randoms, way=st.sampled_from(["new", "by post", "held", "old"]))
+    def step_and_its_undo_leave_no_trace_but_a_stated_refusal(self, random, way):
+        notices = random.choice(self.sent)[0] if way == "old" and self.sent else None
+        if not (texts := [notice.text() for notice in notices or right_file(random, self.model)[0]]):
+            return
+        received = clock.now().date() - timedelta(2) if way == "by post" else None
+        with ExitStack() as stack:
+            plain, undone = self.fork(stack), self.fork(stack)
+            held = {one: one.hold(*texts, d_sent="2001-01-01") for one in (plain, undone) if way == "held"}
+            if not self.make_a_step_and_undo_it(undone, random):
+                return
+            expected, report = (
+                one.release(held[one])
+                if held
+                else one.submit(file(*texts, d_sent="2001-01-01"), "last.txt", received=received)
+                for one in (plain, undone)
+            )
+            if statuses(report) == statuses(expected):
+                assert picture(undone) == picture(plain)
+            else:
+                assert re.search("the Bureau (undid|changed)", said(report)), said(report)
+
     @rule()
     def publish(self):
         entries = self.bureau.operator.publish().entries
@@ -259,16 +326,7 @@ class Life(RuleBasedStateMachine):
 
     @invariant()
     def register_is_what_the_reports_have_said(self):
-        assert self.model.picture() == [
-            (
-                one["notice_type"],
-                one["plan"],
-                one["adm_ref_id"],
-                shown(one["recorded"]),
-                shown(one["pending"]),
-            )
-            for one in self.bureau.register()
-        ]
+        assert self.model.picture() == picture(self.bureau)
 
 
 TestLife = Life.TestCase
