@@ -121,6 +121,24 @@ LATER_FIELDS = Characteristics._fields[Characteristics._fields.index("coordinati
 _SOURCES = [name if name in ("frequency", *Site._fields) else key for name, key in KEY_OF.items()]
 
 
+class Difference(NamedTuple):
+    """One value of an assignment that a step has changed. What is absent is None, or an empty list."""
+
+    key: str
+    old: Any
+    new: Any
+
+
+class Outcome(NamedTuple):
+    """What the register did with an accepted notice, as data."""
+
+    frequency: int  # of its assignment: before the notice, unless that has added it
+    site: Site
+    serial: str | None
+    differences: tuple[Difference, ...] | None  # from the newest version before it, if there was one
+    replaces_pending: bool  # a version that was waiting is gone
+
+
 class Vocabulary(Protocol):
     """Turns CR/63's names into those that the sender used."""
 
@@ -149,6 +167,7 @@ class Notice:
     digest: str | None = None
     vocabulary: Vocabulary | None = None  # if it is not that of CR/63
     may_give_centre: bool = False  # of a television channel, as its target's frequency
+    outcome: Outcome | None = None
 
     @property
     def action(self) -> Action | Literal[""]:

@@ -7,12 +7,30 @@ from functools import cached_property
 from typing import Any
 
 from intake.language import Phrase
+from intake.notices import messages as m
 from intake.notices.encoding.decoding import Label, numbered_lines
 from intake.notices.findings import Finding, has_error
-from intake.notices.model import Notice
+from intake.notices.model import Notice, Outcome
+from intake.notices.values import HERTZ_PER_MEGAHERTZ
+from intake.notices.write.writer import difference_as_json
 from intake.text import visible
 
 ACCEPTED, PARTLY_ACCEPTED, REJECTED, DUPLICATE = "accepted", "partly-accepted", "rejected", "duplicate"
+# The word by which JSON names each effect.
+EFFECTS = {
+    "added": m.ADDED,
+    "modified": m.MODIFIED,
+    "reverted": m.WITHDRAWN,
+    "withdrawn": m.PENDING_WITHDRAWN,
+    "ended": m.ALL_WITHDRAWN,
+    "suppressed": m.SUPPRESSED,
+    "coordinated": m.COORDINATED,
+    "renamed": m.RENAMED,
+    "recorded": m.RECORDED_IN_PLAN,
+    "remarked": m.REMARKS_KEPT,
+}
+_EFFECT_WORDS = {phrase.wording: word for word, phrase in EFFECTS.items()}
+_as_text = json.JSONEncoder(check_circular=False).encode
 
 
 @dataclass
@@ -72,9 +90,10 @@ class Report:
             "duplicate_of": self.duplicate_of,
             "passed_over": [name for name, _ in self.passed_over],
             "findings": self._findings(self.findings, language),
-            "notices": [self._notice(notice, refused, language) for notice in self.notices],
         }
-        return json.dumps(report, check_circular=False)
+        # The notices are written one by one, because all their changed patterns would fill much memory.
+        notices = ", ".join(_as_text(self._notice(notice, refused, language)) for notice in self.notices)
+        return f'{_as_text(report)[:-1]}, "notices": [{notices}]}}'
 
     def _notice(self, notice: Notice, refused: bool, language: str) -> dict[str, Any]:
         return {
@@ -85,7 +104,23 @@ class Report:
             "status": REJECTED if refused or notice.is_faulty else ACCEPTED,
             "assgn_id": notice.assgn_id,
             "findings": self._findings(notice.findings, language) if notice.findings else [],
+            **(_outcome(notice.effect, notice.outcome) if notice.outcome else {}),
         }
 
     def _findings(self, findings: list[Finding], language: str) -> list[dict[str, Any]]:
         return [finding.to_json(self.quoted.get(finding.line), language) for finding in findings]
+
+
+def _outcome(effect: Phrase | None, outcome: Outcome) -> dict[str, Any]:
+    said: dict[str, Any] = {
+        "effect": effect and _EFFECT_WORDS[effect.wording],
+        "assignment": {
+            "adm_ref_id": outcome.serial,
+            "frequency": outcome.frequency / HERTZ_PER_MEGAHERTZ,
+            "geo_coords": str(outcome.site),
+        },
+    }
+    if outcome.differences is not None:
+        said["changes"] = list(map(difference_as_json, outcome.differences))
+        said["replaces_pending"] = outcome.replaces_pending
+    return said

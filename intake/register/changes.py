@@ -1,16 +1,18 @@
 """Says what differs between two versions, under the circular's keys."""
 
-from functools import cache
+import re
+from functools import lru_cache
+from operator import ne
 
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.keys import NOTICE_TYPES, PATTERN_PREFIXES
-from intake.notices.model import KEY_OF, Characteristics
+from intake.notices.model import AZIMUTHS, KEY_OF, Characteristics, Difference
 from intake.notices.write.writer import show
 from intake.store.rows import EventKind, StoredEvent
 
 
-def differences(old: Characteristics, new: Characteristics, notice_type: str) -> tuple[Phrase, ...]:
+def compare(old: Characteristics, new: Characteristics, notice_type: str) -> tuple[Difference, ...]:
     found = {}
     for name, before, after in zip(old._fields, old, new, strict=True):
         if before == after:
@@ -20,23 +22,32 @@ def differences(old: Characteristics, new: Characteristics, notice_type: str) ->
             key = NOTICE_TYPES[notice_type].frequency_key()
         elif key == "t_geo_coords":
             before, after = old.site, new.site
-        found[key] = (
-            _pattern_change(key, bool(before), bool(after))
-            if key in PATTERN_PREFIXES
-            else change(key, before, after)
-        )
+        found[key] = Difference(key=key, old=before, new=after)
     return tuple(found.values())
+
+
+def differences(old: Characteristics, new: Characteristics, notice_type: str) -> tuple[Phrase, ...]:
+    return tuple(map(in_words, compare(old, new, notice_type)))
+
+
+def in_words(one: Difference) -> Phrase:
+    if one.key not in PATTERN_PREFIXES:
+        return change(one.key, one.old, one.new)
+    if one.old and one.new:
+        return _other_values(one.key, bytes(map(ne, one.old, one.new)))
+    return (m.PATTERN_ADDED if one.new else m.PATTERN_REMOVED)(key=one.key)
 
 
 def change(key: str, old: object, new: object) -> Phrase:
     return m.VALUE_CHANGED(key=key, old=show(key, old) or m.NO_VALUE, new=show(key, new) or m.NO_VALUE)
 
 
-@cache
-def _pattern_change(name: str, old: bool, new: bool) -> Phrase:
-    if old and new:
-        return m.VALUES_CHANGED(key=name)
-    return (m.PATTERN_ADDED if new else m.PATTERN_REMOVED)(key=name)
+@lru_cache(maxsize=1_000)
+def _other_values(key: str, differs: bytes) -> Phrase:
+    """`differs` has a 1 for each azimuth whose value has changed."""
+    runs = (AZIMUTHS[run.start() : run.end()] for run in re.finditer(b"\1+", differs))
+    spans = [f"{run[0]}° … {run[-1]}°" if run[1:] else f"{run[0]}°" for run in runs]
+    return m.VALUES_CHANGED(key=key, azimuths=spans)
 
 
 _BUREAUS_STEPS = {

@@ -8,19 +8,22 @@ from typing import Any
 
 from intake.notices import keys as k
 from intake.notices import values as v
-from intake.notices.model import KEY_OF, LATER_FIELDS, PLAIN_FIELDS, Characteristics
+from intake.notices.model import KEY_OF, LATER_FIELDS, PLAIN_FIELDS, Characteristics, Difference
 from intake.notices.parse.scanner import AZIMUTH_KEYS
 
 LINE_END = "\r\n"
-_JSON_NAMES = {"ANT_HGT": "eff_hgt", "ANT_DIAGR_H": "attn_h", "ANT_DIAGR_V": "attn_v"}
+_PATTERN_NAMES = {"ANT_HGT": "eff_hgt", "ANT_DIAGR_H": "attn_h", "ANT_DIAGR_V": "attn_v"}
 _STORED_KEYS = (
     *(f"t_{name}" for name in PLAIN_FIELDS if name not in LATER_FIELDS),
     *(kind.frequency_key() for kind in k.NOTICE_TYPES.values()),
-    *("t_geo_coords", "t_remarks", "COORDINATION", *_JSON_NAMES),
+    *("t_geo_coords", "t_remarks", "COORDINATION", *_PATTERN_NAMES),
     *(KEY_OF[name] for name in LATER_FIELDS),
 )
-# Each name in JSON and CSV, with its key.
-JSON_KEYS = {_JSON_NAMES.get(key, key.lower().removeprefix("t_")): key for key in _STORED_KEYS}
+JSON_NAMES = {
+    key: _PATTERN_NAMES.get(key, key.lower().removeprefix("t_")) for key in (*k.NOTICE_KEYS, *k.SUBSECTIONS)
+}
+# Each name that a version has in JSON and CSV, with its key.
+JSON_KEYS = {JSON_NAMES[key]: key for key in _STORED_KEYS}
 _LINE_STARTS = {name: [f"{key}=" for key in keys] for name, keys in AZIMUTH_KEYS.items()}
 # A register holds millions of figures, but only a few thousand different ones.
 _figure = lru_cache(maxsize=20_000)(v.show_number)
@@ -44,6 +47,14 @@ def as_values(content: Characteristics, notice_type: str) -> dict[str, Any]:
 def as_json(content: Characteristics, notice_type: str) -> dict[str, Any]:
     values = as_values(content, notice_type)
     return {name: _json_value(key, values[key]) for name, key in JSON_KEYS.items()}
+
+
+def difference_as_json(one: Difference) -> dict[str, Any]:
+    return {
+        "key": JSON_NAMES[one.key],
+        "old": _json_value(one.key, one.old),
+        "new": _json_value(one.key, one.new),
+    }
 
 
 def _json_value(key: str, value: Any) -> Any:

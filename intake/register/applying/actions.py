@@ -9,6 +9,7 @@ from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_TYPES
 from intake.notices.model import Action, Characteristics, Notice
+from intake.register.applying import outcomes
 from intake.register.assignment import (
     ARTICLE_12,
     IMPORTED,
@@ -20,7 +21,6 @@ from intake.register.assignment import (
     Assignment,
     Version,
 )
-from intake.register.changes import change, differences
 from intake.register.matching import advice, identifiers, targets
 from intake.register.matching.targets import Finder
 from intake.register.publishing import unpublished
@@ -46,16 +46,18 @@ class Actions:
         self.order = OrderRules()
         self.sources: dict[int, Source] = {}  # of each CONFORM, by its number in the file
         self._is_recorded_by_us: dict[Assignment, bool] = {}
+        self._before: outcomes.Before | None = None  # of the target of the notice in hand
         self._past: dict[int, list[timeline.Stage]] = {}
 
     def perform(self, notice: Notice) -> Assignment:
         self.order.check_identifiers(notice)
+        self._before = None
         assignment = _BY_ACTION[Action(notice.action)](self, notice)
+        outcomes.note(notice, self._before, assignment)
         if notice.effect:
             self.ledger.touch(assignment)
             if assignment.new_events[-1].kind not in _WITHOUT_A_VERSION:
                 self._is_recorded_by_us[assignment] = False
-            notice.changes = notice.in_its_own_words(notice.changes)
             pending = assignment.pending
             notice.awaits_part_a = bool(pending and not pending.publication and assignment.plan != ARTICLE_12)
         else:
@@ -66,6 +68,7 @@ class Actions:
         content, new = notice.characteristics(), self._blank(notice, notice.values.get("t_plan", ARTICLE_12))
         if twin := self._twin(new, content):
             self.order.check_target(notice, twin, new.serial or content.place)
+            self._before = outcomes.Before.of(twin)
             return _take_remarks(notice, twin, content)
         self._check_not_an_edited_export(notice, new)
         return self._create(notice, new, content)
@@ -164,7 +167,7 @@ class Actions:
         target, serial = self._target(notice), notice.values["t_adm_ref_id"]
         if serial != target.serial:
             self._check_free(notice, target, serial)
-            notice.effect, notice.changes = m.RENAMED, (change("t_adm_ref_id", target.serial, serial),)
+            notice.effect = m.RENAMED
             target.serial = serial
             target.log(EventKind.ADMINID, target.newest, notice, note=_remarks(notice))
         return target
@@ -207,6 +210,7 @@ class Actions:
         sought = identifiers.of_target(notice)
         target = self.finder.target(notice, sought)
         sought = sought.meant_for(target)
+        self._before = outcomes.Before.of(target)
         notice.station = notice.station or target.newest.content.stn_name
         self.order.check_target(notice, target, sought.name if target.serial else sought.place)
         return target
@@ -243,15 +247,10 @@ class Actions:
             return _take_remarks(notice, target, content)
         self.order.late_file.check_name(target.plan, content.place)
         self._check_free(notice, target, serial, content)
-        notice.changes = () if same else differences(before, content, target.notice_type)
-        if serial != target.serial:
-            notice.changes += (change("t_adm_ref_id", target.serial, serial),)
-            target.serial = serial
+        target.serial = serial
         if same:  # only the serial is new, which is no reason for a new Part A
             notice.effect = m.RENAMED
-            target.log(
-                EventKind.ADMINID, _with_remarks(notice, target, content), notice, note=_remarks(notice)
-            )
+            target.log(EventKind.ADMINID, _with_remarks(target, content), notice, note=_remarks(notice))
         elif target.recorded and target.recorded.content.says_the_same(content):
             notice.effect = m.WITHDRAWN
             notice.report(m.PROPOSAL_WITHDRAWN, "t_action")
@@ -303,18 +302,17 @@ def _take_remarks(notice: Notice, target: Assignment, content: Characteristics) 
     """The notice says what the newest version says. New remarks are kept, and cost no new Part A."""
     if content.remarks not in ((), target.newest.content.remarks):
         note = None if target.pending else _remarks(notice)
-        target.log(REMARKED, _with_remarks(notice, target, content), notice, note=note)
+        target.log(REMARKED, _with_remarks(target, content), notice, note=note)
         notice.effect = m.REMARKS_KEPT
         notice.report(m.ONLY_REMARKS, "t_remarks")
     return target
 
 
-def _with_remarks(notice: Notice, target: Assignment, content: Characteristics) -> Version:
+def _with_remarks(target: Assignment, content: Characteristics) -> Version:
     """Returns the newest version, or a copy of the pending one with the notice's new remarks."""
     pending = target.pending
     if not pending or content.remarks in ((), pending.content.remarks):
         return target.newest
-    notice.changes += differences(pending.content, content, target.notice_type)
     return target.draft(content, copy_of=pending)
 
 
@@ -332,7 +330,6 @@ def _with_coordination(notice: Notice, target: Assignment, pending: Version) -> 
     if symbols == before:
         return pending
     _note_dropped(notice, before, symbols)
-    notice.changes = (change("COORDINATION", before, symbols),)
     return target.draft(pending.content._replace(coordination=symbols), copy_of=pending)
 
 
