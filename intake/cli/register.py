@@ -128,11 +128,11 @@ def export(ctx: click.Context, adm: str) -> None:
 @click.option("--state", type=click.Choice(list(search.STATES)), help="Those that have such a version.")
 @click.option("--from", "low", metavar="MHZ", help="The lowest frequency.")
 @click.option("--to", "high", metavar="MHZ", help="The highest frequency.")
-@click.option("--text", help="Part of a station name or serial, or a Bureau number.")
+@click.option("--text", help="Part of a name, serial or call sign; a Bureau number; or a frequency.")
 @output.limit_option(_IN_TABLE)
 @output.json_option
 @click.option("--geojson", is_flag=True, help="Print a FeatureCollection of points, for QGIS.")
-def list_(limit: int | None, as_json: bool, geojson: bool = False, **criteria: str | None) -> None:
+def list_(limit: int | None, as_json: bool, geojson: bool = False, **criteria: Any) -> None:
     """List the live assignments, by number."""
     wanted = search.Filter(**criteria)
     with context.reading() as connection:
@@ -146,7 +146,7 @@ def list_(limit: int | None, as_json: bool, geojson: bool = False, **criteria: s
             output.print_json_array(map(search.to_json, islice(found, limit)))
             return
         rows, total = (
-            [_row(one) for one in islice(found, limit or _IN_TABLE)],
+            [_row(one) for one in islice(search.stream(connection, wanted), limit or _IN_TABLE)],
             search.count(connection, wanted),
         )
     headings = ["Number", "Adm", "Plan", "Type", "Serial", "Station", "MHz", "Site", "State"]

@@ -1,7 +1,7 @@
 """How an assignment is written in each of the three files of /register/."""
 
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from intake.notices import keys
 from intake.notices.model import Action, Characteristics
 from intake.notices.values import show_number
 from intake.notices.write import writer
-from intake.register.assignment import Assignment, notified_plan
+from intake.register.assignment import Assignment, Version, notified_plan
 from intake.store.tables import assignments
 
 REMARKS_LEFT_OUT = "NOTE=Its remarks are only in register.csv. If you change this notice, write them again."
@@ -58,8 +58,8 @@ def _rows(one: Assignment) -> bytes:
     return b"".join(map(spreadsheet.line, rows_of(one)))
 
 
-def rows_of(one: Assignment) -> list[list[object]]:
-    """Returns a row for each live version, in the order of HEADINGS."""
+def rows_of(one: Assignment, only: Mapping[str, Version | None] | None = None) -> list[list[object]]:
+    """Returns a row for each live version, or for each of those given, in the order of HEADINGS."""
     return [
         [
             one.assgn_id,
@@ -69,7 +69,7 @@ def rows_of(one: Assignment) -> list[list[object]]:
             one.serial,
             *_cells(version.content, one.notice_type),
         ]
-        for state, version in (("recorded", one.recorded), ("pending", one.pending))
+        for state, version in (only or {"recorded": one.recorded, "pending": one.pending}).items()
         if version
     ]
 

@@ -14,7 +14,6 @@ from sqlalchemy import Connection
 from intake.exports import extract_forms
 from intake.register import search
 from intake.register.publishing import issue
-from intake.register.storage import loading
 
 CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -25,8 +24,8 @@ Row = Iterable[object]
 
 
 def write_register(connection: Connection, wanted: search.Filter, file: IO[bytes]) -> None:
-    found = loading.stream(connection, *wanted.conditions())
-    rows = ([one.adm, *row] for one in found for row in extract_forms.rows_of(one))
+    found = search.stream(connection, wanted)
+    rows = ([one.adm, *row] for one in found for row in extract_forms.rows_of(one, one.fitting))
     _write(file, ["adm", *extract_forms.HEADINGS], rows)
 
 

@@ -1,54 +1,96 @@
 """Looks at the register: searches, one assignment, and its history."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, fields
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, exists, func, select
+from sqlalchemy import Connection, case, exists, func, or_, select
 
 from intake.errors import IntakeError, NotFoundError
 from intake.language import Phrase
 from intake.notices import messages as m
+from intake.notices import values
+from intake.notices.findings import FindingError
 from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
+from intake.notices.model import Site
 from intake.notices.values import HERTZ_PER_MEGAHERTZ
 from intake.notices.write.writer import as_json, as_values, show
 from intake.register.assignment import Assignment, Version, notified_plan
 from intake.register.changes import change, describe_step, differences
 from intake.register.storage import loading, timeline
+from intake.store.db.resembling import mentions
 from intake.store.rows import StoredEvent
-from intake.store.tables import Record, assignments, versions
+from intake.store.tables import Record, assignments, events, versions
 from intake.text import visible
 
 STATES = {
     "pending": assignments.c.pending.is_not(None),
     "recorded": assignments.c.recorded.is_not(None),
 }
+ENDED = "ended"
+
+_LAST_EVENT = (events.c.number == assignments.c.number) & (events.c.revision == assignments.c.revision)
+_ITS_VERSIONS = {
+    "pending": versions.c.revision == assignments.c.pending,
+    "recorded": versions.c.revision == assignments.c.recorded,
+    # An ended assignment is shown with the version that it had last.
+    ENDED: ~assignments.c.live
+    & (
+        versions.c.revision
+        == select(events.c.version).where(_LAST_EVENT).correlate(assignments).scalar_subquery()
+    ),
+}
+_FREQUENCY = re.compile(r"([0-9]{2,4}(?:[.,][0-9]{1,6})?) *(?:mhz)?", re.IGNORECASE)
 
 
 class Filter(NamedTuple):
-    """As a person types it. What is empty does not restrict."""
+    """As a person types it. What is empty does not restrict. One version must fit all that is given."""
 
     adm: str | None = None
     plan: str | None = None
     state: str | None = None
     low: str | None = None  # MHz
     high: str | None = None
-    text: str | None = None  # part of a station name or serial, or a Bureau number
+    text: str | None = None  # part of a station name, serial or call sign; a Bureau number; or a frequency
+    site: str | None = None
+    ended_too: bool = False
 
     def conditions(self) -> list[Any]:
-        found: list[Any] = [assignments.c.live]
+        """For a query on assignments."""
+        found: list[Any] = []
+        if self.state == ENDED:
+            found.append(~assignments.c.live)
+        elif self.state in STATES or not self.ended_too:
+            found += [assignments.c.live, *([STATES[self.state]] if self.state in STATES else [])]
         if self.adm:
             found.append(assignments.c.adm == visible(self.adm.strip().upper()))
         if self.plan:
             found.append(assignments.c.plan == visible(self.plan.upper()))
-        if self.state in STATES:
-            found.append(STATES[self.state])
-        if self.low or self.high:
-            band = versions.c.frequency.between(_hertz(self.low or "0"), _hertz(self.high or "2000"))
-            found.append(exists().where(loading.IS_LIVE_VERSION, band))
-        if self.text:
-            found.append(_mentions(visible(self.text.strip())))
+        if self.low or self.high or self.text or self.site:
+            found.append(exists().where(*self.on_versions()))
         return found
+
+    def on_versions(self) -> list[Any]:
+        """The conditions that a version of such an assignment must meet."""
+        which = _ITS_VERSIONS.get(self.state or "", or_(*_ITS_VERSIONS.values()))
+        found = [versions.c.number == assignments.c.number, which]
+        if self.low or self.high:
+            found.append(versions.c.frequency.between(_hertz(self.low or "0"), _hertz(self.high or "2000")))
+        if self.site:
+            site = _site(self.site)
+            found += [versions.c.latitude == site.latitude, versions.c.longitude == site.longitude]
+        if self.text:
+            found.append(_mentions(self.text.strip()))
+        return found
+
+
+def _site(text: str) -> Site:
+    try:
+        return values.site(text, lambda warning: None)
+    except FindingError:
+        raise NotFoundError(f"{visible(text)!r} is not a site") from None
 
 
 def _hertz(megahertz: str) -> int:
@@ -61,11 +103,9 @@ def _hertz(megahertz: str) -> int:
 
 
 def _mentions(text: str) -> Any:
-    # SQLite folds the case of ASCII letters only, so accented ones are tried in each usual form.
-    forms = [text] if text.isascii() else {text, text.upper(), text.lower(), text.title()}
-    found = assignments.c.folded_serial.contains(text.lower(), autoescape=True)
-    for form in forms:
-        found |= exists().where(loading.IS_LIVE_VERSION, versions.c.stn_name.icontains(form, autoescape=True))
+    found = mentions(text, versions.c.stn_name, versions.c.call_sign, assignments.c.serial)
+    if megahertz := _FREQUENCY.fullmatch(text):
+        found |= versions.c.frequency == _hertz(megahertz[1])
     return found | (assignments.c.number == int(text)) if _is_number(text) else found
 
 
@@ -96,16 +136,47 @@ def get(connection: Connection, assgn_id: str) -> Assignment:
     raise NotFoundError(f"there is no assignment {visible(assgn_id)}")
 
 
-def sites(connection: Connection, conditions: list[Any], limit: int) -> Sequence[Record]:
-    """Of each live version of what is found, for a map."""
-    shown = versions.alias()
-    query = (
-        select(*shown.c["number", "stn_name", "ctry", "latitude", "longitude"])
-        .add_columns((shown.c.revision == assignments.c.pending).label("is_pending"))
-        .join_from(assignments, shown, shown.c.number == assignments.c.number)
-        .where((shown.c.revision == assignments.c.recorded) | (shown.c.revision == assignments.c.pending))
+def sites(connection: Connection, wanted: Filter, numbers: Collection[int]) -> Sequence[Record]:
+    """Returns the versions of these assignments that fit, the oldest first, with what a map shows of them."""
+    query = select(
+        *versions.c["number", "revision", "stn_name", "ctry", "latitude", "longitude"],
+        case(*((fits, state) for state, fits in _ITS_VERSIONS.items())).label("state"),
+    ).where(assignments.c.number.in_(numbers), *wanted.on_versions())
+    return connection.execute(query.order_by(*versions.c["number", "revision"])).all()
+
+
+_FIELDS = [one.name for one in fields(Assignment)]
+
+
+@dataclass(slots=True, eq=False)
+class Found(Assignment):
+    """An assignment as a search shows it."""
+
+    fitting: dict[str, Version] = field(default_factory=dict)  # its versions that fit, by their state
+
+    @property
+    def newest(self) -> Version:
+        return max(self.fitting.values(), key=lambda version: version.revision)
+
+
+def with_fitting_versions(
+    connection: Connection, wanted: Filter, listed: Sequence[Assignment]
+) -> list[Found]:
+    """Adds to each of these results the versions by which it was found."""
+    results = {one.number: Found(**{name: getattr(one, name) for name in _FIELDS}) for one in listed}
+    rows = sites(connection, wanted, [one.number or 0 for one in listed])
+    last = loading.load_versions(
+        connection, [(row.number, row.revision) for row in rows if row.state == ENDED]
     )
-    return connection.execute(query.where(*conditions).order_by(assignments.c.number).limit(limit)).all()
+    for row in rows:
+        one = results[row.number]
+        one.fitting[row.state] = last.get((row.number, row.revision)) or getattr(one, row.state)
+    return list(results.values())
+
+
+def stream(connection: Connection, wanted: Filter) -> Iterator[Found]:
+    for batch in loading.batches(loading.stream(connection, *wanted.conditions())):
+        yield from with_fitting_versions(connection, wanted, batch)
 
 
 def to_feature(one: Assignment) -> dict[str, Any]:
@@ -172,14 +243,14 @@ class Step(NamedTuple):
 def history(connection: Connection, one: Assignment) -> list[Step]:
     """The oldest first."""
     stages = timeline.load(connection, [one.number or 0])[one.number or 0]
-    found = loading.load_versions(connection, {(stage.event.number, stage.event.version) for stage in stages})
+    known = loading.load_versions(connection, {(stage.event.number, stage.event.version) for stage in stages})
     steps: list[Step] = []
     for before, stage in zip([None, *stages], stages, strict=False):
-        event, version = stage.event, found[stage.event.number, stage.event.version]
+        event, version = stage.event, known[stage.event.number, stage.event.version]
         changes = [m.TAKES_BACK(step=describe_step(stages[stage.undoes - 1].event))] if stage.undoes else []
         if before and (stood := before.pending or before.recorded):
             if event.version == event.revision or stage.undoes:
-                changes += differences(found[event.number, stood].content, version.content, one.notice_type)
+                changes += differences(known[event.number, stood].content, version.content, one.notice_type)
             if event.serial != before.event.serial:
                 changes.append(change("t_adm_ref_id", before.event.serial, event.serial))
         steps.append(Step(event, version, changes))

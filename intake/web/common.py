@@ -57,8 +57,9 @@ def paged(fetch: Callable[..., Sequence[Any]]) -> Page:
 
 
 def page_url(**changes: object) -> str:
-    """This page, with some of its query changed."""
-    return f"?{urlencode({**request.args.to_dict(), **changes})}"
+    """This page, with some of its query changed. None leaves a part out."""
+    query = {**request.args.to_dict(), **changes}
+    return f"?{urlencode({name: value for name, value in query.items() if value is not None})}"
 
 
 def download(data: bytes, name: str, content_type: str) -> Response:

@@ -1,6 +1,7 @@
 """The geometry of a map: the stations' own areas, and their sites. The template draws it as SVG."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,7 @@ _PADDING = 26
 _LEAST_SPAN = 40  # units: a lone site without an outline still gets some ground around it
 _MAINLAND = 0.1  # a ring smaller than this share of the largest does not widen the frame
 _MOST_SITES_IN_FULL = 60
+_LAYERS = ("ended", "recorded", "pending")  # the last lies on top
 
 
 class Station(NamedTuple):
@@ -21,7 +23,7 @@ class Station(NamedTuple):
     name: str
     ctry: str
     site: Site
-    state: str  # recorded or pending
+    state: str  # recorded, pending or ended
 
 
 class Mark(NamedTuple):
@@ -29,6 +31,7 @@ class Mark(NamedTuple):
     y: float
     station: Station
     outside: bool
+    mast: Sequence[Station] = ()  # every assignment at its site
 
 
 class Map(NamedTuple):
@@ -55,7 +58,10 @@ class _Frame(NamedTuple):
 def draw(stations: Sequence[Station], areas_file: Path | None, height: int, width: int = WIDTH) -> Map | None:
     if not stations:
         return None
-    stations = list({(one.site, one.ctry, one.state): one for one in stations}.values())  # many share a mast
+    masts: defaultdict[Site, dict[str, Station]] = defaultdict(dict)
+    for one in stations:
+        masts[one.site][one.assgn_id] = one
+    stations = list({(one.site, one.ctry, one.state): one for one in stations}.values())
     areas = {
         symbol: area
         for symbol in sorted({one.ctry for one in stations})
@@ -71,6 +77,7 @@ def draw(stations: Sequence[Station], areas_file: Path | None, height: int, widt
             *frame.pixel(*site),
             station=one,
             outside=one.ctry in areas and not areas[one.ctry].is_near(one.site),
+            mast=list(masts[one.site].values()),
         )
         for one, site in zip(stations, sites, strict=True)
     ]
@@ -78,7 +85,7 @@ def draw(stations: Sequence[Station], areas_file: Path | None, height: int, widt
         width=width,
         height=height,
         outlines={symbol: "".join(_path(ring, frame) for ring in own) for symbol, own in rings.items()},
-        marks=sorted(marks, key=lambda mark: (mark.outside, mark.station.state == "pending")),
+        marks=sorted(marks, key=lambda mark: (mark.outside, _LAYERS.index(mark.station.state))),
         crowded=len(marks) > _MOST_SITES_IN_FULL,
         bar=_bar(frame),
     )

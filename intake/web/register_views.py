@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import request
 
-from intake.errors import IntakeError
+from intake.errors import IntakeError, NotFoundError
 from intake.notices.keys import PLANS
 from intake.notices.model import Site
 from intake.register import search
@@ -20,7 +20,9 @@ _MOST_ON_A_MAP = 2_500
 
 
 def filter_of_request() -> search.Filter:
-    return search.Filter(**{name: request.args.get(name, "").strip() for name in search.Filter._fields})
+    """Whoever types a name or a number may be looking for an assignment that has ended."""
+    typed: dict[str, Any] = {name: request.args.get(name, "").strip() for name in search.Filter._fields}
+    return search.Filter(**typed)._replace(ended_too=bool(typed["text"]))
 
 
 def results_of(wanted: search.Filter) -> dict[str, Any]:
@@ -33,8 +35,11 @@ def results_of(wanted: search.Filter) -> dict[str, Any]:
             first = search.numbers(connection, wanted, _MOST_ON_A_MAP + 1)
             is_all, listed = len(first) <= _MOST_ON_A_MAP, [assignments.c.number.in_(first)]
             page = paged(partial(loading.load, connection, *(listed if is_all else wanted.conditions())))
+            page = page._replace(rows=search.with_fitting_versions(connection, wanted, page.rows))
             total = len(first) if is_all else search.count(connection, wanted)
-            sites = search.sites(connection, listed, _MOST_ON_A_MAP + 1)
+            sites = search.sites(connection, wanted, first)
+    except NotFoundError:
+        raise
     except IntakeError as error:
         problem = f"{error}."
     stations = [
@@ -43,7 +48,7 @@ def results_of(wanted: search.Filter) -> dict[str, Any]:
             name=row.stn_name,
             ctry=row.ctry,
             site=Site(latitude=row.latitude, longitude=row.longitude),
-            state="pending" if row.is_pending else "recorded",
+            state=row.state,
         )
         for row in sites[:_MOST_ON_A_MAP]
     ]
