@@ -130,8 +130,9 @@ class Repeats:
 
     def _is_explained(self, change: Stage, notice: Notice, entry: Entry) -> bool:
         """Says whether the file shows that the sender knows of the change, and wants it to stay."""
-        # An undo only leads back to an earlier state, and the step that it took back counts by itself.
-        if entry.returned and (change.undoes or self._came_first_before_the_return(change, entry)):
+        if entry.returned and (
+            self._undoes_a_later_step(change, entry) or self._came_first_before_the_return(change, entry)
+        ):
             return True
         number = self.file.last_notice_of(change)
         if not number or (number <= notice.number and not entry.returned):
@@ -143,6 +144,10 @@ class Repeats:
         # it.
         renamed = change.taken or change.given_up
         return not renamed and not self.file.has_new_notice_before(number, about=change.event.number)
+
+    def _undoes_a_later_step(self, change: Stage, entry: Entry) -> bool:
+        """Such an undo only leads back to what the sender knew. The step that it took back counts by itself."""
+        return bool(change.undoes) and when(self.file.taken_back_by(change)) > (entry.at, entry.notice)
 
     def _came_first_before_the_return(self, change: Stage, entry: Entry) -> bool:
         """The files that a return has reopened come again one by one, in their old order."""

@@ -16,6 +16,7 @@ from intake.register.resending.record import Entry
 from intake.register.storage import timeline
 from intake.register.storage.ledger import Ledger
 from intake.register.storage.timeline import Stage
+from intake.store.rows import present
 
 Item = TypeVar("Item")
 
@@ -80,6 +81,9 @@ class ResentFile:
 
     def past_of(self, assignment: Assignment) -> list[Stage]:
         return self._past.get(assignment.number or 0, [])
+
+    def taken_back_by(self, undo: Stage) -> Stage:
+        return self._whole_past[undo.event.number][present(undo.undoes) - 1]
 
     def steps_naming(self, plan: str, name: Name | None) -> list[Stage]:
         """Returns the steps at which an assignment took this serial or place, or gave it up."""

@@ -126,3 +126,23 @@ def test_undone_version_that_was_never_published_does_not_block_part_b(lite):
     undo(lite, NUMBER)
     lite.accept(PARTB)
     assert lite.only()["recorded"]["erp_h_dbw"] == 33
+
+
+def test_returned_modify_does_not_change_the_station_that_an_undo_brought_back(lite):
+    lite.record(STATION)
+    lite.accept(SUPPRESS)
+    number = lite.accept(ANOTHER_A)["notices"][0]["assgn_id"]
+    lite.accept(returned := power(33, freq_assgn="104", geo_coords=THERE))
+    lite.decide(number, "No", record=False)
+    undo(lite, NUMBER)
+    assert codes(lite.send(returned)) == ["wrong-state"]
+
+
+def test_returned_conform_does_not_copy_the_version_that_an_undo_brought_back(lite):
+    lite.record(STATION)
+    lite.accept(power(33))
+    lite.decide(NUMBER, None, record=True)
+    number = lite.accept(returned := conform(plan_adm_ref_id="A"))["notices"][0]["assgn_id"]
+    lite.decide(number, "No", record=False)
+    undo(lite, NUMBER)
+    assert codes(lite.send(returned)) == ["wrong-state"]
