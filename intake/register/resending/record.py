@@ -108,7 +108,7 @@ def _with_their_fate(connection: Connection, rows: Sequence[Record]) -> list[Ent
 
 def _with_its_fate(entry: Entry, step: timeline.Stage, returned: list[returns.Return]) -> Entry:
     """`step` is the notice's own, or for `no-change` the step whose values it found."""
-    if step.undone_by:
+    if step.undone_by and step.event.receipt:
         return entry._replace(undone=step.event.receipt == entry.applied_under)
     return entry._replace(
         returned=next((one for one in returned if one.covers(entry.revision, entry.kind)), None)

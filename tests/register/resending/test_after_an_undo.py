@@ -146,3 +146,15 @@ def test_returned_conform_does_not_copy_the_version_that_an_undo_brought_back(li
     lite.decide(number, "No", record=False)
     undo(lite, NUMBER)
     assert codes(lite.send(returned)) == ["wrong-state"]
+
+
+@pytest.mark.parametrize("others", [[], [sound(polar="X", freq_assgn="104")]], ids=["in full", "in part"])
+def test_return_reopens_a_no_change_whose_recording_was_undone(lite, others):
+    lite.record(STATION)
+    lite.accept(power(33))
+    lite.decide(NUMBER, None, record=True)
+    lite.send(power(33), *others, d_sent="2026-03-03")
+    undo(lite, NUMBER)
+    lite.decide(NUMBER, "No", record=False)
+    lite.send(power(33), *others, d_sent="2026-03-03")
+    assert serials(lite) == [("A", 33)]
