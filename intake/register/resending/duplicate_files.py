@@ -59,16 +59,15 @@ def mark_as_duplicate(connection: Connection, report: Report, first: Record) -> 
 def _later_changes(connection: Connection, receipt: str, entries: list[record.Entry]) -> list[Phrase]:
     """Returns who has changed the file's assignments since: later receipts, or the Bureau."""
     since = {entry.number: entry.revision for entry in reversed(entries)}
+    # Recording changes no value. So only a PARTB, which has asked for it, cares that it was undone.
+    by_part_b = {entry.number for entry in entries if entry.kind == EventKind.PARTB}
     found = set()
     for number, stages in timeline.load(connection, since).items():
         for stage in stages[since[number] :]:
             if stage.undoes:  # It counts if it took back what a `no-change` of this file had found.
                 step = stages[stage.undoes - 1].event
-                if (
-                    step.revision <= since[number]
-                    and step.receipt != receipt
-                    and step.kind != EventKind.RECORD
-                ):
+                was_found = step.revision <= since[number] and step.receipt != receipt
+                if was_found and (step.kind != EventKind.RECORD or number in by_part_b):
                     found.add("")
             elif stage.stands and stage.event.kind != EventKind.RECORD:
                 found.add(stage.event.receipt or "")

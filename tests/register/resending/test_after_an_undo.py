@@ -158,3 +158,12 @@ def test_return_reopens_a_no_change_whose_recording_was_undone(lite, others):
     lite.decide(NUMBER, "No", record=False)
     lite.send(power(33), *others, d_sent="2026-03-03")
     assert serials(lite) == [("A", 33)]
+
+
+def test_duplicate_part_b_is_told_that_its_recording_was_undone(lite):
+    lite.record(STATION)
+    lite.accept(power(33))
+    lite.decide(NUMBER, None, record=True)
+    lite.accept(PARTB)
+    undo(lite, NUMBER)
+    assert "changed by: the Bureau." in said(lite.send(PARTB))
