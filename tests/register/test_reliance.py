@@ -101,3 +101,14 @@ def test_preview_is_stale_once_something_relies_on_the_step(lite):
     lite.record(STATION)
     with pytest.raises(IntakeError, match="changed since the preview"):
         lite.operator.undo(LATEST_STEP, "A mistake", seen=shown.fingerprint)
+
+
+def test_copy_that_has_been_suppressed_is_not_named(lite):
+    play(lite, [conform(plan_adm_ref_id="A"), notice("SUPPRESS", adm_ref_id="U")])
+    assert caution(lite) == ""
+
+
+def test_no_change_of_an_undone_receipt_is_not_named(bureau):
+    play(bureau, [power(33)])
+    undo(bureau, receipt=bureau.accept(power(33), OTHER)["receipt"])
+    assert caution(bureau) == ""

@@ -51,8 +51,8 @@ class Reliance:
             )
         if relying := list(self._standing_imports()):
             said.append(f"A later import found it already there, and loses it too: {_some(relying)}.")
-        if self._receipts:
-            receipts = (f"receipt {one}" for one in self._receipts)
+        if standing := record.not_undone(self._connection, self._receipts):
+            receipts = (f"receipt {one}" for one in standing)
             said.append(f"A later notice got no-change for it, and loses its values too: {_some(receipts)}.")
         return " ".join(said) or None
 
@@ -72,9 +72,13 @@ def _some(names: Iterable[str]) -> str:
 def _copies(connection: Connection, past: Past, chosen: Chosen) -> Iterator[str]:
     steps = (past[number][revision - 1].event for number in chosen for revision in chosen[number])
     recorded = {(step.number, step.version) for step in steps if step.kind in RECORDING}
-    for entry in record.of_assignments(connection, {number for number, _ in recorded}, "source"):
-        goes_too = entry.revision in chosen.get(entry.number, ())
-        if (entry.source, entry.source_version) in recorded and entry.stands and not goes_too:
+    entries = record.of_assignments(connection, {number for number, _ in recorded}, "source")
+    live = {
+        one.number for one in loading.load_numbers(connection, {one.number for one in entries}) if one.live
+    }
+    for entry in entries:
+        stays = entry.stands and entry.number in live and entry.revision not in chosen.get(entry.number, ())
+        if (entry.source, entry.source_version) in recorded and stays:
             yield f"{show_bureau_number(entry.number)} (receipt {entry.applied_under})"
 
 

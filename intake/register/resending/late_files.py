@@ -49,7 +49,7 @@ class LateFile:
         """Reads what the receipts after this submission have done."""
         later = _later_notices(ledger, submission_id)
         past = timeline.load(ledger.connection, {entry.number for entry in later})
-        receipts = {entry.receipt for entry in later} - _wholly_undone(past)
+        receipts = record.not_undone(ledger.connection, {entry.receipt for entry in later})
         for entry in later:
             if entry.receipt in receipts and not entry.undone:
                 self._by_number[entry.number] = m.OVERTAKEN(
@@ -107,12 +107,6 @@ def _later_notices(ledger: Ledger, submission_id: int) -> list[record.Entry]:
         (submissions.c.id > submission_id) | (submissions.c.received_at >= clock.day_after(day)),
     )
     return record.load(ledger.connection, accepted_notices.c.receipt.in_(later))
-
-
-def _wholly_undone(past: dict[int, list[timeline.Stage]]) -> set[str | None]:
-    """Returns the receipts of which no step stands. Their `no-change` notices count for nothing either."""
-    stages = list(chain.from_iterable(past.values()))
-    return {one.event.receipt for one in stages} - {one.event.receipt for one in stages if one.stands}
 
 
 def _caused_by(receipts: set[str], stages: list[timeline.Stage]) -> Iterator[timeline.Stage]:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from intake import clock, limits
 from intake.notices.digest import digest
@@ -17,7 +17,7 @@ from intake.register.resending import returns
 from intake.register.storage import timeline
 from intake.store.db.bulk import Lookup, among, insert_named
 from intake.store.rows import DecisionKind
-from intake.store.tables import Record, decisions, events
+from intake.store.tables import Record, decisions, events, submissions
 from intake.store.tables import accepted_notices as accepted
 
 
@@ -90,6 +90,22 @@ def of_assignments(connection: Connection, numbers: Collection[int], column: str
 
 def of_file(connection: Connection, receipt: str, position: int) -> list[Entry]:
     return load(connection, accepted.c.receipt == receipt, accepted.c.position == position)
+
+
+def not_undone(connection: Connection, receipts: set[str]) -> set[str]:
+    """Leaves out those whose every step is undone. Their `no-change` notices count for nothing either."""
+    if not receipts:
+        return receipts
+    undos = events.alias()
+    query = (
+        select(submissions.c.receipt)
+        .join_from(submissions, events)
+        .outerjoin(undos, (undos.c.number == events.c.number) & (undos.c.undoes == events.c.revision))
+        .where(among(connection, [submissions.c.receipt], [(one,) for one in receipts]))
+        .group_by(submissions.c.receipt)
+        .having(func.count(undos.c.number) == func.count())
+    )
+    return receipts.difference(connection.scalars(query))
 
 
 def _with_their_fate(connection: Connection, rows: Sequence[Record]) -> list[Entry]:
