@@ -91,8 +91,8 @@ class Bureau(Clients):
         with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
             for number, one in enumerate(several, 1):
                 archive.writestr(f"{number}.txt", one)
-        (receipt,) = self.operator.submit(f"{next(self._names)}.zip", data.getvalue(), **options)
-        return self.reports(receipt)
+        receipts = self.operator.submit(f"{next(self._names)}.zip", data.getvalue(), **options)
+        return [report for receipt in receipts for report in self.reports(receipt)]
 
     def send_each(self, *notices, **head):
         """In a file each, so that none waits for another. The reports are joined into one."""

@@ -36,9 +36,12 @@ def contents_of(submission: Submission, data: bytes, max_bytes: int) -> Contents
     contents = opened(name_of(submission), data, max_bytes, is_mail=is_mail, verified=verified)
     if submission.channel == queue.DISK and len(contents.files) > bool(submission.adm):
         # An archive from a disk is queued once for each administration that has files in it.
-        contents.files = [
-            file for file in contents.files if named_administration(file.data) == submission.adm
-        ]
+        found, contents.files = contents.files, []
+        for file in found:
+            if named_administration(file.data) == submission.adm:
+                contents.files.append(file)
+            else:
+                contents.set_aside.append(file.name)
         if not contents.files:  # so `intake submit` could not open it, and queued it for nobody
             return Contents(refusal=Finding(m.TOO_COSTLY))
     return contents
@@ -66,10 +69,11 @@ class _Processing:
         self.installation, self.submission, self.head = installation, submission, head
         self._recipients = Recipients(installation.settings, submission, head)
         self._limited_as: str | None = None  # the kind of reply, if it has a daily limit
+        self._unreported: str | None = None
         self._others: OtherFiles | None = None
 
     def run(self, contents: Contents) -> None:
-        submission = self.submission
+        submission, self._unreported = self.submission, contents.names()
         if not contents.files:
             self._limited_as = _limited_kind(self.head, contents) if self.head else None
             self._commit(FileRun.of_no_file(submission, contents), last=True)
@@ -94,7 +98,11 @@ class _Processing:
         """
         submission, report = self.submission, file.report
         progress = SubmissionChanges(
-            files_done=file.position + 1, attempts=1, note=None, state=queue.DONE if last else queue.QUEUED
+            files_done=file.position + 1,
+            attempts=1,
+            unreported=self._unreported,
+            note=None,
+            state=queue.DONE if last else queue.QUEUED,
         )
         judged = None
         if submission.dry_run:  # It changes nothing, so nobody need wait while its report is written.

@@ -212,7 +212,14 @@ class _Triage:
         contents = self.contents
         if self._may_have_notices:
             preview = partial(preview_of, self.installation, self.submission, self.head, contents)
-            hold.hold(self.installation, self.submission, self.head, reason, preview)
+            hold.hold(
+                self.installation,
+                self.submission,
+                self.head,
+                reason,
+                preview,
+                names=contents.names(of_notices_too=True),
+            )
         elif automatic.is_automatic(self.head):
             self._discard_automatic()
         else:

@@ -25,6 +25,7 @@ def hold(
     head: MailHeaders,
     reason: Phrase,
     preview: Callable[[], Preview | None],
+    names: str | None = None,
 ) -> None:
     """Holds the mail, and tells only the contact, because a forger may have chosen From and t_email_addr.
 
@@ -57,7 +58,9 @@ def hold(
             last_today=requests_left == 1,
         )
     note = visible(reason.say() if request else f"{reason.say()} {_NOT_ASKED_YET}", 400)
-    held = SubmissionChanges(state=queue.HELD, believed=None, note=note, code=code, held_at=now)
+    held = SubmissionChanges(
+        state=queue.HELD, believed=None, note=note, code=code, held_at=now, unreported=names
+    )
     with installation.database.writing() as connection:
         if queue.advance(connection, submission.id, 0, **held) and request:
             outbox.post(connection, request, account.contact, account.symbol, submission.id)

@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select, update
 
 from intake import clock, limits
-from intake.notices.report import ACCEPTED
+from intake.notices.report import ACCEPTED, PARTLY_ACCEPTED, REJECTED
 from intake.store.rows import Submission
 from intake.store.tables import Record, files, submissions
 
@@ -55,18 +55,21 @@ def accepted_as(connection: Connection, adm: str, digest: str, twin: str) -> Seq
 
 
 def after_a_rejection(connection: Connection, submission: Submission) -> set[tuple[str, int]]:
-    """Returns the receipt and position of each recent file that was applied after a rejection in its mail."""
+    """Returns the receipt and position of each recent file that was applied after a rejection in its mail.
+
+    A file that we passed over counts too, because it may have been a damaged notice file.
+    """
     before = files.alias()
+    rejection = exists().where(
+        before.c.submission_id == files.c.submission_id,
+        before.c.position < files.c.position,
+        before.c.status.in_([REJECTED, PARTLY_ACCEPTED]),
+    )
     query = _EARLIER.where(
         files.c.accepted > 0,
-        files.c.position > 0,
         files.c.submission_id != submission.id,
         submissions.c.received_at >= submission.received_at - timedelta(days=limits.RESEND_DAYS),
-        exists().where(
-            before.c.submission_id == files.c.submission_id,
-            before.c.position < files.c.position,
-            before.c.rejected > 0,
-        ),
+        submissions.c.unreported.is_not(None) | ((files.c.position > 0) & rejection),
     )
     return {(row.receipt, row.position) for row in connection.execute(query, {"adm": submission.adm})}
 

@@ -79,6 +79,7 @@ class Submission(NamedTuple):
     queued_at: datetime | None  # when it last joined the queue, if not at its receipt
     modified_at: datetime | None  # as its FTP client set it
     in_side_line: bool = False  # where later submissions may overtake it
+    unreported: str | None = None  # the names of its files that have no report: passed over, or held
 
 
 class SubmissionChanges(TypedDict, total=False):
@@ -102,6 +103,7 @@ class SubmissionChanges(TypedDict, total=False):
     queued_at: datetime
     modified_at: datetime
     in_side_line: bool
+    unreported: str | None
 
 
 class MailState(StrEnum):

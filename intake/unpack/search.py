@@ -50,10 +50,18 @@ class Contents:
     is_mail: bool = False
     has_link: bool = False  # in a mail's text
     follows_up: bool = False  # the mail answers or recalls another
+    set_aside: list[str] = field(default_factory=list)  # notice files that belong to another receipt
 
     @property
     def passed_over(self) -> list[tuple[str, Phrase]]:
         return [(name, kind.beside_notices()) for name, kind in self.others]
+
+    def names(self, *, of_notices_too: bool = False) -> str | None:
+        """Returns the names of the files that get no report, as one line by which they can be found."""
+        notices = [file.name for file in self.files] if of_notices_too else []
+        return (
+            visible(", ".join([*notices, *(name for name, _ in self.others), *self.set_aside]), 2_000) or None
+        )
 
     @property
     def unopened(self) -> list[Phrase]:

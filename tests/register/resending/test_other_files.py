@@ -83,3 +83,14 @@ def test_new_file_is_applied_though_an_old_one_follows_it(lite):
     lite.record(STATION)
     lite.accept(power(36))
     assert verdicts(lite.send_together(file(power(33)), file(power(36)))) == ["accepted", "duplicate"]
+
+
+@pytest.mark.parametrize(
+    "damaged",
+    [b"", file(power(33))[:70], file(power(33)).replace(b"\n", b" "), file(power(33), adm="SIU")],
+    ids=["empty", "cut early", "without line ends", "a mistyped t_adm"],
+)
+def test_file_that_could_not_be_read_does_not_overwrite_the_later_file(lite, damaged):
+    lite.record(STATION)
+    lite.send_together(damaged, file(power(36)))
+    assert verdicts(lite.send_together(file(power(33)), file(power(36)))) == ["rejected", "duplicate"]
