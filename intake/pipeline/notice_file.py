@@ -13,6 +13,7 @@ from intake.notices.write import rejected_file
 from intake.register.applying.apply import Applied, apply_file
 from intake.register.resending import duplicate_files, record
 from intake.register.resending.other_files import OtherFiles
+from intake.register.storage import timeline
 from intake.settings import Settings
 from intake.store import files
 from intake.store.db.database import Database
@@ -127,8 +128,9 @@ def other_files(
         overtaking = files.after_a_rejection(connection, submission)
         for run in map(read, range(done + 1, len(contents.files)) if overtaking else ()):
             entries = run.applied_before(connection)
-            kept = (one for one in entries if one.stands and (one.receipt, one.position) in overtaking)
-            others.note_applied(run.position, run.report.file, kept)
+            kept = [one for one in entries if one.stands and (one.receipt, one.position) in overtaking]
+            past = timeline.load(connection, {one.number for one in kept})
+            others.note_applied(run.position, run.report.file, kept, past)
     return others
 
 

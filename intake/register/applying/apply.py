@@ -14,7 +14,7 @@ from intake.notices.write import rejected_file
 from intake.register.applying.actions import Actions, Source
 from intake.register.assignment import Assignment
 from intake.register.matching import advice, identifiers
-from intake.register.resending import corrections, record
+from intake.register.resending import record
 from intake.register.resending.other_files import OtherFiles
 from intake.register.resending.repeats import Repeats
 from intake.register.resending.resent_file import ResentFile
@@ -124,7 +124,7 @@ def _apply(actions: Actions, repeats: Repeats, notice: Notice, *, dry_run: bool)
         if earlier:
             repeats.check(notice, earlier)
         else:
-            corrections.check_addition(repeats.file, notice)
+            actions.order.corrections.check_addition(repeats.file, notice)
         if earlier and not earlier.returned:
             notice.report(m.RESENT(receipt=earlier.applied_under))
             assignment = actions.ledger.known[earlier.number]

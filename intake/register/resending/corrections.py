@@ -109,14 +109,14 @@ class Corrections:
                     phrase(number=last.notice, receipt=own.receipt, assignment=assignment.describe())
                 )
 
-
-def check_addition(file: ResentFile, notice: Notice) -> None:
-    """Rejects a corrected ADD whose serial or place was freed by a notice later in the file."""
-    if notice.action != Action.ADD or not file.resent:
-        return
-    ((sought, (plan,)),) = targets.searches(notice)
-    if (number := file.last_repeat_that_freed(plan, sought.name)) > notice.number:
-        raise _out_of_order(number, file.resent[number], show_bureau_number(file.resent[number].number))
+    def check_addition(self, file: ResentFile, notice: Notice) -> None:
+        """Rejects a corrected ADD whose serial or place was freed by a later notice."""
+        if notice.action != Action.ADD or not (file.resent or self._others.has_applied_files):
+            return
+        ((sought, (plan,)),) = targets.searches(notice)
+        self._others.check_addition(self._position, plan, sought.name)
+        if (number := file.last_repeat_that_freed(plan, sought.name)) > notice.number:
+            raise _out_of_order(number, file.resent[number], show_bureau_number(file.resent[number].number))
 
 
 def _changed_the_recorded_version(later: _Repeat, source: Assignment) -> bool:

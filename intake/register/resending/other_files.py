@@ -10,16 +10,17 @@ Below, both files are about station A, and 1.txt was rejected.
 | Sent a new file before an old, accepted one     | We apply the new file.  | It corrects nothing.        |
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Notice
-from intake.register.assignment import Assignment, Name
+from intake.register.assignment import Assignment, Name, show_bureau_number
 from intake.register.matching import identifiers
 from intake.register.resending.record import Entry
+from intake.register.storage.timeline import Stage
 
 
 class _Applied(NamedTuple):
@@ -28,6 +29,10 @@ class _Applied(NamedTuple):
     position: int
     name: str
     receipt: str
+    number: int  # of the assignment
+
+    def refusal(self, assignment: Phrase | str) -> FindingError:
+        return FindingError(m.FILE_OUT_OF_ORDER(file=self.name, receipt=self.receipt, assignment=assignment))
 
 
 class OtherFiles:
@@ -38,6 +43,11 @@ class OtherFiles:
         self.rejected_names: dict[Name, Phrase] = {}
         self._rejected_targets: dict[Name | None, Phrase] = {}
         self._applied: dict[int | None, _Applied] = {}  # the last such file, by assignment
+        self._freed: dict[tuple[str, Name | None], _Applied] = {}  # by the Plan and name that it gave up
+
+    @property
+    def has_applied_files(self) -> bool:
+        return bool(self._applied)
 
     def note_rejected(self, file: str, notices: Iterable[Notice]) -> None:
         for notice in notices:
@@ -52,12 +62,21 @@ class OtherFiles:
         names = [one.serial, *(version.content.place for version in one.live_versions)] if one.live else []
         return next(filter(None, map(self._rejected_targets.get, names)), None)
 
-    def note_applied(self, position: int, name: str, entries: Iterable[Entry]) -> None:
+    def note_applied(
+        self, position: int, name: str, entries: list[Entry], past: Mapping[int, list[Stage]]
+    ) -> None:
         for entry in entries:
-            self._applied[entry.number] = _Applied(position=position, name=name, receipt=entry.applied_under)
+            applied = _Applied(position=position, name=name, receipt=entry.applied_under, number=entry.number)
+            step = past[entry.number][entry.revision - 1]
+            self._applied[entry.number] = applied
+            if step.event.receipt == entry.applied_under:
+                self._freed |= {(step.event.plan, freed): applied for freed in step.given_up}
 
     def check_later_files(self, position: int, assignment: Assignment) -> None:
         if (later := self._applied.get(assignment.number)) and later.position > position:
-            raise FindingError(
-                m.FILE_OUT_OF_ORDER(file=later.name, receipt=later.receipt, assignment=assignment.describe())
-            )
+            raise later.refusal(assignment.describe())
+
+    def check_addition(self, position: int, plan: str, name: Name | None) -> None:
+        """In the turn of a corrected ADD, the serial or place that a later file has freed was still taken."""
+        if (later := self._freed.get((plan, name))) and later.position > position:
+            raise later.refusal(show_bureau_number(later.number))

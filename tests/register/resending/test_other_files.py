@@ -94,3 +94,10 @@ def test_file_that_could_not_be_read_does_not_overwrite_the_later_file(lite, dam
     lite.record(STATION)
     lite.send_together(damaged, file(power(36)))
     assert verdicts(lite.send_together(file(power(33)), file(power(36)))) == ["rejected", "duplicate"]
+
+
+def test_corrected_add_does_not_take_the_serial_that_the_later_file_has_freed(lite):
+    lite.record(STATION)
+    lite.send_together(file(sound(adm_ref_id="?" * 21, freq_assgn="91")), file(SUPPRESS))
+    first, _ = lite.send_together(file(sound(adm_ref_id="A", freq_assgn="91")), file(SUPPRESS))
+    assert "2.txt comes later" in said(first)
