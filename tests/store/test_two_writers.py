@@ -86,7 +86,7 @@ def test_second_undo_of_a_receipt_sees_the_first(bureau):
     selection = Selection(receipt=bureau.accept(sound())["receipt"])
 
     def undo(connection):
-        Undoing(connection, selection, lock=True).save(actor="tester", reason="A mistake")
+        Undoing(connection, selection, actor="tester", reason="A mistake")
 
     with pytest.raises(IntakeError, match="no step that can be undone"):
         overlap(bureau, undo, undo)

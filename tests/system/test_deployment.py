@@ -114,7 +114,7 @@ def test_every_dependency_is_pinned():
 
 
 def test_changelog_starts_with_this_release():
-    assert re.findall(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[0] == __version__
+    assert re.findall(r"^## (\d\S+)", (ROOT / "CHANGELOG.md").read_text(), re.MULTILINE)[0] == __version__
 
 
 @pytest.mark.parametrize("closed", ["keys/key.pem", "keys"])

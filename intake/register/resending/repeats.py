@@ -146,7 +146,7 @@ class Repeats:
         return not renamed and not self.file.has_new_notice_before(number, about=change.event.number)
 
     def _undoes_a_later_step(self, change: Stage, entry: Entry) -> bool:
-        """Such an undo only leads back to what the sender knew. The step that it took back counts by itself."""
+        """Such an undo only leads back to what the sender knew. The undone step counts by itself."""
         return bool(change.undoes) and when(self.file.taken_back_by(change)) > (entry.at, entry.notice)
 
     def _came_first_before_the_return(self, change: Stage, entry: Entry) -> bool:
