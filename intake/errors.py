@@ -7,3 +7,7 @@ class IntakeError(Exception):
 
 class NotFoundError(IntakeError):
     """The receipt, assignment or account asked for does not exist."""
+
+
+class ChangedError(IntakeError):
+    """What a person was shown is no longer what would happen."""

@@ -43,16 +43,9 @@ def retry(ids: tuple[int, ...], everything: bool) -> None:
     if bool(ids) == everything:
         raise click.UsageError("Give the ids of replies, or --all.")
     actions = context.operator_actions()
-    if everything:
-        with actions.database.reading() as connection:
-            unsent = [
-                replies.search(connection, state, unsettled=True)
-                for state in (replies.QUEUED, replies.UNDELIVERED)
-            ]
-        ids = tuple(sorted(mail.id for mails in unsent for mail in mails))
     for mail_id in ids:
         actions.resend(mail_id)
-    click.echo(f"Queued again: {len(ids)}.")
+    click.echo(f"Queued again: {actions.retry_replies() if everything else len(ids)}.")
 
 
 @outbox.command()

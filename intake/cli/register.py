@@ -20,7 +20,8 @@ from intake.register import search
 from intake.register.assignment import ARTICLE_12, Assignment, plan_name
 from intake.register.decisions import importing, imports, numbered
 from intake.register.decisions.examination import Examined
-from intake.register.decisions.undo import Reversal, Selection
+from intake.register.decisions.selection import Selection
+from intake.register.decisions.undo import Reversal
 from intake.register.storage import loading
 from intake.text import visible
 

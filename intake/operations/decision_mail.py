@@ -143,6 +143,14 @@ def announce_publication(connection: Connection, composer: Composer, draft: Draf
             outbox.post(connection, reply, address, adm)
 
 
+def without_an_address(connection: Connection, draft: Draft) -> list[str]:
+    """Returns the administrations that have an entry, and that `announce_publication` cannot tell."""
+    unasked = {entry.adm for entry in draft.entries} - {
+        entry.adm for entry in draft.entries if entry.reply_to
+    }
+    return sorted(adm for adm in unasked if not accounts.find(connection, adm))
+
+
 def who_is_told(told: dict[str, str | None]) -> str:
     return " ".join(
         f"{address} is told." if address else f"There is no address to tell for {adm}."

@@ -14,7 +14,7 @@ from intake.notices import messages as m
 from intake.operations.actions import OperatorActions
 from intake.pipeline.process import process
 from intake.register.decisions.importing import import_file
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from intake.runtime.installation import Installation
 from intake.senders import confirm
 from intake.senders.reply_limit import UNOPENED

@@ -4,13 +4,12 @@ import base64
 import logging
 import re
 import secrets
-from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection
 
-from intake import clock, limits
+from intake import clock
 from intake.language import Phrase
 from intake.runtime.installation import Installation
 from intake.senders.reply_limit import UNOPENED, under_limit
@@ -36,10 +35,6 @@ def new_code() -> str:
 
 def codes_in(head: MailHeaders) -> list[str]:
     return _CODE.findall(head.subject.lower())[:3]
-
-
-def last_moment(held_at: datetime) -> datetime:
-    return held_at + timedelta(days=limits.CODE_DAYS)
 
 
 class Answer:
@@ -102,7 +97,7 @@ class Answer:
     def _outcome(self, held: Submission, decision: bool | None) -> str:
         if held.state != queue.HELD:
             return SETTLED
-        if self.submission.received_at > last_moment(present(held.held_at)):
+        if self.submission.received_at > held_mail.last_moment(present(held.held_at)):
             return EXPIRED
         if self.submission.dry_run and not held.dry_run:  # a dry run changes nothing real
             return UNCLEAR

@@ -54,7 +54,7 @@ def hold(
             preview=would_do,
             synopsis=would_do and would_do.as_synopsis(account.language),
             older=older,
-            until=confirm.last_moment(now),
+            until=held_mail.last_moment(now),
             last_today=requests_left == 1,
         )
     note = visible(reason.say() if request else f"{reason.say()} {_NOT_ASKED_YET}", 400)

@@ -1,6 +1,6 @@
 """Held mail: releasing it, and which of it still needs a confirmation request."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import Connection, Select, func, select
@@ -8,13 +8,26 @@ from sqlalchemy import Connection, Select, func, select
 from intake import clock, limits
 from intake.errors import IntakeError
 from intake.store import audit, queue
-from intake.store.rows import Proof, Submission
+from intake.store.rows import OutgoingMail, Proof, Submission
 from intake.store.tables import submissions
 
 _HELD = submissions.c.state == queue.HELD
 # Mail for the postmaster, and mail that schema 0001 held, has no held_at. No request is due for it.
 _NOT_ASKED = _HELD & submissions.c.held_at.is_not(None) & submissions.c.code.is_(None)
 _RETURNED_TO_ASK = (submissions.c.state == queue.QUEUED) & submissions.c.held_at.is_not(None)
+
+
+def last_moment(held_at: datetime) -> datetime:
+    """Returns until when the code of a held mail works."""
+    return held_at + timedelta(days=limits.CODE_DAYS)
+
+
+def has_dead_code(connection: Connection, mail: OutgoingMail) -> bool:
+    """Says whether the mail asks for a confirmation that can no longer be given."""
+    about = queue.get(connection, mail.receipt) if mail.receipt else None
+    if not (about and about.code and about.held_at and about.code in mail.subject):
+        return False
+    return about.state != queue.HELD or clock.now() > last_moment(about.held_at)
 
 
 def release(

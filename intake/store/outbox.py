@@ -191,12 +191,33 @@ def requeue(connection: Connection, mail: OutgoingMail) -> None:
     notify.wake(connection, notify.OUTBOX)
 
 
-def settle(connection: Connection, mail: OutgoingMail) -> None:
-    _change(connection, mail, settled=True)
+def settle(connection: Connection, mail: OutgoingMail, how: str | None = None) -> None:
+    _change(connection, mail, settled=True, note=f"{mail.note or ''} ({how})".strip() if how else mail.note)
 
 
-def get(connection: Connection, mail_id: int) -> OutgoingMail:
-    if 0 < mail_id < 2**31 and (row := connection.execute(_SUMMARY.where(outbox.c.id == mail_id)).first()):
+def send_again(connection: Connection, mail: OutgoingMail) -> None:
+    if mail.sent_at:
+        send_copy(connection, mail, mail.recipient)
+        settle(connection, mail)
+    else:
+        requeue(connection, mail)
+
+
+def unsent(connection: Connection) -> Sequence[OutgoingMail]:
+    """Locks the replies that wait or need attention, so that the mailer cannot mark one as sent meanwhile."""
+    query = _SUMMARY.where(outbox.c.state.in_([QUEUED, UNDELIVERED]), ~outbox.c.settled).order_by(outbox.c.id)
+    return _mails(connection.execute(query.with_for_update(of=outbox)))
+
+
+def latest_delay(connection: Connection) -> OutgoingMail | None:
+    """Returns a waiting reply that the relay has not taken. Its note says why."""
+    query = _SUMMARY.where(outbox.c.state == QUEUED, outbox.c.note.is_not(None))
+    return next(iter(_mails(connection.execute(query.order_by(outbox.c.not_before).limit(1)))), None)
+
+
+def get(connection: Connection, mail_id: int, *, lock: bool = False) -> OutgoingMail:
+    query = (_SUMMARY.with_for_update(of=outbox) if lock else _SUMMARY).where(outbox.c.id == mail_id)
+    if 0 < mail_id < 2**31 and (row := connection.execute(query).first()):
         return OutgoingMail._make(row)
     raise NotFoundError(f"there is no reply {mail_id} in the outbox")
 

@@ -137,6 +137,11 @@ class OutgoingMail(NamedTuple):
     released: bool | None
     channel: Channel | None
 
+    @property
+    def standing(self) -> str:
+        """Its state, as the operator sees it."""
+        return "settled" if self.settled and self.state == MailState.UNDELIVERED else self.state
+
 
 class MailChanges(TypedDict, total=False):
     state: MailState

@@ -91,6 +91,7 @@ audit = Table(
     _needed("action", Text),
     _needed("subject", Text),
     Column("detail", Text),
+    Column("decision", Integer),  # if it was one
     Index("audit_by_subject", "subject"),
 )
 

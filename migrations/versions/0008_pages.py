@@ -9,3 +9,4 @@ down_revision = "0007"
 
 def upgrade() -> None:
     op.add_column("submissions", sa.Column("unreported", sa.Text()))
+    op.add_column("audit", sa.Column("decision", sa.Integer()))

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from benchmarks import notices
 from intake import clock
 from intake.exports import extracts
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from intake.store.slices import PIECE_BYTES
 from intake.store.tables import extract_sizes
 from tests.samples import (

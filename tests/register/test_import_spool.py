@@ -6,7 +6,7 @@ import pytest
 
 from intake.errors import IntakeError
 from intake.register.decisions import importing
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from intake.register.storage import loading
 from intake.register.storage.spool import Spool
 from tests import sms4dc

@@ -16,7 +16,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 from intake import clock
 from intake.errors import IntakeError
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from intake.store import queue
 from tests.bureau import Bureau
 from tests.register.model import FREQUENCIES, UNBORN, Notice, Reader, Refused, Register, Station, Version

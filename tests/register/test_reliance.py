@@ -3,7 +3,7 @@
 import pytest
 
 from intake.errors import IntakeError
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from tests.register.test_resending import conform
 from tests.register.test_undo import NUMBER, STATION, power, undo
 from tests.samples import agreed, notice, sound

@@ -5,7 +5,7 @@ import pytest
 
 from intake.errors import IntakeError
 from intake.register.decisions import importing
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from intake.register.publishing import issue
 from tests.samples import HERE, IN_SERVICE, UNDER_ARTICLE_12, agreed, codes, file, modify, notice, said, sound
 

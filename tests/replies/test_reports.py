@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from benchmarks.rig.deployment import letter
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from intake.replies.excerpt import NOTICES_IN_BODY
 from tests.samples import GOOD, codes, file, modify, sound, text
 from tests.unpack.wrappings import encoded, sent, zipped

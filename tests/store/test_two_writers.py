@@ -8,7 +8,8 @@ from sqlalchemy import text
 
 from benchmarks.rig.network import until
 from intake.errors import IntakeError
-from intake.register.decisions.undo import Selection, Undoing
+from intake.register.decisions.selection import Selection
+from intake.register.decisions.undo import Undoing
 from intake.store import queue
 from tests.samples import sound
 from tests.smtp.test_admission import judge

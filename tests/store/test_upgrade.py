@@ -46,7 +46,7 @@ from benchmarks.rig.network import until
 from intake import clock, resources
 from intake.cli.runner import Service
 from intake.notices.model import LATER_FIELDS
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from intake.settings import Settings
 from intake.store import queue, tables
 from intake.store.db.database import Database, database_url

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from intake.errors import IntakeError, NotFoundError
+from intake.errors import ChangedError, IntakeError, NotFoundError
 from intake.register import search
 from intake.register.assignment import (
     ARTICLE_12,
@@ -88,7 +88,7 @@ def _examined(one: Assignment | None, number: int, seen: int | None) -> Version:
     if one is None:
         raise NotFoundError(f"there is no assignment {show_bureau_number(number)}")
     if seen is not None and seen != one.revision:
-        raise IntakeError(f"assignment {one.assgn_id} has changed since you opened it: look at it again")
+        raise ChangedError(f"assignment {one.assgn_id} has changed since you opened it")
     if one.pending is None:
         raise IntakeError(f"assignment {one.assgn_id} has no pending version")
     return one.pending

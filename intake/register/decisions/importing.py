@@ -66,7 +66,7 @@ def import_file(
             return Imported(report, read, added)
         detail = visible(f"{name}: {added} assignments", 2000)
         numbered.describe(connection, cause, detail)
-        audit.note(connection, actor, "import", report.adm, detail)
+        audit.note(connection, actor, "import", report.adm, detail, cause.decision)
         return Imported(report, read, added, number=len(imports.listing(connection)))
 
 

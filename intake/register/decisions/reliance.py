@@ -18,6 +18,7 @@ from sqlalchemy import Connection, select
 from intake.notices.model import Action, Characteristics
 from intake.register.assignment import RECORDING, show_bureau_number
 from intake.register.decisions import imports, numbered
+from intake.register.decisions.selection import Chosen, Past
 from intake.register.resending import record
 from intake.register.storage import loading, timeline
 from intake.register.storage.timeline import Stage
@@ -25,9 +26,6 @@ from intake.store.db.bulk import among
 from intake.store.tables import already_there, decisions
 
 _NAMED = 5
-
-Past = Mapping[int, list[Stage]]
-Chosen = Mapping[int, list[int]]  # the revisions that are taken back, by Bureau number
 
 
 class Reliance:

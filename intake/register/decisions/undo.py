@@ -1,63 +1,43 @@
 """Takes back steps of the register. History only grows: each step taken back adds one UNDO event.
 
-| The operator names | We take back                                                                     |
-|--------------------|----------------------------------------------------------------------------------|
-| A Bureau number    | Its latest step that still stands: a notice, a recording, a return or an import. |
-| A receipt          | The decisions on its versions. If none stands, its notices.                      |
-| A decision         | Each step of that import, recording or return that still stands.                 |
-| An import          | The decision that it was.                                                        |
-
 It is all or nothing. It is refused if a later step is in the way, or if another assignment has taken a serial
 or place that would come back.
 """
 
 import hashlib
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
-from intake.errors import IntakeError, NotFoundError
+from intake.errors import ChangedError
 from intake.language import Phrase
-from intake.register import search
 from intake.register.assignment import (
-    RECORDED,
-    RETURNED,
     UNDONE,
     Assignment,
     Event,
     Version,
     describe_place,
-    show_bureau_number,
 )
 from intake.register.changes import change, describe_step, differences
-from intake.register.decisions import imports, numbered
+from intake.register.decisions import numbered
+from intake.register.decisions.obstacles import Obstacles
 from intake.register.decisions.reliance import Reliance
+from intake.register.decisions.selection import (
+    Chosen,
+    Layer,
+    Past,
+    Selection,
+    assignments_meant,
+    chosen_steps,
+    decision_meant,
+    later_steps,
+)
 from intake.register.storage import loading, timeline
 from intake.register.storage.ledger import Ledger
 from intake.register.storage.spool import Spool
 from intake.register.storage.timeline import Stage
-from intake.store import queue
-from intake.store.db.bulk import among
 from intake.store.rows import DecisionKind, StoredEvent
-from intake.store.tables import assignments, events
-
-_OBSTACLES_NAMED = 5
-
-
-class Selection(NamedTuple):
-    """What the operator names. Exactly one field is given."""
-
-    numbers: tuple[str, ...] = ()
-    receipt: str | None = None
-    import_number: int | None = None
-    decision: int | None = None
-
-    def __str__(self) -> str:
-        if self.decision is not None:
-            return f"decision {self.decision}"
-        return self.receipt or ", ".join(self.numbers) or f"import {self.import_number}"
 
 
 class Reversal(NamedTuple):
@@ -87,14 +67,14 @@ class Undoing:
         reason: str | None = None,
     ) -> None:
         self._connection, self._selection, self._reason = connection, selection, reason
-        self._decision = _decision_meant(connection, selection)
-        by_adm = _assignments_meant(connection, selection, self._decision)
+        self._decision = decision_meant(connection, selection)
+        by_adm = assignments_meant(connection, selection, self._decision)
         self._cause = None
         if actor is not None:
             self._cause = numbered.begin(
                 connection, DecisionKind.UNDO, actor=actor, adms=by_adm, detail=reason
             )
-        self._obstacles: list[str] = []
+        self._obstacles = Obstacles()
         self._reliance = Reliance(connection)
         self.reversals = Spool[Reversal]()  # those of one administration come together
         seen = hashlib.sha256()
@@ -105,15 +85,30 @@ class Undoing:
                     (one.assignment.number, one.assignment.revision, len(one.steps)) for one in reversals
                 ]
                 seen.update(repr(state).encode())
-        _refuse_if_any(self._obstacles)
+        self._obstacles.refuse_if_any()
         if not self.reversals:
-            raise IntakeError(
+            raise ChangedError(
                 f"{'receipt ' if selection.receipt else ''}{selection} has no step that can be undone"
             )
         self.caution = self._reliance.caution()
         # It changes with any of the assignments, so that what was shown is what is undone.
         seen.update(repr(self.caution).encode())
         self.fingerprint = seen.hexdigest()
+
+    @property
+    def decision(self) -> int | None:
+        """Its own number, if it is saved."""
+        return self._cause.decision if self._cause else None
+
+    @property
+    def exact(self) -> Selection:
+        """Returns the selection in a form that never means other steps."""
+        if self._selection.receipt:
+            is_notice = self.reversals[0].steps[0].receipt
+            return self._selection._replace(layer=Layer.NOTICES if is_notice else Layer.DECISIONS)
+        if self._selection.numbers:
+            return Selection.of_steps({one.steps[0].number: one.steps[0].revision for one in self.reversals})
+        return self._selection
 
     def _batches(self, numbers: list[int]) -> Iterable[list[int]]:
         """Undoing an import only ends assignments. After other steps, two may have to swap their serials."""
@@ -122,106 +117,22 @@ class Undoing:
 
     def _take_back(self, adm: str, numbers: list[int]) -> list[Reversal]:
         past = timeline.load(self._connection, numbers)
-        chosen = _chosen_steps(self._selection, self._decision, past)
-        self._obstacles += _later_steps(past, chosen)
+        chosen = chosen_steps(self._selection, self._decision, past)
+        for step in later_steps(past, chosen):
+            self._obstacles.note_step(step)
         if self._obstacles:
             return []
         self._reliance.note(past, chosen)
         ledger = Ledger(self._connection, adm)
         reversals = _reverse(ledger, past, chosen, self._reason)
-        self._obstacles += _clashes(ledger, [one.assignment for one in reversals if one.assignment.live])
+        for clash in _clashes(ledger, [one.assignment for one in reversals if one.assignment.live]):
+            self._obstacles.note_clash(clash)
         if self._cause and not self._obstacles:
             ledger.save(self._cause)
         return reversals
 
 
-# Which steps are meant
-
-
-def _decision_meant(connection: Connection, selection: Selection) -> numbered.Decision | None:
-    if selection.import_number is not None:
-        return numbered.get(connection, imports.get(connection, selection.import_number).decision)
-    if selection.decision is None:
-        return None
-    if (decision := numbered.get(connection, selection.decision)).kind == DecisionKind.UNDO:
-        raise IntakeError(
-            f"{selection} is an undo, which cannot itself be undone. Make the decision again, or have the "
-            "notice sent with a new t_d_adm_ntc"
-        )
-    return decision
-
-
-def _assignments_meant(
-    connection: Connection, selection: Selection, decision: numbered.Decision | None
-) -> dict[str, list[int]]:
-    """Returns their Bureau numbers, by administration."""
-    named = set(map(search.number_of, selection.numbers))
-    wanted = among(connection, [assignments.c.number], [(number,) for number in named])
-    if decision:
-        wanted = assignments.c.number.in_(select(events.c.number).where(events.c.decision == decision.number))
-    elif selection.receipt:
-        submission = queue.get_unless_queued(connection, selection.receipt)
-        wanted = assignments.c.number.in_(
-            select(events.c.number).where(events.c.submission_id == submission.id)
-        )
-    query = select(*assignments.c["adm", "number"]).where(wanted).order_by(assignments.c.number)
-    found = defaultdict(list)
-    for row in connection.execute(query):
-        found[row.adm].append(row.number)
-    if unknown := named.difference(*found.values()):
-        raise NotFoundError(f"there is no assignment {show_bureau_number(min(unknown))}")
-    return dict(sorted(found.items()))
-
-
-def _chosen_steps(
-    selection: Selection, decision: numbered.Decision | None, past: dict[int, list[Stage]]
-) -> dict[int, list[int]]:
-    """Returns the revisions to take back, by Bureau number."""
-    standing = [stage.event for stages in past.values() for stage in stages if stage.stands]
-    if decision:
-        steps = [event for event in standing if event.decision == decision.number]
-    elif selection.receipt:
-        steps = [event for event in standing if _decides_on(selection.receipt, event, past[event.number])]
-        steps = steps or [event for event in standing if event.receipt == selection.receipt]
-    else:
-        latest = {event.number: event for event in standing}
-        if spent := past.keys() - latest.keys():
-            raise IntakeError(f"assignment {show_bureau_number(min(spent))} has no step that can be undone")
-        steps = list(latest.values())
-    chosen = defaultdict(list)
-    for event in steps:
-        chosen[event.number].append(event.revision)
-    return chosen
-
-
-def _decides_on(receipt: str, event: StoredEvent, stages: list[Stage]) -> bool:
-    """Says whether an operator recorded or returned a version that this receipt notified."""
-    return event.kind in (RECORDED, RETURNED) and stages[event.origin - 1].event.receipt == receipt
-
-
-def _later_steps(past: dict[int, list[Stage]], chosen: dict[int, list[int]]) -> Iterator[str]:
-    for number, revisions in chosen.items():
-        later = (
-            stage.event for stage in timeline.standing(past[number]) if stage.event.revision > revisions[0]
-        )
-        if other := next((event for event in later if event.revision not in revisions), None):
-            decision = f" (decision {other.decision})" if other.decision else ""
-            yield f"{show_bureau_number(number)} was changed later, by {describe_step(other).say()}{decision}"
-
-
-def _refuse_if_any(obstacles: list[str]) -> None:
-    if obstacles:
-        more = len(obstacles) - _OBSTACLES_NAMED
-        named = "; ".join(obstacles[:_OBSTACLES_NAMED]) + (f"; and {more} more" if more > 0 else "")
-        raise IntakeError(f"nothing was undone: {named}. Undo that first")
-
-
-# What they leave
-
-
-def _reverse(
-    ledger: Ledger, past: dict[int, list[Stage]], chosen: dict[int, list[int]], reason: str | None
-) -> list[Reversal]:
+def _reverse(ledger: Ledger, past: Past, chosen: Chosen, reason: str | None) -> list[Reversal]:
     """Takes back the chosen steps in the ledger. They are the last that stand."""
     ledger.fetch(chosen)
     needed = set()

@@ -52,6 +52,7 @@ class Draft(NamedTuple):
     superseded: list[StoredEvent]  # events that are not published, because later ones replaced them
     stopped_before: str | None
     published: Sequence[StoredEvent] = ()  # events that get this publication's number
+    fingerprint: str = ""  # as that of its outlook
 
 
 _WAITING = events.c.part.is_not(None) & events.c.publication.is_(None)
@@ -138,17 +139,21 @@ def skip_numbers(connection: Connection, how_many: int) -> int:
 
 def outlook(connection: Connection) -> Outlook:
     found, number = _news(connection), _next_number(connection)
-    shown = [(row.number, item.event.revision, item.version, item.serial) for item, row in found.items]
     return Outlook(
         number=number,
         counts=dict.fromkeys(PARTS, 0) | Counter(item.part for item, _ in found.items),
         stopped_before=found.stopped_before,
-        fingerprint=hashlib.sha256(repr((number, shown)).encode()).hexdigest(),
+        fingerprint=_fingerprint(number, found),
     )
 
 
+def _fingerprint(number: int, found: _News) -> str:
+    shown = [(row.number, item.event.revision, item.version, item.serial) for item, row in found.items]
+    return hashlib.sha256(repr((number, shown)).encode()).hexdigest()
+
+
 def draft(connection: Connection) -> Draft:
-    found = _news(connection)
+    found, number = _news(connection), _next_number(connection)
     contents = loading.load_versions(connection, {(row.number, item.version) for item, row in found.items})
     sources = {(item.notified.submission_id, item.notified.position) for item, _ in found.items}
     addresses = {
@@ -177,7 +182,8 @@ def draft(connection: Connection) -> Draft:
         for item, row in found.items
     ]
     return Draft(
-        number=_next_number(connection),
+        number=number,
+        fingerprint=_fingerprint(number, found),
         entries=entries,
         superseded=found.superseded,
         published=found.published,

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from intake.errors import IntakeError
 from intake.register.decisions import imports, numbered
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from intake.web.common import paged, reading
 from intake.web.console.login import operator_actions
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from tests.register.resending.test_repeats import rename
 from tests.register.test_resending import (
     BAD,

@@ -8,7 +8,7 @@ from datetime import timedelta
 import pytest
 
 from intake import clock
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from tests import sms4dc
 from tests.replies.advice.following import Advice, as_file, is_said
 from tests.samples import (

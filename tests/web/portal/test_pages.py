@@ -5,7 +5,7 @@ import re
 import pytest
 
 from benchmarks.rig.deployment import PASSWORD, letter
-from intake.register.decisions.undo import Selection
+from intake.register.decisions.selection import Selection
 from tests.samples import GOOD, file, notice, sound
 from tests.web.console import pages
 from tests.web.portal.visitor import Visitor
