@@ -6,7 +6,7 @@ from intake import limits
 from intake.settings import Settings
 from intake.store import files
 from intake.store.auth import accounts
-from intake.store.rows import Submission
+from intake.store.rows import Channel, Submission
 from intake.text import is_address
 from intake.unpack.mail.headers import MailHeaders, addresses_in
 
@@ -21,6 +21,8 @@ class Recipients:
         self, connection: Connection, asked: str | None, account: accounts.Account | None
     ) -> str | None:
         """Returns the first that can be used: t_email_addr (`asked`), Reply-To, From, or the contact."""
+        if self.submission.dry_run and self.submission.channel == Channel.DISK:
+            return None  # It is the operator's own question.
         if asked and not self._has_had_enough(connection, asked):
             return asked
         return self._mail_address(connection) or (account.contact if account else asked)
