@@ -7,6 +7,7 @@ import click
 from intake.cli import context, output
 from intake.language import LANGUAGES
 from intake.notices.rules.symbols import current_symbols
+from intake.operations import doubts
 from intake.store.auth import accounts, operators
 
 _LANGUAGE = click.Choice(LANGUAGES, case_sensitive=False)
@@ -21,6 +22,11 @@ def _read_password() -> str:
         return sys.stdin.buffer.readline().decode("utf-8-sig", "surrogateescape").rstrip("\r\n")
     password: str = click.prompt("Password", hide_input=True, confirmation_prompt=True)
     return password
+
+
+def _warn_of(addresses: tuple[str, ...]) -> None:
+    for doubt in doubts.about_addresses(context.installation().settings, accounts.entries_in(addresses)):
+        click.echo(f"Warning: {doubt}", err=True)
 
 
 @click.group()
@@ -50,6 +56,7 @@ def add_adm(
             language=language,
             password=password,
         )
+    _warn_of(email + more)
     name = current_symbols(installation.settings.symbols_file).get(symbol.upper(), "not a current ITU symbol")
     click.echo(f"Added {symbol.upper()} ({name}).")
     if password is None:
@@ -89,6 +96,7 @@ def edit_adm(
             password=password,
             enabled=enable or None,
         )
+    _warn_of(email + more)
     click.echo(f"Changed {symbol.upper()}.")
 
 

@@ -63,15 +63,19 @@ def read_file(
 
 
 def named_administration(data: bytes) -> str | None:
+    return head_of(data).get("t_adm")
+
+
+def head_of(data: bytes) -> dict[str, Any]:
     """The start of the file is tried first, so that its notices need not be read."""
-    head, end_tag, _ = data.partition(b"</HEAD>")
-    return (_administration_in(head + end_tag) if end_tag else None) or _administration_in(data)
+    start, end_tag, _ = data.partition(b"</HEAD>")
+    return head if end_tag and "t_adm" in (head := _head_in(start + end_tag)) else _head_in(data)
 
 
-def _administration_in(data: bytes) -> str | None:
+def _head_in(data: bytes) -> dict[str, Any]:
     reader = FileReader(io.BytesIO(data), Policy())
     next(reader.notices(), None)
-    return reader.head.get("t_adm")
+    return reader.head
 
 
 def _shown(encoding: str) -> str:

@@ -29,6 +29,7 @@ log = logging.getLogger(__name__)
 
 _NO_SENDER = "550 5.7.1 The mail needs a From header with exactly one plain address."
 _STRANGER = "550 5.7.1 The From address is not registered to an administration. Ask the Bureau to add it."
+_DISABLED = "550 5.7.1 The Bureau has disabled the account of this administration. Ask the Bureau why."
 _LOGIN_ENDED = "421 4.7.0 Your password has changed, or your account is disabled. Log in again."
 _OVER_QUOTA = (
     "452 4.2.2 Too much unverified mail is waiting in this name. Log in to send, or try again later."
@@ -64,6 +65,8 @@ class Admission:
         verdicts = []
         for mail in mails:
             verdict = self._arrival(mail, owners.get(mail.head.sender or ""))
+            if verdict == _STRANGER and accounts.owners(connection, [mail.head.sender or ""], enabled=False):
+                verdict = _DISABLED
             if mail.delivery.session and not mail.delivery.session.stands(connection):
                 verdict = _LOGIN_ENDED
             if not isinstance(verdict, str) and verdict.believed in NOT_YET_VERIFIED:
@@ -119,7 +122,9 @@ class Admission:
         elif delivery.for_postmaster:
             arrival = arrival._replace(channel=queue.POSTMASTER, adm=None, dry_run=False)
         else:
-            log.info("refused mail from %s at %s: not registered", head.sender, delivery.peer)
+            log.info(
+                "refused mail from %s at %s: not of an enabled administration", head.sender, delivery.peer
+            )
             return _STRANGER if head.sender else _NO_SENDER
         return arrival._replace(delivery=_identity(data, arrival)) if "message-id" in head else arrival
 

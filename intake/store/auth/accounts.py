@@ -1,6 +1,7 @@
 """Administrations, and the addresses from which they may write."""
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
@@ -21,6 +22,8 @@ _OWNERS = (
     .where(addresses.c.address.in_(bindparam("entries", expanding=True)))
 )
 
+# A name has no @, so that a plain address before it is not taken for a part of it.
+_NAMED_ADDRESS = re.compile(r'(?:^|(?<=[\s,;]))(?:"[^"]{0,200}"\s?|[^<>@"]{0,200})<(?P<address>[^<>\s]+)>')
 _EDIT = "edit administration"  # in the operators' log
 
 
@@ -55,12 +58,12 @@ def last_edit(connection: Connection, symbol: str) -> int:
     return audit.latest(connection, action=_EDIT, subject=symbol)
 
 
-def owners(connection: Connection, senders: Collection[str]) -> dict[str, str]:
-    """The enabled administration of each address that has one. A full address outranks its domain."""
+def owners(connection: Connection, senders: Collection[str], *, enabled: bool = True) -> dict[str, str]:
+    """The enabled (or disabled) administration of each address. A full address outranks its domain."""
     entries = [*senders, *(f"@{domain_of(sender)}" for sender in senders)]
     rows = {row.address: row for row in connection.execute(_OWNERS, {"entries": entries})}
     found = {sender: rows.get(sender) or rows.get(f"@{domain_of(sender)}") for sender in senders}
-    return {sender: row.adm for sender, row in found.items() if row and row.enabled}
+    return {sender: row.adm for sender, row in found.items() if row and row.enabled == enabled}
 
 
 def listing(connection: Connection) -> list[dict[str, Any]]:
@@ -146,8 +149,14 @@ def _change(
     return ", ".join(filter(None, [*told, {True: "enabled", False: "disabled", None: None}[enabled]]))
 
 
+def entries_in(typed: Iterable[str]) -> list[str]:
+    """Returns the addresses in what a person has typed, or has pasted from a mail: `Name <address>`."""
+    lines = (_NAMED_ADDRESS.sub(r" \g<address> ", line) for text in typed for line in text.splitlines())
+    return list(dict.fromkeys(entry.lower() for line in lines for entry in re.findall(r"[^\s,;]+", line)))
+
+
 def _set_addresses(connection: Connection, symbol: str, emails: Sequence[str]) -> str:
-    entries = list(dict.fromkeys(email.strip().lower() for email in emails))
+    entries = entries_in(emails)
     for entry in entries:
         if not is_address(f"any{entry}" if entry.startswith("@") else entry):
             raise IntakeError(f"{visible(entry)!r} is neither a plain mail address nor @domain")
