@@ -25,7 +25,7 @@ def _read_password() -> str:
 
 
 def _warn_of(addresses: tuple[str, ...]) -> None:
-    for doubt in doubts.about_addresses(context.installation().settings, accounts.entries_in(addresses)):
+    for doubt in doubts.about_addresses(context.settings(), accounts.entries_in(addresses)):
         click.echo(f"Warning: {doubt}", err=True)
 
 

@@ -527,6 +527,11 @@ NOT_FOUND = Phrase(
     "/register/ by FTP.",
     "target-not-found",
 )
+NOT_FOUND_IN_THE_PORTAL = Phrase(
+    "You have no assignment in {where} with {sought}. {advice} All your assignments are listed in the "
+    "portal, under Register.",
+    "target-not-found",
+)
 AMBIGUOUS_TARGET = Phrase(
     "Several of your assignments have {sought}: {assignments}. Identify one by its serial and t_plan.",
     "target-ambiguous",

@@ -63,6 +63,8 @@ class FileRun:
         submission = self.submission._replace(dry_run=False) if as_real else self.submission
         report = self.report
         self.applied = apply_file(connection, report, submission, self.position, self._share, others)
+        if submission.channel == Channel.PORTAL:
+            _advise_the_portal(report)
         if others:
             others.note_rejected(report.file, report.notices if report.refused_whole else report.faulty)
 
@@ -109,6 +111,13 @@ class FileRun:
             report_json=json,
             report_rejected=rejected,
         )
+
+
+def _advise_the_portal(report: Report) -> None:
+    """Whoever uses the portal may have no FTP."""
+    for finding in report.all_findings():
+        if finding.phrase.wording == m.NOT_FOUND.wording:
+            finding.phrase = finding.phrase._replace(wording=m.NOT_FOUND_IN_THE_PORTAL.wording)
 
 
 def other_files(

@@ -18,7 +18,7 @@ from intake.replies.links import Link, links_for, subject_with_code
 from intake.replies.rendering import Renderer
 from intake.settings import Settings
 from intake.store.outbox import HELD, REPORT, Reply
-from intake.store.rows import Submission
+from intake.store.rows import Channel, Submission
 from intake.text import visible
 
 _CUT = Phrase("Some lines are left out here, because the mail is long. The attachment holds all of it.")
@@ -164,6 +164,7 @@ class Composer:
             "only_follows_up": any(
                 one.phrase.wording == m.HOW_TO_WITHDRAW.wording for one in report.findings
             ),
+            "by_portal": submission.channel == Channel.PORTAL,
             "shown": shown,
             "settings": self.settings,
         }
