@@ -13,8 +13,11 @@ from intake.replies.rendering import Renderer
 
 def as_html(renderer: Renderer, draft: Draft, issued_at: datetime | None) -> str:
     """With no `issued_at`, the page says that it is a preview."""
-    parts = {part: list(entries) for part, entries in groupby(draft.entries, lambda entry: entry.part)}
-    return renderer.render("publication.html", number=draft.number, issued_at=issued_at, parts=parts)
+    return renderer.render("publication.html", number=draft.number, issued_at=issued_at, parts=by_part(draft))
+
+
+def by_part(draft: Draft) -> dict[str, list[Entry]]:
+    return {part: list(entries) for part, entries in groupby(draft.entries, lambda entry: entry.part)}
 
 
 def as_csv(draft: Draft) -> bytes:

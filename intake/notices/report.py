@@ -10,9 +10,9 @@ from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.encoding.decoding import Label, numbered_lines
 from intake.notices.findings import Finding, has_error
+from intake.notices.json_form import difference_as_json
 from intake.notices.model import Notice, Outcome
 from intake.notices.values import HERTZ_PER_MEGAHERTZ
-from intake.notices.write.writer import difference_as_json
 from intake.text import visible
 
 ACCEPTED, PARTLY_ACCEPTED, REJECTED, DUPLICATE = "accepted", "partly-accepted", "rejected", "duplicate"

@@ -54,7 +54,11 @@ class OperatorActions:
         if received and not date(1900, 1, 1) <= received <= clock.now().date():
             raise IntakeError(f"the date of receipt must lie between 1900 and today, and {received} does not")
         named = dict.fromkeys(named_administration(file.data) for file in opened(name, data, max_bytes).files)
-        arrival = queue.Arrival(
+        arrival = self.arrival(name, data, dry_run=dry_run, received=received)
+        return [arrival._replace(adm=adm) for adm in named] or [arrival]
+
+    def arrival(self, name: str, data: bytes, *, dry_run: bool, received: date | None) -> queue.Arrival:
+        return queue.Arrival(
             channel=queue.DISK,
             data=data,
             name=name,
@@ -64,7 +68,6 @@ class OperatorActions:
             sender=self.actor,
             received_at=clock.midnight(received) if received else None,
         )
-        return [arrival._replace(adm=adm) for adm in named] or [arrival]
 
     def enqueue(self, arrivals: list[queue.Arrival]) -> list[str]:
         with self._writing() as connection:
@@ -286,7 +289,7 @@ def _pending_of(connection: Connection, submission: Submission, seen: str | None
     if seen is not None and seen != examination.fingerprint(pending):
         raise ChangedError("its pending versions have changed since you opened it")
     if not pending:
-        raise IntakeError(f"receipt {submission.receipt} has no version that is still pending")
+        raise ChangedError(f"receipt {submission.receipt} has no version that is still pending")
     return {show_bureau_number(row.number): row.revision for row in pending}
 
 

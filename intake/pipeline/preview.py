@@ -1,6 +1,6 @@
-"""Finds what a held mail would do, by a dry run through the code that would apply it.
+"""Finds what a held mail or a checked file would do now, by a dry run through the code that would apply it.
 
-The mail may be forged, so the dry run happens in the sandbox, within the allowance for unverified mail.
+A mail may be forged, so the dry run happens in the sandbox, within what its sender is allowed to cost.
 """
 
 import logging
@@ -47,27 +47,37 @@ _CAUTIONS = {
 
 
 def preview_of(
-    installation: Installation, submission: Submission, head: MailHeaders, contents: Contents
+    installation: Installation,
+    submission: Submission,
+    head: MailHeaders | None,
+    contents: Contents,
+    language: str | None = None,
 ) -> Preview | None:
-    """Returns None if we cannot tell within the allowance."""
+    """Returns None if we cannot tell within the allowance. With a `language`, it has the reports too."""
     if contents.refusal or not is_exact(contents):
         return None
     settings = installation.settings
-    # Several files need the write lock, so they get no extra time for their size.
-    size = submission.size if len(contents.files) == 1 else 0
-    work = partial(_dry_run, settings, installation.database.url, submission, head, contents)
+    # Several files need the write lock, so those of a stranger get no extra time for their size.
+    verified = head is None
+    size = contents.size if verified else submission.size if len(contents.files) == 1 else 0
+    work = partial(_dry_run, settings, installation.database.url, submission, head, contents, language)
     try:
-        return sandbox.run(work, opening.allowance(size, settings.max_bytes, verified=False))
+        return sandbox.run(work, opening.allowance(size, settings.max_bytes, verified=verified))
     except (sandbox.TooCostlyError, sandbox.ChildError) as error:
         log.warning("cannot tell what it would do: %s", reason(error))
         return None
 
 
 def _dry_run(
-    settings: Settings, url: URL, submission: Submission, head: MailHeaders, contents: Contents
+    settings: Settings,
+    url: URL,
+    submission: Submission,
+    head: MailHeaders | None,
+    contents: Contents,
+    language: str | None,
 ) -> Preview:
     with closing(Database(url)) as database:
-        tried = try_files(settings, database, submission._replace(released=True), head, contents)
+        tried = try_files(settings, database, submission._replace(released=head is not None), head, contents)
         runs, applied = tried.files, [one for run in tried.files for one in run.applied]
         changing = [one for one in applied if one.notice.effect]
         with database.reading() as connection:
@@ -86,6 +96,7 @@ def _dry_run(
         duplicates=sum(bool(run.report.duplicate_of) for run in runs),
         changes=changes,
         recipients=list(dict.fromkeys(filter(None, tried.recipients))),
+        reports=[run.report.to_json(language) for run in runs] if language else [],
     )
 
 

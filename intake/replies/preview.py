@@ -1,5 +1,6 @@
 """What a held mail would do, in the form in which a confirmation request shows it."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from intake.language import Phrase
@@ -22,6 +23,7 @@ class Preview(NamedTuple):
     duplicates: int  # files that were accepted before
     changes: list[Change]  # the most harmful first. There may be fewer than `changing` counts.
     recipients: list[str]  # of the reports
+    reports: Sequence[str] = ()  # in JSON, if a page has asked for them
 
     @property
     def unlisted(self) -> int:

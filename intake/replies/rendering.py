@@ -25,6 +25,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "say": lambda phrases, language: [phrase.say(language) for phrase in phrases],
     "visible": visible,
 }
+LATER_KEYS = {name: NOTICE_KEYS[KEY_OF[name]] for name in LATER_FIELDS}
 
 
 def template_loader(overrides: Path | None) -> FileSystemLoader:
@@ -43,7 +44,7 @@ class Renderer:
             keep_trailing_newline=True,
         )
         self.environment.filters.update(FILTERS)
-        self.environment.globals["later_keys"] = {name: NOTICE_KEYS[KEY_OF[name]] for name in LATER_FIELDS}
+        self.environment.globals["later_keys"] = LATER_KEYS
 
     def render(self, template: str, language: str = "en", **values: Any) -> str:
         """In a template, `_("…", name=value)` is translated wording. It is text, and is escaped as such."""

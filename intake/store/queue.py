@@ -16,8 +16,9 @@ from intake.errors import IntakeError, NotFoundError
 from intake.store import metadata
 from intake.store.db import bulk, locks, notify
 from intake.store.db.columns import columns_of
+from intake.store.db.resembling import mentions
 from intake.store.rows import Channel, Kept, Proof, State, Submission, SubmissionChanges
-from intake.store.tables import Record, contents, signatures, submissions
+from intake.store.tables import Record, contents, files, signatures, submissions
 from intake.text import visible
 
 QUEUED, HELD, DONE, FAILED, DISCARDED = State.QUEUED, State.HELD, State.DONE, State.FAILED, State.DISCARDED
@@ -266,18 +267,24 @@ def search(
     text: str | None = None,
     limit: int | None = None,
     offset: int = 0,
+    *,
+    verdict: str | None = None,
+    since: datetime | None = None,
+    before: datetime | None = None,
 ) -> Sequence[Submission]:
-    """The newest first."""
+    """The newest first. `text` and `verdict` may be those of any file in it."""
     query = _ALL.order_by(submissions.c.id.desc()).limit(limit).offset(offset)
     for column, wanted in ("state", state), ("adm", adm and adm.upper()), ("channel", channel):
         if wanted:
             query = query.where(submissions.c[column] == visible(wanted))
+    its_file = files.c.submission_id == submissions.c.id
     if text:
-        receipt, name, sender = (
-            submissions.c[column].icontains(visible(text), autoescape=True)
-            for column in ("receipt", "name", "sender")
-        )
-        query = query.where(receipt | name | sender)
+        named = exists().where(its_file, mentions(text, files.c.name))
+        query = query.where(mentions(text, *submissions.c["receipt", "name", "sender", "unreported"]) | named)
+    if verdict:
+        query = query.where(exists().where(its_file, files.c.status == visible(verdict)))
+    query = query.where(submissions.c.received_at >= since) if since else query
+    query = query.where(submissions.c.received_at < before) if before else query
     return list(map(Submission._make, connection.execute(query)))
 
 
@@ -290,6 +297,14 @@ def held_before(connection: Connection, submission: Submission) -> Sequence[str]
     """The receipts of its administration's older real submissions that are held."""
     older = submissions.c.adm == submission.adm, submissions.c.id < submission.id, ~submissions.c.dry_run
     return connection.scalars(select(submissions.c.receipt).where(submissions.c.state == HELD, *older)).all()
+
+
+def first_ahead(connection: Connection, adm: str | None, before: int | None) -> str | None:
+    """Returns the receipt of a verified, real submission that waits, and whose id is below `before`."""
+    waiting = submissions.c.state == QUEUED, submissions.c.adm == adm, ~submissions.c.dry_run, _IS_VERIFIED
+    query = select(submissions.c.receipt).where(*waiting).order_by(submissions.c.id).limit(1)
+    receipt: str | None = connection.scalar(query.where(submissions.c.id < before) if before else query)
+    return receipt
 
 
 def uploads(

@@ -95,6 +95,16 @@ audit = Table(
     Index("audit_by_subject", "subject"),
 )
 
+# What each form of the two sites was answered, so that a second click gets the same. Any row may be deleted.
+form_answers = Table(
+    "form_answers",
+    metadata,
+    _key("digest", String(64)),  # of its key and its content
+    _needed("at", Moment),
+    *(_needed(name, Text) for name in ("location", "message", "category")),
+    Index("form_answers_by_time", "at"),
+)
+
 # The service itself
 
 marks = Table("marks", metadata, _key("name", Text), _needed("value", Text))

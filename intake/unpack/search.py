@@ -25,6 +25,7 @@ from intake.unpack.paste.thread import Thread
 
 Opener = Callable[[str, bytes, Budget], list[archives.Member]]
 
+_TEXT_SHOWN = 5_000
 _MAC_METADATA = (b"\x00\x05\x16\x07", b"\x00\x00\x00\x01Bud1")
 _SIGNATURE_TYPES = (
     "application/pgp-signature",
@@ -50,6 +51,7 @@ class Contents:
     is_mail: bool = False
     has_link: bool = False  # in a mail's text
     follows_up: bool = False  # the mail answers or recalls another
+    text: str = ""  # the start of a mail's own words, for the operator to read
     set_aside: list[str] = field(default_factory=list)  # notice files that belong to another receipt
 
     @property
@@ -212,6 +214,7 @@ class _Search:
         self._part += 1
         self.found += [copy._replace(part=self._part) for copy in paste.files]
         self.contents.first_line = self.contents.first_line or first_line(paste.text)
+        self.contents.text = self.contents.text or paste.text.strip()[:_TEXT_SHOWN]
         self.contents.others += paste.passed_over
         self.contents.has_link |= isinstance(leaf.content, bytes) and purpose.has_link(leaf.content)
         if isinstance(leaf.content, bytes) and paste.form == Form.PLAIN:

@@ -4,20 +4,37 @@ import re
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
+from datetime import date
 from typing import IO, Any, NamedTuple
 from urllib.parse import urlencode
 
-from flask import Response, current_app, redirect, request, send_file, url_for
-from flask.typing import ResponseReturnValue
+from flask import (
+    Response,
+    current_app,
+    flash,
+    get_flashed_messages,
+    render_template,
+    request,
+    send_file,
+)
 from sqlalchemy import Connection
 
+from intake import clock
+from intake.errors import IntakeError
+from intake.language import Phrase
 from intake.runtime.installation import Installation
+from intake.web.wording import translated
 
 PAGE_SIZE = 50
 # A publication carries its own styles, so that it can be saved as one file.
 PRINTABLE = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'"}
 
+_BAD_DAY = Phrase("Write each date as YYYY-MM-DD.")
 _LOCAL_PATH = re.compile(r"/(?![/\\])[!-~]*")
+
+
+class TypingError(IntakeError):
+    """A value that the user can correct. Its text is in the reader's language."""
 
 
 def installation() -> Installation:
@@ -33,10 +50,21 @@ def local_path(path: str | None) -> str | None:
     return path if path and _LOCAL_PATH.fullmatch(path) else None
 
 
-def to_the_login() -> ResponseReturnValue:
-    """After the login, the browser comes back to the page that it asked for."""
-    wanted = request.full_path.removesuffix("?")
-    return redirect(url_for("login.form", next=wanted if request.method == "GET" and wanted != "/" else None))
+def reloading(template: str, **values: Any) -> Response:
+    """A page that reloads by itself. It keeps its messages, which nobody could read so quickly."""
+    html = render_template(template, **values)
+    for category, message in get_flashed_messages(with_categories=True):  # type: ignore[str-unpack]
+        flash(message, category)
+    return Response(html, headers={"Refresh": "2"})
+
+
+def span_of_days() -> dict[str, Any]:
+    """Returns the bounds that a search's fields `first_day` and `last_day` give."""
+    first, last = (request.args.get(name, None, date.fromisoformat) for name in ("first_day", "last_day"))
+    for name, day in ("first_day", first), ("last_day", last):
+        if request.args.get(name) and not (day and 1900 <= day.year <= 9000):
+            raise TypingError(translated(_BAD_DAY))
+    return {"since": first and clock.midnight(first), "before": last and clock.day_after(last)}
 
 
 class Page(NamedTuple):

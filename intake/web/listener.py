@@ -8,10 +8,33 @@ from flask import Flask
 from waitress import wasyncore
 from waitress.channel import HTTPChannel
 from waitress.server import create_server
+from waitress.task import ErrorTask, WSGITask
+from waitress.utilities import RequestEntityTooLarge
 
 from intake.settings import Settings
+from intake.web.guards import TOO_LARGE_HEADER
 
 _FORM_BYTES = 1024 * 1024  # what a request may hold beside its files
+_TOO_LARGE = TOO_LARGE_HEADER.upper().replace("-", "_")
+
+
+class _TooLarge(WSGITask):
+    """Waitress has refused the body. The site says so, as a page or as JSON."""
+
+    def execute(self) -> None:
+        request: Any = self.request
+        request.body_rcv = None
+        request.headers |= {"CONNECTION": "close", "CONTENT_LENGTH": "0", _TOO_LARGE: "yes"}
+        super().execute()
+
+
+class Channel(HTTPChannel):
+    other_errors: type[ErrorTask] = ErrorTask
+
+    @staticmethod
+    def error_task_class(channel: Any, request: Any) -> Any:  # type: ignore[override]
+        is_too_large = isinstance(request.error, RequestEntityTooLarge)
+        return (_TooLarge if is_too_large else channel.other_errors)(channel, request)
 
 
 class Listener:
@@ -28,6 +51,7 @@ class Listener:
             **_proxy_options(settings),
             **options,
         )
+        vars(self.server).update(channel_class=Channel)
 
     def clients(self) -> list[Any]:
         return [one for one in list(self._channels.values()) if isinstance(one, HTTPChannel)]

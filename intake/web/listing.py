@@ -51,7 +51,9 @@ def build(
         return None
     report = json.loads(stored or (opening.checked(file, policy, adm, verified=verified) if file else ""))
     notices = {one["line"]: one for one in report["notices"]}
-    findings = report["findings"] + [finding for one in notices.values() for finding in one["findings"]]
+    findings = report["findings"] + [
+        finding | {"notice": one} for one in notices.values() for finding in one["findings"]
+    ]
     page = next((Listing.page_of(line) for line, one in notices.items() if one["number"] == notice), page)
     first = (page - 1) * LINES_PER_PAGE + 1
     texts = numbered_lines(io.BytesIO(file.data if file else b""), range(first, first + LINES_PER_PAGE + 1))

@@ -6,6 +6,7 @@ from werkzeug.exceptions import HTTPException
 
 from intake.errors import IntakeError
 from intake.register import search
+from intake.register.publishing import issue
 from intake.register.storage import loading
 from intake.runtime.installation import Installation
 from intake.store import queue
@@ -26,7 +27,7 @@ def visit(app: Flask, installation: Installation, login: dict[str, str]) -> Envi
         if not rule.arguments and not rule.rule.startswith("/api/")
     ]
     for path in [*lists, *_pages_about_one_thing(installation), "/no-such-page"]:
-        browser.get(path).close()
+        browser.get(path, follow_redirects=True).close()
     return app.jinja_env
 
 
@@ -38,4 +39,7 @@ def _pages_about_one_thing(installation: Installation) -> list[str]:
             *(f"/administrations/{one['symbol']}" for one in accounts.listing(connection)),
             *(f"/register/{number}" for number in numbers),
             *(f"/undo?number={number}" for number in numbers),
+            *(f"/undo?receipt={one.receipt}" for one in queue.search(connection)),
+            *(f"/decide/record?receipt={one.receipt}" for one in queue.search(connection)),
+            f"/publications/{issue.outlook(connection).number}/preview",
         ]

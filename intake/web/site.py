@@ -2,14 +2,16 @@
 
 from datetime import timedelta
 
-from flask import Flask, Response, g
+from flask import Flask, Response
 from jinja2 import StrictUndefined
 
 from intake.language import Phrase
-from intake.replies.rendering import FILTERS, template_loader, translate
+from intake.replies.rendering import FILTERS, LATER_KEYS, template_loader
 from intake.runtime.installation import Installation
 from intake.store.auth import operators
+from intake.web import drafts, forms, wording
 from intake.web.common import page_url
+from intake.web.wording import translated
 
 _HEADERS = {
     # No script runs at all, and nothing is loaded from another host.
@@ -24,7 +26,14 @@ _HEADERS = {
 STATES = (
     *(Phrase("accepted"), Phrase("partly accepted"), Phrase("rejected"), Phrase("duplicate")),
     *(Phrase("queued"), Phrase("held"), Phrase("done"), Phrase("failed"), Phrase("discarded")),
-    *(Phrase("dry run"), Phrase("recorded"), Phrase("pending"), Phrase("ended")),
+    *(
+        Phrase("dry run"),
+        Phrase("recorded"),
+        Phrase("pending"),
+        Phrase("ended"),
+        Phrase("returned"),
+        Phrase("undone"),
+    ),
 )
 
 
@@ -47,16 +56,15 @@ def new_site(installation: Installation, *, cookie: str) -> Flask:
         "trim_blocks": True,
         "lstrip_blocks": True,
     }
-    app.jinja_env.filters.update(FILTERS)
+    app.jinja_env.filters.update(FILTERS | wording.FILTERS)
+    app.before_request(forms.note_the_page)
+    app.context_processor(lambda: {"draft": drafts.current()})
+    app.after_request(drafts.mark_as_refused)
+    app.jinja_env.globals["later_keys"] = LATER_KEYS
     app.add_template_global(page_url)
     app.add_template_global(translated, "_")
     app.after_request(_add_headers)
     return app
-
-
-def translated(wording: str | Phrase, /, **parameters: object) -> str:
-    """The portal sets a language for each request. The console is in English."""
-    return translate(g.get("language", "en"), wording, **parameters)
 
 
 def _shown(value: object) -> object:

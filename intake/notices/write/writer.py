@@ -8,20 +8,17 @@ from typing import Any
 
 from intake.notices import keys as k
 from intake.notices import values as v
-from intake.notices.model import KEY_OF, LATER_FIELDS, PLAIN_FIELDS, Characteristics, Difference
+from intake.notices.json_form import JSON_NAMES, is_frequency, json_value
+from intake.notices.model import KEY_OF, LATER_FIELDS, PLAIN_FIELDS, Characteristics
 from intake.notices.parse.scanner import AZIMUTH_KEYS
 
 LINE_END = "\r\n"
-_PATTERN_NAMES = {"ANT_HGT": "eff_hgt", "ANT_DIAGR_H": "attn_h", "ANT_DIAGR_V": "attn_v"}
 _STORED_KEYS = (
     *(f"t_{name}" for name in PLAIN_FIELDS if name not in LATER_FIELDS),
     *(kind.frequency_key() for kind in k.NOTICE_TYPES.values()),
-    *("t_geo_coords", "t_remarks", "COORDINATION", *_PATTERN_NAMES),
+    *("t_geo_coords", "t_remarks", "COORDINATION", *k.PATTERN_PREFIXES),
     *(KEY_OF[name] for name in LATER_FIELDS),
 )
-JSON_NAMES = {
-    key: _PATTERN_NAMES.get(key, key.lower().removeprefix("t_")) for key in (*k.NOTICE_KEYS, *k.SUBSECTIONS)
-}
 # Each name that a version has in JSON and CSV, with its key.
 JSON_KEYS = {JSON_NAMES[key]: key for key in _STORED_KEYS}
 _LINE_STARTS = {name: [f"{key}=" for key in keys] for name, keys in AZIMUTH_KEYS.items()}
@@ -46,36 +43,7 @@ def as_values(content: Characteristics, notice_type: str) -> dict[str, Any]:
 
 def as_json(content: Characteristics, notice_type: str) -> dict[str, Any]:
     values = as_values(content, notice_type)
-    return {name: _json_value(key, values[key]) for name, key in JSON_KEYS.items()}
-
-
-def difference_as_json(one: Difference) -> dict[str, Any]:
-    return {
-        "key": JSON_NAMES[one.key],
-        "old": _json_value(one.key, one.old),
-        "new": _json_value(one.key, one.new),
-    }
-
-
-def _json_value(key: str, value: Any) -> Any:
-    if value is None:
-        return None
-    if key in k.PATTERN_PREFIXES:
-        return list(map(_json_number, value))
-    if _is_frequency(key):
-        return _json_number(value / v.HERTZ_PER_MEGAHERTZ)
-    if isinstance(value, date) or key == "t_geo_coords":
-        return str(value)
-    return _json_number(value) if isinstance(value, float) else value
-
-
-@lru_cache(maxsize=20_000)
-def _json_number(number: float) -> float:
-    return int(number) if number == int(number) else number
-
-
-def _is_frequency(key: str) -> bool:
-    return key in k.NOTICE_KEYS and k.NOTICE_KEYS[key].read is v.frequency
+    return {name: json_value(key, values[key]) for name, key in JSON_KEYS.items()}
 
 
 def show(key: str, value: Any) -> str:
@@ -86,7 +54,7 @@ def show(key: str, value: Any) -> str:
         return (", " if key == "COORDINATION" else " / ").join(value)
     if key in k.PATTERN_PREFIXES:
         return " ".join(map(v.show_number, value))
-    if _is_frequency(key):
+    if is_frequency(key):
         return v.show_frequency(value)
     return v.show_number(value) if isinstance(value, float) else str(value)
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
-from intake.errors import IntakeError, NotFoundError
+from intake.errors import ChangedError, IntakeError, NotFoundError
 from intake.language import LANGUAGES
 from intake.notices.values import is_symbol
 from intake.store import audit
@@ -56,6 +56,13 @@ def password_hash(connection: Connection, symbol: str) -> str | None:
 def last_edit(connection: Connection, symbol: str) -> int:
     """Returns a number that grows each time an operator edits the administration."""
     return audit.latest(connection, action=_EDIT, subject=symbol)
+
+
+def insist_on_edition(connection: Connection, symbol: str, seen: int | None) -> None:
+    """`seen` is what `last_edit` gave when the form was shown."""
+    locks.hold(connection, "accounts")
+    if seen not in (None, last_edit(connection, get(connection, symbol).symbol)):
+        raise ChangedError("this administration has changed since you opened it")
 
 
 def owners(connection: Connection, senders: Collection[str], *, enabled: bool = True) -> dict[str, str]:

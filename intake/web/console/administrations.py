@@ -1,12 +1,19 @@
 """Administrations and their addresses."""
 
-from flask import Blueprint, flash, g, redirect, render_template, request, url_for
-from flask.typing import ResponseReturnValue
+from functools import partial
+from typing import Any
 
-from intake.errors import IntakeError
+from flask import Blueprint, g, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import Connection
+
 from intake.notices.rules.symbols import current_symbols
+from intake.operations import doubts
 from intake.store.auth import accounts
+from intake.store.form_answers import Answer
+from intake.web import drafts, forms
 from intake.web.common import installation, reading
+from intake.web.meanwhile import Concern
 
 pages = Blueprint("administrations", __name__)
 
@@ -29,55 +36,51 @@ def index() -> str:
 @pages.route("/administrations/add-one", methods=["GET", "POST"])
 @pages.route("/administrations/<symbol>", methods=["GET", "POST"])
 def edit(symbol: str | None = None) -> ResponseReturnValue:
-    """After a fault, the form comes back with what was typed."""
-    typed, problem = request.form.to_dict(), None
-    if request.method == "GET":
-        typed = _stored(symbol) if symbol else {"enabled": "on"}
-    else:
-        try:
-            _save(symbol, typed)
-            flash("Saved.")
-            return redirect(url_for(".index"))
-        except IntakeError as error:
-            problem = f"Not saved: {error}."
-    values = {"symbol": symbol and symbol.upper(), "typed": typed, "problem": problem}
-    page = render_template("console/administration.html", names=_names(), languages=_LANGUAGES, **values)
-    return page, 400 if problem else 200
-
-
-def _stored(symbol: str) -> dict[str, str]:
+    if request.method == "POST":
+        concern = Concern(in_register=False, logged_as=symbol and symbol.upper())
+        return forms.once(partial(_save, symbol), concern)
     with reading() as connection:
-        account = accounts.get(connection, symbol)
-        (addresses,) = [
-            one["addresses"] for one in accounts.listing(connection) if one["symbol"] == account.symbol
-        ]
+        stored = _stored(connection, symbol) if symbol else {"symbol": "", "addresses": "", "language": "en"}
+        edition = accounts.last_edit(connection, symbol.upper()) if symbol else 0
+    return render_template(
+        "console/administration.html",
+        names=_names(),
+        languages=_LANGUAGES,
+        symbol=symbol and symbol.upper(),
+        stored=stored,
+        typed={name: drafts.current().get(name, value) for name, value in stored.items()},
+        fingerprint=edition,
+    )
+
+
+def _stored(connection: Connection, symbol: str) -> dict[str, str]:
+    account = accounts.get(connection, symbol)
+    (addresses,) = [
+        one["addresses"] for one in accounts.listing(connection) if one["symbol"] == account.symbol
+    ]
     return {
         "addresses": "\n".join(addresses),
         "language": account.language,
-        "enabled": "on" * account.enabled,
+        "enabled": "on" if account.enabled else "",
     }
 
 
-def _save(symbol: str | None, typed: dict[str, str]) -> None:
-    emails = typed.get("addresses", "").replace(",", " ").split()
-    language, password = typed.get("language", "en"), typed.get("password") or None
-    with installation().database.writing() as connection:
-        if symbol:
-            accounts.edit(
-                connection,
-                actor=g.operator,
-                symbol=symbol,
-                emails=emails,
-                language=language,
-                password=password,
-                enabled=bool(typed.get("enabled")),
-            )
-        else:
-            accounts.add(
-                connection,
-                actor=g.operator,
-                symbol=typed.get("symbol", "").strip(),
-                emails=emails,
-                language=language,
-                password=password,
-            )
+def _save(symbol: str | None, connection: Connection) -> Answer:
+    form = request.form
+    emails, named = accounts.entries_in([form.get("addresses", "")]), symbol or form.get("symbol", "").strip()
+    given: dict[str, Any] = {"language": form.get("language", "en"), "password": form.get("password") or None}
+    if symbol:
+        accounts.insist_on_edition(connection, symbol, form.get("fingerprint", None, int))
+        accounts.edit(connection, g.operator, symbol, emails, enabled=bool(form.get("enabled")), **given)
+    else:
+        accounts.add(connection, g.operator, named, emails, **given)
+    # Errors come before doubts. The question rolls the change back.
+    _ask_about_doubts(None if symbol else named, emails)
+    return Answer(url_for(".index"), "Saved.")
+
+
+def _ask_about_doubts(new_symbol: str | None, emails: list[str]) -> None:
+    settings, known = installation().settings, request.form.get("seen-addresses", "").split()
+    found = list(doubts.about_a_symbol(settings, new_symbol)) if new_symbol else []
+    found += doubts.about_addresses(settings, (one for one in emails if one not in known))
+    forms.ask_first(found)

@@ -2,17 +2,19 @@
 
 import logging
 
-from flask import Flask, flash, redirect, render_template, request
+from flask import Flask, g, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError, CSRFProtect
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from intake.errors import IntakeError, NotFoundError
+from intake.errors import ChangedError, IntakeError, NotFoundError
 from intake.runtime.installation import Installation
 from intake.store.db.failures import is_outage, reason
-from intake.web.common import local_path
+from intake.web import guards
+from intake.web.common import installation as current_installation
 from intake.web.console import (
     administrations,
+    decisions,
     login,
     monitoring,
     overview,
@@ -22,6 +24,7 @@ from intake.web.console import (
     undo,
 )
 from intake.web.site import new_site
+from intake.web.wording import megabytes, sentence, translated
 
 log = logging.getLogger(__name__)
 
@@ -30,22 +33,35 @@ def create_app(installation: Installation) -> Flask:
     app = new_site(installation, cookie="intake")
     app.config["SESSION_COOKIE_SECURE"] = bool(installation.settings.web_proxy)
     app.before_request(login.require_operator)
+    app.before_request(guards.refuse_what_is_not_ours)
     CSRFProtect(app)
-    for module in login, monitoring, overview, submissions, register, publications, administrations, undo:
+    for module in (
+        login,
+        monitoring,
+        overview,
+        submissions,
+        register,
+        decisions,
+        publications,
+        administrations,
+        undo,
+    ):
         app.register_blueprint(module.pages)
+    app.add_template_global(overview.can_be_resent)
     app.register_error_handler(Exception, _explain)
     return app
 
 
 def _explain(error: Exception) -> ResponseReturnValue:
+    if isinstance(error, ChangedError) and request.method == "GET":
+        return render_template("console/outdated.html", text=sentence(error), instead=g.get("instead")), 409
     if isinstance(error, IntakeError):
-        text = f"{str(error)[:1].upper()}{str(error)[1:]}."
-        if request.method == "POST" and (back := local_path(request.form.get("back"))):
-            flash(text, "error")
-            return redirect(back)
-        status = 404 if isinstance(error, NotFoundError) else 400
+        status, text = 404 if isinstance(error, NotFoundError) else 400, sentence(error)
     elif isinstance(error, CSRFError):
-        status, text = 400, "The form has expired. Go back, reload the page, and try again."
+        status, text = 400, translated(guards.FORM_EXPIRED)
+    elif isinstance(error, RequestEntityTooLarge):
+        limit = megabytes(current_installation().settings.max_bytes)
+        status, text = 413, translated(guards.TOO_LARGE(limit=limit))
     elif isinstance(error, HTTPException):
         status, text = error.code or 400, error.description or ""
     elif is_outage(error):
@@ -54,4 +70,4 @@ def _explain(error: Exception) -> ResponseReturnValue:
     else:
         log.error("%s %s failed", request.method, request.path, exc_info=error)
         status, text = 500, "Something failed on our side. The log has the details."
-    return render_template("console/error.html", status=status, text=text), status
+    return guards.refusal("console/error.html", text, status)

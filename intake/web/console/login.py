@@ -2,13 +2,15 @@
 
 import hashlib
 
-from flask import Blueprint, g, redirect, render_template, request, session, url_for
+from flask import Blueprint, g, make_response, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
+from sqlalchemy import Connection
 
 from intake.operations.actions import OperatorActions
 from intake.store import audit
 from intake.store.auth import logins, operators
-from intake.web.common import installation, local_path, reading, to_the_login
+from intake.web import guards
+from intake.web.common import installation, local_path, reading
 
 pages = Blueprint("login", __name__)
 
@@ -23,21 +25,24 @@ def _seal(name: str) -> str | None:
 
 
 def require_operator() -> ResponseReturnValue | None:
-    if request.endpoint in _OPEN:
-        return None
+    return None if request.endpoint in _OPEN or _resume() else guards.to_the_login()
+
+
+def _resume() -> bool:
     name, seal = session.get("operator"), session.get("seal")
     if name and seal and seal == _seal(name):
         g.operator = name
-        return None
-    return to_the_login()
+    return "operator" in g
 
 
-def operator_actions() -> OperatorActions:
-    return OperatorActions(installation(), g.operator)
+def operator_actions(connection: Connection | None = None) -> OperatorActions:
+    return OperatorActions(installation(), g.operator, connection)
 
 
 @pages.get("/login")
-def form(problem: str | None = None) -> str:
+def form(problem: str | None = None) -> ResponseReturnValue:
+    if request.method == "GET" and _resume():
+        return _onwards()
     with reading() as connection:
         nobody = not operators.names(connection)
     return render_template("console/login.html", problem=problem, nobody=nobody)
@@ -49,17 +54,20 @@ def log_in() -> ResponseReturnValue:
     database, peer = installation().database, request.remote_addr or ""
     try:
         if not logins.log_in(database, operators.password_hash, name, password, peer):
-            return form("Wrong name or password."), 401
+            return make_response(form("Wrong name or password."), 401)
     except logins.ThrottledError:
-        return form("Too many failed logins. Try again in five minutes."), 429
+        return make_response(form("Too many failed logins. Try again in five minutes."), 429)
     with database.writing() as connection:
         audit.note(connection, name, "log in", name, f"from {peer}")
-    session.clear()
-    session.update(operator=name, seal=_seal(name))
+    guards.change_user(operator=name, seal=_seal(name))
+    return _onwards()
+
+
+def _onwards() -> ResponseReturnValue:
     return redirect(local_path(request.args.get("next")) or url_for("overview.index"))
 
 
 @pages.post("/logout")
 def log_out() -> ResponseReturnValue:
-    session.clear()
+    guards.change_user()
     return redirect(url_for("login.form"))

@@ -2,14 +2,21 @@
 
 from functools import partial
 
-from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
+from flask import Blueprint, Response, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from sqlalchemy import Connection
 
+from intake import clock
+from intake.errors import ChangedError
 from intake.exports import workbooks
-from intake.exports.publications import as_html
+from intake.exports.publications import as_html, by_part
+from intake.operations import decision_mail
 from intake.register.publishing import issue as publication
+from intake.store.form_answers import Answer
+from intake.web import forms
 from intake.web.common import PRINTABLE, download, installation, reading, written_download
 from intake.web.console.login import operator_actions
+from intake.web.meanwhile import Concern
 
 pages = Blueprint("publications", __name__)
 
@@ -30,11 +37,36 @@ def preview() -> Response:
     return _printable(as_html(installation().composer.renderer, operator_actions().preview(), None))
 
 
+@pages.get("/publications/<int:number>/preview")
+def question(number: int) -> str:
+    with reading() as connection:
+        draft = publication.draft(connection)
+        untold = decision_mail.without_an_address(connection, draft)
+        issued = next((one for one in publication.listing(connection) if one.number == number), None)
+    if issued:
+        raise ChangedError(
+            f"publication {number} was issued by {issued.issued_by}, {clock.stamp(issued.issued_at)}"
+        )
+    if number != draft.number:
+        raise ChangedError(f"the next publication is {draft.number}, and not {number}")
+    return render_template("console/issue.html", issue=draft, parts_of_issue=by_part(draft), untold=untold)
+
+
 @pages.post("/publications")
 def issue() -> ResponseReturnValue:
-    draft = operator_actions().publish(previewed=request.form["fingerprint"])
-    flash(f"Publication {draft.number} is issued, and each administration in it is told.")
-    return redirect(url_for(".index"))
+    def act(connection: Connection) -> Answer:
+        draft = operator_actions(connection).publish(previewed=request.form["fingerprint"])
+        if not draft.entries:
+            raise ChangedError("nothing is new")
+        untold = decision_mail.without_an_address(connection, draft)
+        told = (
+            f"There is no address to tell for {', '.join(untold)}."
+            if untold
+            else "Each administration in it is told."
+        )
+        return Answer(url_for(".index"), f"Publication {draft.number} is issued. {told}")
+
+    return forms.once(act, Concern())
 
 
 @pages.get("/publications/<int:number>.<any(html, csv):form>")

@@ -4,7 +4,7 @@ import json
 from functools import partial
 from typing import Any
 
-from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
+from flask import Blueprint, Response, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
@@ -13,8 +13,8 @@ from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 from intake.register import search
 from intake.store import files
 from intake.store.rows import StoredEvent, present
-from intake.web.common import local_path, reading, written_download
-from intake.web.console.login import operator_actions
+from intake.web.common import reading, written_download
+from intake.web.console import decisions
 from intake.web.register_views import details_of, filter_of_request, results_of
 
 pages = Blueprint("register", __name__)
@@ -29,7 +29,8 @@ def workbook() -> Response:
 
 @pages.get("/register")
 def index() -> str:
-    return render_template("console/register.html", **results_of(filter_of_request()))
+    ticked = request.args.get("ticked", "").split()
+    return render_template("console/register.html", ticked=ticked, **results_of(filter_of_request()))
 
 
 @pages.get("/register/<number>")
@@ -44,6 +45,7 @@ def show(number: str) -> str:
         **details_of(one, history),
         keys=NOTICE_KEYS | SUBSECTIONS,
         origin=origin,
+        can_be_undone=len(history) > 2 * sum(bool(step.event.undoes) for step in history),
         warnings=warnings,
     )
 
@@ -59,22 +61,10 @@ def _warnings(connection: Connection, origin: StoredEvent) -> list[dict[str, Any
 
 @pages.post("/register/<any(record, return):action>")
 def decide_ticked(action: str) -> ResponseReturnValue:
-    ticked = [value.partition(":") for value in request.form.getlist("version")]
-    chosen = {number: int(seen) if seen.isdecimal() and len(seen) < 10 else 0 for number, _, seen in ticked}
-    back = local_path(request.form.get("back")) or url_for(".index")
-    if chosen and request.form.get("ask_first"):
-        decisions = operator_actions().preview_decision(chosen)
-        return render_template(
-            "console/confirm-decision.html", decisions=decisions, record=action == "record", back=back
-        )
-    flash(
-        operator_actions().decide_all(chosen, request.form.get("reason"), record=action == "record").summary()
-    )
-    return redirect(back)
+    return decisions.decide_ticked(action)
 
 
 @pages.post("/register/<number>/<any(record, return):action>")
 def decide(number: str, action: str) -> ResponseReturnValue:
-    record, seen = action == "record", request.form.get("revision", 0, int)
-    flash(operator_actions().decide_all({number: seen}, request.form.get("reason"), record=record).summary())
-    return redirect(url_for(".show", number=number))
+    chosen = {number: request.form.get("revision", 0, int)}
+    return decisions.decide_chosen(chosen, action, then=url_for(".show", number=number))

@@ -1,23 +1,36 @@
 """Undoing: what would change, the undoing itself, and the lists of decisions and imports."""
 
+import re
 from functools import partial
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from sqlalchemy import Connection
 
 from intake.errors import IntakeError
+from intake.register import search
+from intake.register.changes import describe_step
 from intake.register.decisions import imports, numbered
-from intake.register.decisions.selection import Selection
+from intake.register.decisions.obstacles import BlockedError
+from intake.register.decisions.selection import Layer, Selection
+from intake.store.form_answers import Answer
+from intake.web import forms
 from intake.web.common import paged, reading
 from intake.web.console.login import operator_actions
+from intake.web.meanwhile import Concern
+from intake.web.wording import sentence
 
 pages = Blueprint("undo", __name__)
+
+_STEP = re.compile("(?P<number>[0-9]{1,9}):(?P<revision>[0-9]{1,9})")
 
 
 def _selection() -> Selection:
     """Both the preview and its form name it in the query."""
     if receipt := request.args.get("receipt"):
-        return Selection(receipt=receipt)
+        return Selection(receipt=receipt, layer=request.args.get("layer", None, Layer))
+    if steps := [_STEP.fullmatch(step) or abort(404) for step in request.args.getlist("step")]:
+        return Selection.of_steps({int(step["number"]): int(step["revision"]) for step in steps})
     if numbers := request.args.getlist("number"):
         return Selection(numbers=tuple(numbers))
     if (import_number := request.args.get("import", type=int)) is not None:
@@ -25,6 +38,13 @@ def _selection() -> Selection:
     if (decision := request.args.get("decision", type=int)) is not None:
         return Selection(decision=decision)
     raise IntakeError("choose an assignment, a receipt or a decision to undo")
+
+
+def _address(selection: Selection) -> str:
+    steps = [f"{number:09}:{revision}" for number, revision in (selection.revisions or {}).items()]
+    return url_for(
+        ".preview", receipt=selection.receipt, layer=selection.layer, decision=selection.decision, step=steps
+    )
 
 
 def _page_of(selection: Selection) -> str:
@@ -36,17 +56,29 @@ def _page_of(selection: Selection) -> str:
 
 
 @pages.get("/undo")
-def preview() -> str:
+def preview() -> ResponseReturnValue:
+    """An address that means "the latest step" leads to one that names that step. So Back goes no deeper."""
     selection = _selection()
-    undoing = operator_actions().preview_undo(selection)
+    try:
+        undoing = operator_actions().preview_undo(selection)
+    except BlockedError as error:
+        first = [(obstacle, _address(obstacle.selection)) for obstacle in error.obstacles]
+        values = {"text": sentence(error), "first": first, "back": _page_of(selection)}
+        return render_template("console/undo-blocked.html", describe_step=describe_step, **values), 409
+    if undoing.exact != selection:
+        return redirect(_address(undoing.exact))
     return render_template("console/undo.html", undoing=undoing, back=_page_of(selection))
 
 
 @pages.post("/undo")
 def undo() -> ResponseReturnValue:
     selection, seen = _selection(), request.form.get("fingerprint", "")
-    flash(operator_actions().undo(selection, request.form.get("reason", ""), seen).summary())
-    return redirect(_page_of(selection))
+
+    def act(connection: Connection) -> Answer:
+        undone = operator_actions(connection).undo(selection, request.form.get("reason", ""), seen)
+        return Answer(_page_of(selection), undone.summary())
+
+    return forms.once(act, Concern(numbers=list(map(search.number_of, selection.numbers))))
 
 
 @pages.get("/imports")

@@ -11,7 +11,7 @@ from intake import limits
 from intake.register import search
 from intake.register.storage import loading
 from intake.store import files, queue
-from intake.web.common import reading
+from intake.web.common import installation, reading
 from intake.web.portal import downloads, own
 
 routes = Blueprint("api", __name__, url_prefix="/api")
@@ -25,8 +25,10 @@ def upload(action: str, name: str) -> ResponseReturnValue:
         abort(400)
     if request.content_length is None:
         abort(411)
-    sent = own.Upload(name=name, read=request.stream.read)
-    (receipt,) = own.enqueue([sent], size=request.content_length, dry_run=action == "check")
+    with own.storing(request.content_length):
+        arrival = own.arrival([own.Upload(name=name, data=request.stream.read())], dry_run=action == "check")
+        with installation().database.writing() as connection:
+            receipt = own.enqueue(connection, arrival)
     return (
         jsonify(receipt=receipt, state=queue.QUEUED),
         202,

@@ -2,18 +2,21 @@
 
 import logging
 
-from flask import Flask, Response, jsonify, make_response, render_template, request
+from flask import Flask, Response, jsonify, make_response, request
 from flask.sessions import SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFError, CSRFProtect
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from intake.errors import NotFoundError
+from intake.errors import ChangedError, NotFoundError
 from intake.runtime.installation import Installation
 from intake.store.db.failures import is_outage, reason
+from intake.web import guards
+from intake.web.common import TypingError
 from intake.web.common import installation as current_installation
-from intake.web.portal import api, held_mail, login, publications, refusals, register, submissions
+from intake.web.portal import api, held_mail, login, own, publications, refusals, register, submissions
 from intake.web.portal.refusals import RefusalError
 from intake.web.site import new_site
+from intake.web.wording import translated
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +32,7 @@ def create_app(installation: Installation) -> Flask:
     app = new_site(installation, cookie="intake-portal")
     app.session_interface = _Cookies()
     app.before_request(login.require_administration)
+    app.before_request(guards.refuse_what_is_not_ours)
     # The API takes no cookie, and no other site can make a browser send a PUT.
     CSRFProtect(app).exempt(api.routes)
     for blueprint in (
@@ -52,17 +56,21 @@ def _count_refusal(response: Response) -> Response:
 
 def _explain(error: Exception) -> Response:
     refusal = _as_refusal(error)
-    body = (
-        jsonify(error=str(refusal))
-        if login.is_api()
-        else render_template("portal/error.html", text=refusal.phrase)
-    )
-    response = make_response(body, refusal.status)
+    if login.is_api():
+        response = make_response(jsonify(error=str(refusal)), refusal.status)
+    else:
+        text = str(error) if _is_worded(error) else translated(refusal.phrase)
+        response = make_response(guards.refusal("portal/error.html", text, refusal.status))
     if refusal.status == 401 and login.is_api():
         response.headers["WWW-Authenticate"] = 'Basic realm="TerRaSys Intake", charset="UTF-8"'
     if refusal.status in (429, 503):
         response.headers["Retry-After"] = "300" if refusal.status == 429 else "10"
     return response
+
+
+def _is_worded(error: Exception) -> bool:
+    """What both sites share raises these in the reader's language."""
+    return isinstance(error, ChangedError | TypingError)
 
 
 def _as_refusal(error: Exception) -> RefusalError:
@@ -72,7 +80,11 @@ def _as_refusal(error: Exception) -> RefusalError:
     if isinstance(error, NotFoundError):
         return RefusalError(404, refusals.NOT_FOUND)
     if isinstance(error, CSRFError):
-        return RefusalError(400, refusals.FORM_EXPIRED)
+        return RefusalError(400, guards.FORM_EXPIRED)
+    if _is_worded(error):
+        return RefusalError(400, refusals.BAD_REQUEST)
+    if isinstance(error, RequestEntityTooLarge):
+        return own.too_large()
     if isinstance(error, HTTPException) and error.code and error.code < 500:
         return RefusalError(error.code, refusals.NOT_FOUND if error.code == 404 else refusals.BAD_REQUEST)
     log.error("a request failed (%s)", reason(error), exc_info=None if is_outage(error) else error)

@@ -2,17 +2,17 @@
 
 import hashlib
 
-from flask import Blueprint, flash, g, redirect, render_template, request, session, url_for
+from flask import Blueprint, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
 from intake.language import LANGUAGES
 from intake.settings import peer_address, within
 from intake.store.auth import accounts, logins
-from intake.web.common import installation, local_path, reading, to_the_login
+from intake.web import guards
+from intake.web.common import installation, local_path, reading
 from intake.web.portal import refusals
 from intake.web.portal.refusals import RefusalError
-from intake.web.site import translated
 
 pages = Blueprint("login", __name__)
 
@@ -38,9 +38,7 @@ def require_administration() -> ResponseReturnValue | None:
         return None
     if _resume():
         return None
-    if request.method == "POST" and request.endpoint != "login.log_out":
-        flash(translated(refusals.LOGIN_ENDED), "error")
-    return to_the_login()
+    return guards.to_the_login()
 
 
 def _seal(connection: Connection, login: logins.Session) -> str:
@@ -89,7 +87,9 @@ def _open_session(symbol: str, password: str) -> logins.Session:
 
 
 @pages.get("/login")
-def form() -> str:
+def form() -> ResponseReturnValue:
+    if _resume():
+        return _onwards()
     return render_template("portal/login.html", problem=None if _is_private() else refusals.NEEDS_HTTPS)
 
 
@@ -99,13 +99,16 @@ def log_in() -> ResponseReturnValue:
         opened = _open_session(request.form.get("name", ""), request.form.get("password", ""))
     except RefusalError as refusal:
         return render_template("portal/login.html", problem=refusal.phrase), refusal.status
-    session.clear()
     with reading() as connection:
-        session.update(adm=opened.symbol, seal=_seal(connection, opened))
+        guards.change_user(adm=opened.symbol, seal=_seal(connection, opened))
+    return _onwards()
+
+
+def _onwards() -> ResponseReturnValue:
     return redirect(local_path(request.args.get("next")) or url_for("submissions.start"))
 
 
 @pages.post("/logout")
 def log_out() -> ResponseReturnValue:
-    session.clear()
+    guards.change_user()
     return redirect(url_for("login.form"))

@@ -1,23 +1,32 @@
 """Queues and finds the submissions of the administration that is logged in. Pages and API both come here."""
 
+import io
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+import zipfile
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 from flask import g, request
+from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
+from werkzeug.exceptions import HTTPException
 
 from intake import clock, logs
 from intake.errors import NotFoundError
 from intake.runtime.spool import IN_MEMORY
 from intake.store import queue
+from intake.store.form_answers import Answer
 from intake.store.rows import Channel, Proof, Submission
-from intake.web.common import installation, reading
+from intake.text import visible
+from intake.web import forms, guards
+from intake.web.common import TypingError, installation, reading
+from intake.web.meanwhile import Concern
 from intake.web.portal import refusals, turns
 from intake.web.portal.refusals import RefusalError
+from intake.web.wording import megabytes
 
 log = logging.getLogger("intake.portal")  # "own" would tell the reader of a log nothing
 
@@ -27,56 +36,69 @@ _one_large_upload = threading.Lock()  # since it is in memory while it is stored
 
 class Upload(NamedTuple):
     name: str
-    read: Callable[[], bytes]
-    delivery: str | None = None  # the same for an upload that must be queued only once
+    data: bytes
+
+
+def too_large() -> RefusalError:
+    return RefusalError(413, guards.TOO_LARGE(limit=megabytes(installation().settings.max_bytes)))
+
+
+def once(act: forms.Act, concern: Concern | None = None) -> ResponseReturnValue:
+    def if_the_login_stands(connection: Connection) -> Answer:
+        _check_login(connection)
+        return act(connection)
+
+    return forms.once(if_the_login_stands, concern, status=303)
+
+
+def _check_login(connection: Connection) -> None:
+    if not g.login.stands(connection):
+        raise RefusalError(401, refusals.LOG_IN)
 
 
 @contextmanager
-def writing() -> Iterator[Connection]:
-    with installation().database.writing() as connection:
-        if not g.login.stands(connection):
-            raise RefusalError(401, refusals.LOG_IN)
-        yield connection
-
-
-def enqueue(uploads: Sequence[Upload], *, size: int, dry_run: bool) -> list[str]:
-    """Returns the receipts once all the uploads are committed."""
+def storing(size: int) -> Iterator[None]:
+    """Goes around the reading of an upload, and the transaction that stores it."""
     with turns.working.needed_by(g.adm), _one_large_upload if size > IN_MEMORY else nullcontext():
-        arrivals = [_arrival(upload, dry_run=dry_run) for upload in uploads]
         try:
-            with writing() as connection:
-                receipts = queue.enqueue(connection, arrivals)
-        except RefusalError:
+            yield
+        except (RefusalError, HTTPException, TypingError):
             raise
         except Exception:
             installation().health.could_not_store = clock.now()
             raise
-    for arrival, receipt in zip(arrivals, receipts, strict=True):
-        with logs.about(receipt):
-            log.info(
-                "upload %s from %s at %s, %d bytes",
-                arrival.name,
-                arrival.adm,
-                arrival.peer,
-                len(arrival.data),
-            )
-    return receipts
 
 
-def _arrival(upload: Upload, *, dry_run: bool) -> queue.Arrival:
-    data, limit = upload.read(), installation().settings.max_bytes
-    if len(data) > limit:
-        raise RefusalError(413, refusals.TOO_LARGE(limit=limit))
+def arrival(uploads: Sequence[Upload], *, dry_run: bool) -> queue.Arrival:
+    """Several files become one archive, so that they are checked and applied together, in their order."""
+    name, data = uploads[0] if len(uploads) == 1 else _archive(uploads)
+    if len(data) > installation().settings.max_bytes:
+        raise too_large()
     return queue.Arrival(
         channel=Channel.PORTAL,
         data=data,
-        name=upload.name,
+        name=name,
         adm=g.adm,
         believed=Proof.LOGIN,
         dry_run=dry_run,
         peer=request.remote_addr,
-        delivery=upload.delivery,
     )
+
+
+def _archive(uploads: Sequence[Upload]) -> Upload:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for one in uploads:
+            archive.writestr(zipfile.ZipInfo(visible(one.name)), one.data)
+    names = visible(" + ".join(one.name for one in uploads), 120)
+    return Upload(name=f"{names}.zip", data=packed.getvalue())
+
+
+def enqueue(connection: Connection, one: queue.Arrival) -> str:
+    _check_login(connection)
+    (receipt,) = queue.enqueue(connection, [one])
+    with logs.about(receipt):
+        log.info("upload %s from %s at %s, %d bytes", one.name, one.adm, one.peer, len(one.data))
+    return receipt
 
 
 def submission(connection: Connection, receipt: str, *, lock: bool = False) -> Submission:

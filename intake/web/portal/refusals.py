@@ -3,14 +3,11 @@
 from intake.language import Phrase
 
 LOG_IN = Phrase("Log in with your ITU symbol and your password.")
-LOGIN_ENDED = Phrase("Your login had ended, so nothing was sent or changed. Log in, and do it again.")
 WRONG_LOGIN = Phrase("Wrong symbol or password.")
 THROTTLED = Phrase("Too many failed logins. Try again in five minutes.")
 NEEDS_HTTPS = Phrase("A login needs HTTPS. Use the address that starts with https://.")
 NOT_FOUND = Phrase("There is nothing of yours at this address.")
-FORM_EXPIRED = Phrase("The form has expired. Go back, reload the page, and try again.")
 NO_FILE = Phrase("Choose a file.")
-TOO_LARGE = Phrase("That is more than {limit} bytes, so nothing was stored. Send smaller files.")
 TOO_MANY_FILES = Phrase("Choose at most {limit} files at a time, or put them in a zip archive.")
 NOT_A_CHECK = Phrase("Only an upload that was checked can be sent from here. Choose the file again.")
 NO_LONGER_HELD = Phrase("That mail is no longer held, so nothing has changed.")

@@ -7,12 +7,11 @@ from collections import Counter
 from contextlib import suppress
 from typing import Any
 
-from waitress.channel import HTTPChannel
 from waitress.task import ErrorTask, WSGITask
 
 from intake import limits
 from intake.runtime.installation import Installation
-from intake.web.listener import Listener
+from intake.web.listener import Channel, Listener
 from intake.web.portal.app import create_app
 
 _THREADS = 16  # more than turns.py gives out, so that short requests always find one
@@ -34,7 +33,7 @@ class _OnlyRequest(WSGITask):
 
 
 class _Refusal(ErrorTask):
-    """Waitress refuses some requests by itself, such as a body that is far too large."""
+    """Waitress refuses some requests by itself, such as one whose headers are too long."""
 
     def execute(self) -> None:
         request: Any = self.request
@@ -47,8 +46,8 @@ class _Refusal(ErrorTask):
         self.write(body)
 
 
-class _Channel(HTTPChannel):
-    task_class, error_task_class = _OnlyRequest, _Refusal
+class _Channel(Channel):
+    task_class, other_errors = _OnlyRequest, _Refusal
     moved = 0  # bytes, in either direction
     worked = 0.0  # seconds that we took, which are not the client's fault
 

@@ -1,20 +1,19 @@
 """Sending and checking files, the list of submissions, and one with its reports."""
 
-import hashlib
 import re
-from functools import partial
 from typing import IO
 
-from flask import Blueprint, Response, abort, g, make_response, redirect, render_template, request, url_for
+from flask import Blueprint, Response, abort, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from intake import limits
 from intake.notices.write import rejected_file
 from intake.pipeline.process import contents_of
 from intake.store import files, queue
+from intake.store.form_answers import Answer
 from intake.store.rows import Channel, Submission
-from intake.web import listing
-from intake.web.common import installation, page_number, paged, reading
+from intake.web import receipts, trials
+from intake.web.common import installation, reading, reloading
 from intake.web.portal import downloads, held_mail, own, refusals, turns
 from intake.web.portal.refusals import RefusalError
 
@@ -28,7 +27,7 @@ def start() -> str:
     with reading() as connection:
         recent = queue.search(connection, adm=g.adm, limit=_RECENT)
         has_held_mail = bool(queue.search(connection, state=queue.HELD, adm=g.adm, limit=1))
-        verdicts = files.verdicts(connection, recent)
+        verdicts = receipts.marks(connection, recent)
     return render_template("portal/start.html", rows=recent, verdicts=verdicts, has_held_mail=has_held_mail)
 
 
@@ -45,29 +44,26 @@ def upload() -> ResponseReturnValue:
         raise RefusalError(400, refusals.NO_FILE)
     if len(chosen) > limits.PORTAL_FILES:
         raise RefusalError(400, refusals.TOO_MANY_FILES(limit=limits.PORTAL_FILES))
-    uploads = [
-        own.Upload(name=re.split(r"[/\\]", file.filename or "")[-1], read=file.read) for file in chosen
-    ]
-    receipts = own.enqueue(
-        uploads, size=request.content_length or 0, dry_run=request.form.get("run") != "real"
-    )
-    return redirect(url_for(".show", receipt=receipts[0]) if len(receipts) == 1 else url_for(".index"), 303)
+    with own.storing(request.content_length or 0):
+        uploads = [own.Upload(name=_base_name(file.filename or ""), data=file.read()) for file in chosen]
+        arrival = own.arrival(uploads, dry_run=request.form.get("run") != "real")
+        return own.once(lambda connection: Answer(url_for(".show", receipt=own.enqueue(connection, arrival))))
+
+
+def _base_name(path: str) -> str:
+    return re.split(r"[/\\]", path)[-1] or "file"
 
 
 @pages.post("/submissions/<receipt>/send")
 def send_checked(receipt: str) -> ResponseReturnValue:
-    """A second click leads to the receipt of the first."""
+    """A check is sent once, from however many tabs."""
     with reading() as connection:
         checked = own.submission(connection, receipt)
     if not _can_be_sent(checked):
         raise RefusalError(400, refusals.NOT_A_CHECK)
-    again = own.Upload(name=checked.name, read=partial(_content, checked), delivery=_delivery_after(checked))
-    (sent,) = own.enqueue([again], size=checked.size, dry_run=False)
-    return redirect(url_for(".show", receipt=sent), 303)
-
-
-def _delivery_after(check: Submission) -> str:
-    return hashlib.sha256(f"sent after check {check.receipt}".encode()).hexdigest()
+    with own.storing(checked.size):
+        arrival = own.arrival([own.Upload(name=checked.name, data=_content(checked))], dry_run=True)
+        return own.once(trials.sending(checked, arrival, own.enqueue))
 
 
 def _can_be_sent(submission: Submission) -> bool:
@@ -82,23 +78,17 @@ def _content(submission: Submission) -> bytes:
 
 
 @pages.get("/submissions")
-def index() -> Response:
-    with reading() as connection:
-        page = paged(partial(queue.search, connection, adm=g.adm, state=request.args.get("state")))
-        verdicts = files.verdicts(connection, page.rows)
-    html = render_template("portal/submissions.html", page=page, rows=page.rows, verdicts=verdicts)
-    return _reloaded(html) if any(one.state == queue.QUEUED for one in page.rows) else make_response(html)
-
-
-def _reloaded(html: str) -> Response:
-    return Response(html, headers={"Refresh": "2"})
+def index() -> ResponseReturnValue:
+    with turns.working.needed_by(g.adm), reading() as connection:
+        found = receipts.search(connection, adm=g.adm)
+    return render_template("portal/submissions.html", rows=found["page"].rows, **found)
 
 
 @pages.get("/submissions/<receipt>")
 def show(receipt: str) -> ResponseReturnValue:
     submission = own.once_settled(receipt, _WAIT_SECONDS)
     if submission.state == queue.QUEUED:
-        return _reloaded(render_template("portal/submission.html", submission=submission, listing=None))
+        return reloading("portal/submission.html", submission=submission, listing=None)
     with turns.working.needed_by(g.adm):
         if submission.state == queue.HELD:
             return held_mail.page(submission)
@@ -114,7 +104,8 @@ def _report_page(submission: Submission, position: int) -> str:
     with reading() as connection:
         judged = files.of_administration(connection, g.adm, limits.MEMBERS, submission.receipt)
         stored = files.report(connection, submission.id, position, "json")
-        sent_as = queue.receipt_of_delivery(connection, _delivery_after(submission))
+        sent_as = trials.sent_as(connection, submission)
+        outcome = receipts.view(connection, submission, receipts.stored_reports(connection, submission))
     # What may have killed a worker is not opened here.
     can_be_opened = submission.state == queue.DONE and not submission.kept
     found = contents_of(submission, _content(submission), settings.max_bytes).files if can_be_opened else []
@@ -125,14 +116,8 @@ def _report_page(submission: Submission, position: int) -> str:
         judged=sorted(judged, key=lambda row: row.position),
         can_be_sent=_can_be_sent(submission) and not sent_as,
         sent_as=sent_as,
-        listing=listing.build(
-            found[position] if position < len(found) else None,
-            stored=stored,
-            adm=submission.adm,
-            policy=settings.policy,
-            page=page_number(),
-            notice=request.args.get("notice", None, int),
-        ),
+        listing=receipts.lines_of(submission, found[position] if position < len(found) else None, stored),
+        **outcome,
     )
 
 

@@ -1,16 +1,15 @@
 """The console in headless Chromium."""
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from benchmarks.rig.deployment import PASSWORD, letter
 from benchmarks.rig.network import HOST
-from tests.conftest import tool
 from tests.samples import diagram, file, sound
+from tests.web.chromium import new_page
 from tests.web.console.pages import OPERATOR, add_operator
 
 STATION, FILE_NAME = "<img src=x onerror=alert(1)>", "<b>bold</b>.txt"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture
@@ -18,14 +17,8 @@ def page(lite):
     lite.start(trusted_networks="")
     add_operator(lite)
     root = f"http://{HOST}:{lite.ports['web']}"
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=tool("chromium"), args=QUIET)
-        page, requests = browser.new_page(base_url=root), []
-        page.on("request", lambda request: requests.append(request.url))
-        expect.set_options(timeout=30_000)
+    with new_page(base_url=root) as page:
         yield page
-        browser.close()
-    assert all(url.startswith(root) for url in requests)
 
 
 def log_in_by_keyboard(page):
@@ -49,7 +42,7 @@ def test_operator_releases_a_held_mail_and_records_its_assignment(lite, page):
     expect(page.locator(".line.marked + .finding")).to_contain_text('"<i>" is not allowed')
 
     page.get_by_role("link", name="Register").click()
-    page.get_by_label("Station, serial or number").fill("onerror")
+    page.get_by_label("Name, serial").fill("onerror")
     page.keyboard.press("Enter")
     expect(page.get_by_role("cell", name=STATION)).to_be_visible()
     page.get_by_role("link", name=lite.only()["assgn_id"]).click()
@@ -77,8 +70,8 @@ def test_operator_returns_what_is_ticked_and_records_the_rest_of_the_receipt(lit
     page.get_by_role("link", name="Register").click()
     for one in lite.register()[:2]:
         page.get_by_label(f"Decide on {one['assgn_id']}").check()
-    page.get_by_label("Reason").fill("Not coordinated.")
     page.get_by_role("button", name="Return ticked").click()
+    page.get_by_label("Reason").fill("Not coordinated.")
     page.get_by_role("button", name="Yes, return 2 pending versions").click()
     expect(page.get_by_role("status")).to_contain_text("Returned 2 pending versions")
     page.goto(f"/submissions/{receipt}")
@@ -86,7 +79,7 @@ def test_operator_returns_what_is_ticked_and_records_the_rest_of_the_receipt(lit
     expect(page.get_by_text("Not in Part A so far: 2 of them.")).to_be_visible()
     assert not any(one["recorded"] for one in lite.register())
     page.get_by_role("button", name="Yes, record 2 pending versions").click()
-    expect(page.get_by_role("status")).to_contain_text("Recorded 2 pending versions")
+    expect(page.get_by_role("status").first).to_contain_text("Recorded 2 pending versions")
     assert [one["adm_ref_id"] for one in lite.register() if one["recorded"]] == ["C", "D"]
     assert [lite.reply(number).status for number in (2, 3)] == ["returned", "recorded"]
 
@@ -103,5 +96,5 @@ def test_operator_undoes_a_bulk_decision_after_seeing_what_would_change(lite, pa
     assert all(one["recorded"] for one in lite.register())
     page.get_by_label("Reason").fill("Recorded too early.")
     page.get_by_role("button", name="Yes, undo for 3 assignments").click()
-    expect(page.get_by_role("status")).to_contain_text("Undone: 3 assignments are as before")
+    expect(page.get_by_role("status").first).to_contain_text("Undone: 3 assignments are as before")
     assert lite.register() == before and "Recorded too early." in lite.reply(3).body()

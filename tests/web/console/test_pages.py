@@ -132,7 +132,7 @@ def test_publication_is_previewed_issued_and_fetched_again(lite):
     lite.submit(GOOD)
     visitor = logged_in(lite)
     assert "not yet issued" in visitor.get("/publications/preview").text
-    seen = re.search(r'name="fingerprint" value="(\w+)"', visitor.get("/publications").text)[1]
+    seen = re.search(r'name="fingerprint" value="(\w+)"', visitor.get("/publications/1/preview").text)[1]
     assert "is issued" in visitor.post("/publications", fingerprint=seen).text
     assert all("CRÊT DU MIDI" in visitor.get(f"/publications/1.{form}").text for form in ("html", "csv"))
 
@@ -177,5 +177,5 @@ def test_import_is_undone_from_its_list_but_not_once_the_preview_is_stale(lite):
     (path,) = re.findall(r'href="(/undo[^"]*)"', visitor.get("/imports").text)
     seen = re.search(r'name="fingerprint" value="(\w+)"', visitor.get(path).text)[1]
     assert "changed since the preview" in visitor.post(path, reason="Wrong file", fingerprint="stale").text
-    assert "084000001 is as before" in visitor.post(path, reason="Wrong file", fingerprint=seen).text
+    assert "084000001</a> is as before" in visitor.post(path, reason="Wrong file", fingerprint=seen).text
     assert lite.register() == [] and "Takes back the import" in visitor.get("/register/084000001").text

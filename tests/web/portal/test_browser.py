@@ -2,14 +2,13 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from benchmarks.rig.deployment import PASSWORD, letter
+from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import HOST
-from tests.conftest import tool
 from tests.samples import diagram, file, modify, sound
+from tests.web import chromium
 from tests.web.console.pages import OPERATOR, add_operator
-from tests.web.console.test_browser import QUIET
 
 pytestmark = pytest.mark.slow
 
@@ -17,22 +16,13 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def page(lite):
     lite.start(trusted_networks="", portal_port=0)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=tool("chromium"), args=QUIET)
-        page, requests = browser.new_page(viewport={"width": 390, "height": 800}), []
-        page.on("request", lambda request: requests.append(request.url))
-        expect.set_options(timeout=30_000)
+    with chromium.new_page(viewport={"width": 390, "height": 800}) as page:
         yield page
-        browser.close()
-    assert all(url.startswith(f"http://{HOST}:") for url in requests)
 
 
 def log_in(page, port, name):
     page.goto(f"http://{HOST}:{port}/")
-    page.locator("[name=name]").fill(name)
-    page.locator("[name=password]").fill(PASSWORD)
-    page.locator("main button").click()
-    page.locator("header nav").wait_for()
+    chromium.log_in(page, name)
 
 
 def check(page, data):
@@ -52,7 +42,7 @@ def test_engineer_checks_a_faulty_file_corrects_it_and_sends_it(lite, page):
     assert lite.register() == []
     page.get_by_role("button", name="Send it now").click()
     expect(page.get_by_role("status")).to_contain_text("Every notice was accepted")
-    page.get_by_role("link", name=lite.only()["assgn_id"]).click()
+    page.get_by_role("link", name=lite.only()["assgn_id"]).first.click()
     expect(page.get_by_role("heading", name="PIC DU LAC pending")).to_be_visible()
 
 
@@ -65,6 +55,7 @@ def test_axe_finds_nothing_serious_and_no_page_is_wider_than_a_phone(lite, page)
     both = ["", "submissions", f"submissions/{judged}", f"submissions/{lite.settled()[-1].receipt}"]
     both += ["register", "register/084000001", "publications", "publications/1.html", "nothing", "login"]
     console = ["replies", "administrations", "load", "log", "imports", f"undo?receipt={judged}"]
+    console += ["decisions", f"decide/record?receipt={judged}", "undo?import=1", "publications/2/preview"]
     faults = []
     for role, name, own in ("portal", "SUI", ["guide"]), ("web", OPERATOR, console):
         log_in(page, lite.ports[role], name)
@@ -76,10 +67,6 @@ def test_axe_finds_nothing_serious_and_no_page_is_wider_than_a_phone(lite, page)
                 for one in found
                 if one["impact"] in ("serious", "critical")
             ]
-            if (
-                role == "portal"
-                and "." not in path
-                and page.evaluate("document.documentElement.scrollWidth") > 390
-            ):
+            if "." not in path and page.evaluate("document.documentElement.scrollWidth") > 390:
                 faults.append((role, path, "too wide"))
     assert faults == []

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.rig.deployment import PASSWORD, letter
 from intake.register.decisions.selection import Selection
-from tests.samples import GOOD, file, notice, sound
+from tests.samples import GOOD, file, modify, notice, sound
 from tests.web.console import pages
 from tests.web.portal.visitor import Visitor
 
@@ -29,16 +29,16 @@ def test_checked_file_is_sent_once_however_often_the_button_is_clicked(site):
     assert visitor.post(f"/submissions/{sent.pop()}/send").status_code == 400
 
 
-def test_several_files_get_a_receipt_each_and_rejected_txt_can_be_fetched(site):
-    visitor, faulty = Visitor(site), file(sound(freq_assgn="101"), sound(polar="X"))
-    visitor.post(
-        "/submissions", run="real", file=[(io.BytesIO(GOOD), "a.txt"), (io.BytesIO(faulty), "b.txt")]
-    )
-    first, second = site.settled()
-    assert visitor.get(f"/submissions/{second.receipt}/reports/0.rejected").text == site.last_report(
-        "rejected"
-    )
-    assert visitor.get(f"/submissions/{first.receipt}/reports/0.rejected").status_code == 404
+def test_files_chosen_together_are_one_submission_and_rejected_txt_can_be_fetched(site):
+    visitor, faulty = Visitor(site), file(modify(erp_h_dbw="33"), sound(polar="X", freq_assgn="101"))
+    chosen = [(io.BytesIO(GOOD), "b.txt"), (io.BytesIO(faulty), "a é.txt")]
+    checked = visitor.receipt_of(visitor.post("/submissions", file=chosen))
+    sent = visitor.receipt_of(visitor.post(f"/submissions/{checked}/send", once="key"))
+    for receipt in checked, sent:
+        verdicts = [(one["file"], one["status"]) for one in site.reports(receipt)]
+        assert verdicts == [("b.txt", "accepted"), ("a é.txt", "partly-accepted")]
+    assert "t_polar=X" in visitor.get(f"/submissions/{sent}/reports/1.rejected").text
+    assert visitor.get(f"/submissions/{sent}/reports/0.rejected").status_code == 404
 
 
 @pytest.mark.parametrize(("action", "left"), [("confirm", 0), ("discard", 1)])

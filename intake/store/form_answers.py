@@ -1,0 +1,34 @@
+"""The answer to each form that has acted, stored in the transaction of the act."""
+
+from datetime import timedelta
+from typing import NamedTuple
+
+from sqlalchemy import Connection, delete, insert, select
+
+from intake import clock
+from intake.store.db import locks
+from intake.store.tables import form_answers
+
+_KEPT = timedelta(days=7)  # longer than any login lasts
+
+
+class Answer(NamedTuple):
+    location: str  # the page that comes next
+    message: str = ""
+    category: str = "message"  # or "error"
+
+
+def claim(connection: Connection, digest: str) -> Answer | None:
+    """Waits for any other request with this digest, and returns its answer if it has acted."""
+    locks.hold(connection, f"form {digest}")
+    query = select(*form_answers.c[*Answer._fields]).where(form_answers.c.digest == digest)
+    return Answer._make(row) if (row := connection.execute(query).first()) else None
+
+
+def store(connection: Connection, digest: str, answer: Answer) -> None:
+    now = clock.now()
+    old = (
+        select(form_answers.c.digest).where(form_answers.c.at < now - _KEPT).with_for_update(skip_locked=True)
+    )
+    connection.execute(delete(form_answers).where(form_answers.c.digest.in_(old.correlate(None))))
+    connection.execute(insert(form_answers), {"digest": digest, "at": now, **answer._asdict()})

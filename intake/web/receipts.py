@@ -1,0 +1,100 @@
+"""What both sites show of submissions: a list of them, and the verdict on one."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from flask import request
+from sqlalchemy import Connection
+
+from intake.notices.report import ACCEPTED, DUPLICATE, PARTLY_ACCEPTED, REJECTED
+from intake.register.storage import activity
+from intake.store import files, queue
+from intake.store.rows import Submission
+from intake.unpack.search import NoticeFile
+from intake.web import effects, listing
+from intake.web.common import installation, page_number, paged, span_of_days
+from intake.web.effects import Report
+
+VERDICTS = ACCEPTED, PARTLY_ACCEPTED, REJECTED, DUPLICATE
+
+
+class File(NamedTuple):
+    name: str
+    status: str
+
+
+class Verdict(NamedTuple):
+    """On the whole submission, as it stands today."""
+
+    files: list[File]
+    accepted: int  # notices
+    rejected: int
+    passed_over: list[str]
+    returned: int  # notices, since
+    undone: int
+    is_finished: bool
+
+    @property
+    def duplicates(self) -> int:
+        return sum(file.status == DUPLICATE for file in self.files)
+
+    @property
+    def has_errors(self) -> bool:
+        return any(file.status in (REJECTED, PARTLY_ACCEPTED) for file in self.files)
+
+    @property
+    def is_whole(self) -> bool:
+        """Everything that was sent has been accepted."""
+        return self.is_finished and not (self.has_errors or self.duplicates or self.passed_over)
+
+
+def search(connection: Connection, **narrowed: Any) -> dict[str, Any]:
+    """Returns what a template needs to list the submissions that the request asks for."""
+    typed: dict[str, Any] = {
+        name: request.args.get(name, "").strip() for name in ("state", "adm", "channel", "text", "verdict")
+    }
+    page = paged(partial(queue.search, connection, **typed | narrowed | span_of_days()))
+    return {"page": page, "verdicts": marks(connection, page.rows), "statuses": VERDICTS}
+
+
+def marks(connection: Connection, listed: Sequence[Submission]) -> dict[int, list[str]]:
+    """Returns the verdicts of each submission's files, and what the Bureau has taken back since."""
+    since = activity.taken_back(connection, [one.id for one in listed])
+    return {key: [*found, *since.get(key, ())] for key, found in files.verdicts(connection, listed).items()}
+
+
+def stored_reports(connection: Connection, submission: Submission) -> list[Report]:
+    positions = range(submission.files_done)
+    return [json.loads(files.report(connection, submission.id, position, "json")) for position in positions]
+
+
+def view(connection: Connection, submission: Submission, reports: Sequence[Report]) -> dict[str, Any]:
+    """Returns what console/outcome.html needs. The reports are the stored ones, or those of a trial."""
+    notices = Counter(notice["status"] for report in reports for notice in report["notices"])
+    since = activity.taken_back(connection, [submission.id]).get(submission.id, Counter())
+    verdict = Verdict(
+        files=[File(name=report["file"], status=report["status"]) for report in reports],
+        accepted=notices[ACCEPTED],
+        rejected=notices[REJECTED],
+        passed_over=reports[0].get("passed_over", []) if reports else [],
+        returned=since["returned"],
+        undone=since["undone"],
+        is_finished=submission.state in (queue.DONE, queue.HELD),
+    )
+    return {"verdict": verdict, "effects": effects.of(reports)}
+
+
+def lines_of(submission: Submission, file: NoticeFile | None, report: bytes | None) -> listing.Listing | None:
+    """Returns the page of the file that the request asks for."""
+    return listing.build(
+        file,
+        stored=report,
+        adm=submission.adm,
+        policy=installation().settings.policy,
+        page=page_number(),
+        notice=request.args.get("notice", None, int),
+        verified=bool(submission.believed),
+    )
