@@ -1,5 +1,6 @@
 """Each form of both sites, in a real browser, as people really use it."""
 
+import re
 import time
 
 import pytest
@@ -59,7 +60,7 @@ def double_click_and_back(bureau, page, ready):
     with bureau.database.writing():  # so that the first request is still open at the second click
         button(page, ready).evaluate("one => [0, 150].forEach(ms => setTimeout(() => one.click(), ms))")
         time.sleep(0.6)
-    expect(page.get_by_role("status").filter(has_text=ready.done)).to_have_count(1)
+    expect(page.get_by_role("status").filter(has_text=re.compile(ready.done))).to_have_count(1)
     assert len(posts) == 2
     assert page.get_by_role("alert").filter(has_not_text="the relay").count() == 0
     assert acts(bureau) == before + 1
