@@ -18,7 +18,7 @@ from intake.register.storage import activity
 from intake.store import files, queue
 from intake.store.db import locks
 from intake.store.form_answers import Answer
-from intake.store.rows import Submission
+from intake.store.rows import Channel, Submission
 from intake.unpack.mail.headers import MailHeaders
 from intake.web import effects, forms, meanwhile, receipts
 from intake.web.common import installation, reading
@@ -40,6 +40,8 @@ class Trial:
         self.contents = contents_of(submission, data, installation().settings.max_bytes)
         if not (self._is_held or submission.queued_at):  # sending it gives it today's date of receipt
             submission = submission._replace(received_at=clock.now())
+        if "adm" in g:  # Its advice is read in the portal.
+            submission = submission._replace(channel=Channel.PORTAL)
         head = MailHeaders(data) if self._is_held else None
         self.preview = preview_of(installation(), submission, head, self.contents, g.get("language", "en"))
         self.reports = list(map(json.loads, self.preview.reports)) if self.preview else []

@@ -99,7 +99,7 @@ def test_receipt_says_what_was_returned_or_undone_since(bureau):
 def test_finding_names_its_station_and_key_and_links_its_receipt(site, visitor):
     first = site.send(sound(), bad := sound(polar="X", stn_name="FAULTY", freq_assgn="104"))["receipt"]
     page = visitor.get(f"/submissions/{site.send(sound(), bad)['receipt']}")
-    assert re.search(r"ADD FAULTY Line \d+ · t_polar bad-value", text(page))
+    assert re.search(r"ADD FAULTY Notice 2 · Line \d+ · t_polar bad-value", text(page))
     assert f'<a href="/submissions/{first}">{first}</a>' in page.text
 
 
