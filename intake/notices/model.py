@@ -137,6 +137,7 @@ class Outcome(NamedTuple):
     serial: str | None
     differences: tuple[Difference, ...] | None  # from the newest version before it, if there was one
     replaces_pending: bool  # a version that was waiting is gone
+    version: str | None  # stands for the values that it acts on, if the notice does not give them
 
 
 class Vocabulary(Protocol):

@@ -120,6 +120,8 @@ def _outcome(effect: Phrase | None, outcome: Outcome) -> dict[str, Any]:
             "geo_coords": str(outcome.site),
         },
     }
+    if outcome.version:
+        said["version"] = outcome.version
     if outcome.differences is not None:
         said["changes"] = list(map(difference_as_json, outcome.differences))
         said["replaces_pending"] = outcome.replaces_pending

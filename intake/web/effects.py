@@ -20,7 +20,7 @@ Report = dict[str, Any]
 _PER_PAGE = 100
 _KEYS = {name: key for key, name in JSON_NAMES.items()}
 _ENDING = ("suppressed", "ended", "withdrawn", "reverted")
-_OF_THE_EFFECT = ("status", "effect", "assignment", "changes", "replaces_pending")
+_OF_THE_EFFECT = ("status", "effect", "assignment", "version", "changes", "replaces_pending")
 _A_PATTERN = Phrase("36 values")
 
 

@@ -283,3 +283,20 @@ def test_file_that_is_far_too_large_gets_a_page(lite, role, path):
     with connection.getresponse() as answer:
         assert answer.status == 413
         assert b"<p>That is more than 64 MB" in answer.read()
+
+
+@pytest.mark.parametrize("checked", [notice("PARTB", adm_ref_id="A"), SUPPRESS], ids=["PARTB", "SUPPRESS"])
+def test_check_is_not_sent_once_it_would_act_on_other_values(site, checked):
+    site.record(STATION)
+    site.accept(modify(adm_ref_id="A", erp_h_dbw="33"))
+    site.operator.publish()
+    visitor = Visitor(site)
+    page = visitor.post("/submissions", file=(io.BytesIO(file(checked)), "a.txt"))
+    site.accept(modify(adm_ref_id="A", erp_h_dbw="36"))
+    site.operator.publish()
+    again = visitor.post(f"/submissions/{visitor.receipt_of(page)}/send", **fields(page))
+    assert "This is a new check" in again.text
+    assert site.only()["pending"]["erp_h_dbw"] == 36
+    assert (
+        "Every notice" in visitor.post(f"/submissions/{visitor.receipt_of(again)}/send", **fields(again)).text
+    )

@@ -1,8 +1,9 @@
 """Notes what a notice has changed, by comparing its assignment before and after. No action does that."""
 
+import hashlib
 from typing import NamedTuple
 
-from intake.notices.model import Difference, Notice, Outcome
+from intake.notices.model import Action, Difference, Notice, Outcome
 from intake.register import changes
 from intake.register.assignment import Assignment, Version
 
@@ -30,7 +31,13 @@ def note(notice: Notice, before: Before | None, after: Assignment) -> None:
         serial=known.serial,
         differences=differences,
         replaces_pending=known.is_pending and not lives_on,
+        version=None if notice.action in (Action.ADD, Action.MODIFY) else _digest(known.newest, after),
     )
+
+
+def _digest(before: Version, after: Assignment) -> str:
+    values = [version.content.substance for version in (before, *after.live_versions[:1])]
+    return hashlib.sha256(repr(values).encode()).hexdigest()[:16]
 
 
 def _differences(before: Before, after: Assignment) -> tuple[Difference, ...]:
