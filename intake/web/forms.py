@@ -18,6 +18,7 @@ from collections.abc import Callable, Sequence
 
 from flask import flash, g, redirect, request
 from flask.typing import ResponseReturnValue
+from flask_wtf.csrf import generate_csrf
 from sqlalchemy import Connection
 
 from intake import clock
@@ -41,13 +42,21 @@ def note_the_page() -> None:
     g.form_key, g.shown_at = secrets.token_hex(16), clock.now().isoformat()
 
 
+def guard() -> list[tuple[str, str]]:
+    """Returns the hidden fields that every form has."""
+    fields = {"csrf_token": generate_csrf(), "once": g.form_key, "shown_at": g.shown_at}
+    lost = [("again", name) for name in drafts.current().lost]
+    return [*fields.items(), ("back", request.full_path.removesuffix("?")), *lost]
+
+
 def is_from_a_page() -> bool:
-    return bool(request.form.get("once"))
+    """An operator's own copy of an older template has no key, but it names its page."""
+    return bool(request.form.get("once") or request.form.get("back"))
 
 
 def once(act: Act, concern: Concern | None = None, *, status: int = 302) -> ResponseReturnValue:
     drafts.insist_on_what_was_lost()
-    digest = _digest() if is_from_a_page() else None
+    digest = _digest() if request.form.get("once") else None
     try:
         with installation().database.writing() as connection:
             if not (answer := digest and form_answers.claim(connection, digest)):
@@ -63,7 +72,7 @@ def once(act: Act, concern: Concern | None = None, *, status: int = 302) -> Resp
 
 def ask_first(doubts: Sequence[str]) -> None:
     """Refuses a form that raises doubts, until the user has ticked that just these are meant."""
-    if doubts and is_from_a_page():
+    if doubts:
         g.question = hashlib.sha256(repr(doubts).encode()).hexdigest()[:16]
         if request.form.get("anyway") != g.question:
             raise IntakeError(f"nothing was saved yet. {' '.join(doubts)}")

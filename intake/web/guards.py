@@ -35,14 +35,15 @@ def is_typed_here() -> bool:
     return True
 
 
-def to_the_login() -> ResponseReturnValue:
+def to_the_login(error_template: str) -> ResponseReturnValue:
     """After the login, the browser comes back to the page that it asked for, or that had the form."""
     page: str | None = request.full_path.removesuffix("?") if request.method == "GET" else None
     if request.method == "POST" and request.endpoint != "login.log_out":
         if (request.content_length or 0) > _STRANGERS_FORM_BYTES:
             drafts.leave_unread()
-        if (page := drafts.page_of_the_form()) and is_typed_here():
-            drafts.keep(page, translated(_NOT_DONE_YET))
+        page = drafts.page_of_the_form()
+        if page and is_typed_here() and not drafts.keep(page, translated(_NOT_DONE_YET)):
+            return refusal(error_template, translated(_LOGIN_ENDED), 401)
         flash(translated(_LOGIN_ENDED), "error")
     return redirect(url_for("login.form", next=page if page != "/" else None))
 

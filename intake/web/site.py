@@ -62,6 +62,7 @@ def new_site(installation: Installation, *, cookie: str) -> Flask:
     app.after_request(drafts.mark_as_refused)
     app.jinja_env.globals["later_keys"] = LATER_KEYS
     app.add_template_global(page_url)
+    app.add_template_global(forms.guard, "guard_fields")
     app.add_template_global(translated, "_")
     app.after_request(_add_headers)
     return app

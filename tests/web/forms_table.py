@@ -250,8 +250,10 @@ FORMS = {
     "web": _LOGIN
     | {
         "/register/<number>/<any(record, return):action>": [return_one],
-        "/register/<any(record, return):action>": [return_ticked],
-        "/submissions/<receipt>/<any(record, return):action>": [return_receipt],
+        "/decide/<any(record, return):action>": [return_ticked, return_receipt],
+        # No page of ours has these two. They are for programs, and run the same code as the one above.
+        "/register/<any(record, return):action>": [],
+        "/submissions/<receipt>/<any(record, return):action>": [],
         "/undo": [undo, undo_receipt],
         "/publications": [issue],
         "/submissions/<receipt>/<any(release, retry, discard):action>": [release, retry, discard],

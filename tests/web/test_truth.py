@@ -259,6 +259,10 @@ def test_longest_reason_is_neither_refused_nor_lost(lite, alphabet):
     stale = fields(visitor.get(path))
     lite.accept(modify(erp_h_dbw="33"))
     assert reason.replace("\r", "") in visitor.post(f"{path}/return", **stale, reason=reason).text
+    visitor.post("/logout")
+    assert reason.replace("\r", "") in visitor.post(f"{path}/return", **stale, reason=reason).text + (
+        visitor.log_in(path=f"/login?next={path}").text
+    )
     assert "Returned" in visitor.post(f"{path}/return", **fields(visitor.get(path)), reason=reason).text
 
 
@@ -300,3 +304,35 @@ def test_check_is_not_sent_once_it_would_act_on_other_values(site, checked):
     assert (
         "Every notice" in visitor.post(f"/submissions/{visitor.receipt_of(again)}/send", **fields(again)).text
     )
+
+
+def test_ended_login_does_not_hide_a_colleagues_edit(site):
+    visitor = logged_in(site)
+    form = fields(visitor.get("/administrations/F")) | {"addresses": "new@f.example", "enabled": "on"}
+    site.edit("F", emails=["colleague@f.example"])
+    visitor.post("/logout")
+    visitor.post("/administrations/F", **form)
+    page = visitor.log_in(path="/login?next=/administrations/F")
+    assert "It is now: colleague@f.example" in page.text
+    assert "new@f.example</textarea>" in page.text
+
+
+def test_kept_reason_belongs_to_its_own_question(lite):
+    first, second = (one["assgn_id"] for one in lite.accept(sound(), sound(freq_assgn="104"))["notices"])
+    visitor = logged_in(lite)
+    form = fields(visitor.get(f"/undo?number={first}"))
+    visitor.post("/logout")
+    visitor.post(form["back"], **form, reason="About the first")
+    visitor.log_in()
+    assert "About the first" not in visitor.get(f"/undo?number={second}").text
+    assert "About the first" in visitor.get(f"/undo?number={first}").text
+
+
+@pytest.mark.parametrize("asks_first", [False, True])
+def test_program_decides_with_the_released_fields(lite, asks_first):
+    report, visitor = lite.accept(sound()), logged_in(lite)
+    chosen = {"version": f"{report['notices'][0]['assgn_id']}:1"} | (
+        {"ask_first": "yes"} if asks_first else {}
+    )
+    page = visitor.post("/register/record", **chosen)
+    assert ("Yes, record 1" in page.text, bool(lite.only()["pending"])) == (asks_first, asks_first)

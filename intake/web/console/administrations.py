@@ -75,7 +75,8 @@ def _save(symbol: str | None, connection: Connection) -> Answer:
     else:
         accounts.add(connection, g.operator, named, emails, **given)
     # Errors come before doubts. The question rolls the change back.
-    _ask_about_doubts(None if symbol else named, emails)
+    if "seen-addresses" in form:  # A program, or an older template, could not answer it.
+        _ask_about_doubts(None if symbol else named, emails)
     return Answer(url_for(".index"), "Saved.")
 
 

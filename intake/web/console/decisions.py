@@ -1,12 +1,12 @@
 """Recording and returning: the question that comes before a decision on many versions, and the decision."""
 
 from collections.abc import Mapping
-from itertools import chain
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from flask import Blueprint, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
+from werkzeug.datastructures import ImmutableMultiDict
 
 from intake.errors import ChangedError
 from intake.register import search
@@ -14,7 +14,7 @@ from intake.register.decisions import examination
 from intake.register.storage import loading
 from intake.store import queue
 from intake.store.form_answers import Answer
-from intake.web import forms
+from intake.web import drafts, forms
 from intake.web.common import local_path, reading
 from intake.web.console.login import operator_actions
 from intake.web.meanwhile import Concern
@@ -26,7 +26,7 @@ Chosen = Mapping[str, int]  # the revision that was seen, by Bureau number
 
 def _ticked() -> Chosen:
     """Each tick has a name of its own, because Back restores ticks of one name by their position."""
-    fields = chain(request.args.items(multi=True), request.form.items(multi=True))
+    fields = (request.form if request.method == "POST" else request.args).items(multi=True)
     ticked = (value.partition(":") for name, value in fields if name.startswith("version"))
     return {number: int(seen) if seen.isdecimal() and len(seen) < 10 else 0 for number, _, seen in ticked}
 
@@ -55,6 +55,24 @@ def _with_ticks(page: str, chosen: Chosen) -> str:
     return f"{parts.path}?{urlencode(dict(parse_qsl(parts.query)) | {'ticked': ' '.join(chosen)})}"
 
 
+@pages.post("/decide/<any(record, return):action>")
+def answer(action: str) -> ResponseReturnValue:
+    return (
+        decide_receipt(receipt, action) if (receipt := request.args.get("receipt")) else decide_ticked(action)
+    )
+
+
+def _ask(
+    examined: list[examination.Examined], action: str, *, back: str, fields: list[tuple[str, str]]
+) -> str:
+    """The template sends back all that it finds in `request.form`. Operators' own copies do that too."""
+    reason = drafts.current().get("reason", request.args.get("reason", ""))
+    request.form = ImmutableMultiDict([*forms.guard(), *fields, ("reason", reason)])
+    return render_template(
+        "console/confirm-decision.html", decisions=examined, record=action == "record", back=back
+    )
+
+
 @pages.get("/decide/<any(record, return):action>")
 def question(action: str) -> ResponseReturnValue:
     """Its address names a receipt, or the exact versions."""
@@ -69,16 +87,9 @@ def question(action: str) -> ResponseReturnValue:
         now = _as_they_are_now(chosen)
         g.instead = now and _question(action, now)
         raise forms.explained(error, _concern(chosen)) from None
-    return render_template(
-        "console/confirm-decision.html",
-        decisions=examined,
-        record=action == "record",
-        back=_with_ticks(_list_page(), chosen),
-        action=url_for("register.decide_ticked", action=action),
-        fields=[
-            ("then", _list_page()),
-            *(("version", f"{number}:{seen}") for number, seen in chosen.items()),
-        ],
+    versions = [("version", f"{number}:{seen}") for number, seen in chosen.items()]
+    return _ask(
+        examined, action, back=_with_ticks(_list_page(), chosen), fields=[("then", _list_page()), *versions]
     )
 
 
@@ -86,14 +97,11 @@ def _question_on_a_receipt(receipt: str, action: str) -> str:
     with reading() as connection:
         pending = examination.pending_of(connection, queue.get(connection, receipt).id)
     seen = examination.fingerprint(pending)
-    return render_template(
-        "console/confirm-decision.html",
-        decisions=operator_actions().preview_receipt(receipt, seen),
-        record=action == "record",
-        back=url_for("submissions.show", receipt=receipt),
-        action=url_for("submissions.decide", receipt=receipt, action=action),
-        fields=[("fingerprint", seen)],
+    examined, back = (
+        operator_actions().preview_receipt(receipt, seen),
+        url_for("submissions.show", receipt=receipt),
     )
+    return _ask(examined, action, back=back, fields=[("fingerprint", seen)])
 
 
 def decide_ticked(action: str) -> ResponseReturnValue:

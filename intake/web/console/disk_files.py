@@ -47,7 +47,7 @@ def load() -> ResponseReturnValue:
         raise IntakeError("write the date of receipt as YYYY-MM-DD") from None
     is_real = request.form.get("run") == "real"
     arrivals = operator_actions().arrivals(file.filename, file.read(), dry_run=not is_real, received=received)
-    asks = is_real and forms.is_from_a_page() and _is_doubtful(arrivals, received)
+    asks = is_real and bool(request.form.get("once")) and _is_doubtful(arrivals, received)
 
     def do(connection: Connection) -> Answer:
         queued = operator_actions(connection).enqueue(

@@ -25,7 +25,7 @@ def _seal(name: str) -> str | None:
 
 
 def require_operator() -> ResponseReturnValue | None:
-    return None if request.endpoint in _OPEN or _resume() else guards.to_the_login()
+    return None if request.endpoint in _OPEN or _resume() else guards.to_the_login("console/error.html")
 
 
 def _resume() -> bool:

@@ -38,7 +38,7 @@ def require_administration() -> ResponseReturnValue | None:
         return None
     if _resume():
         return None
-    return guards.to_the_login()
+    return guards.to_the_login("portal/error.html")
 
 
 def _seal(connection: Connection, login: logins.Session) -> str:
