@@ -116,8 +116,11 @@ def sending(
     trial = Trial.in_its_turn(check) if is_due else None
 
     def act(connection: Connection) -> Answer:
+        locks.hold(connection, "receipts")
+        if before := sent_as(connection, check):
+            return Answer(url_for("submissions.show", receipt=before))
         try:
-            if trial and not sent_as(connection, check):
+            if trial:
                 # If it is too large to try here, any change in its register counts.
                 is_as_shown = trial.fingerprint() == shown if trial.preview else not causes(connection)
                 trial.insist(connection, is_as_shown=is_as_shown)

@@ -336,3 +336,13 @@ def test_program_decides_with_the_released_fields(lite, asks_first):
     )
     page = visitor.post("/register/record", **chosen)
     assert ("Yes, record 1" in page.text, bool(lite.only()["pending"])) == (asks_first, asks_first)
+
+
+def test_dry_run_is_applied_once_and_not_past_a_new_doubt(site):
+    path, visitor = f"/submissions/{site.submit(GOOD, dry_run=True)['receipt']}", logged_in(site)
+    stale = fields(visitor.get(path))
+    site.edit(enabled=False)
+    assert "So nothing was done" in visitor.post(f"{path}/apply", **stale).text
+    for tab in [fields(visitor.get(path)) for _ in range(2)]:
+        visitor.post(f"{path}/apply", **tab)
+    assert [action for _, action, _ in site.audit()].count("submit") == 1

@@ -6,7 +6,7 @@ from flask import request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
-from intake.errors import IntakeError
+from intake.errors import ChangedError, IntakeError
 from intake.operations import doubts
 from intake.store import queue
 from intake.store.form_answers import Answer
@@ -15,6 +15,7 @@ from intake.unpack.opening import opened
 from intake.web import forms, trials
 from intake.web.common import installation, reading
 from intake.web.console.login import operator_actions
+from intake.web.meanwhile import Concern
 
 
 def is_a_check(submission: Submission) -> bool:
@@ -31,9 +32,17 @@ def apply_checked(receipt: str) -> ResponseReturnValue:
     arrival = (
         operator_actions().arrival(check.name, data, dry_run=True, received=received)._replace(adm=check.adm)
     )
-    return forms.once(
-        trials.sending(check, arrival, lambda connection, one: operator_actions(connection).enqueue([one])[0])
+    send = trials.sending(
+        check, arrival, lambda connection, one: operator_actions(connection).enqueue([one])[0]
     )
+
+    def act(connection: Connection) -> Answer:
+        for doubt in doubts.about_a_sender(connection, check.adm):
+            if doubt not in request.form.get("fingerprint", doubt):
+                raise ChangedError(doubt)
+        return send(connection)
+
+    return forms.once(act, Concern(in_register=False, logged_as=check.adm))
 
 
 def load() -> ResponseReturnValue:
