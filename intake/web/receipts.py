@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ from intake.web import effects, listing
 from intake.web.common import installation, page_number, paged, span_of_days
 from intake.web.effects import Report
 
+_WARNINGS = 5
 VERDICTS = ACCEPTED, PARTLY_ACCEPTED, REJECTED, DUPLICATE
 
 
@@ -33,6 +34,7 @@ class Verdict(NamedTuple):
     accepted: int  # notices
     rejected: int
     passed_over: list[str]
+    warnings: list[str]  # about whole files, if there are several
     returned: int  # notices, since
     undone: int
     is_finished: bool
@@ -80,11 +82,18 @@ def view(connection: Connection, submission: Submission, reports: Sequence[Repor
         accepted=notices[ACCEPTED],
         rejected=notices[REJECTED],
         passed_over=reports[0].get("passed_over", []) if reports else [],
+        warnings=list(dict.fromkeys(_warnings(reports)))[:_WARNINGS] if reports[1:] else [],
         returned=since["returned"],
         undone=since["undone"],
         is_finished=submission.state in (queue.DONE, queue.HELD),
     )
     return {"verdict": verdict, "effects": effects.of(reports)}
+
+
+def _warnings(reports: Sequence[Report]) -> Iterator[str]:
+    for finding in (finding for report in reports for finding in report["findings"]):
+        if finding["severity"] == "warning" and finding["code"] not in ("nonstandard-form", "no-change"):
+            yield finding["message"]
 
 
 def lines_of(submission: Submission, file: NoticeFile | None, report: bytes | None) -> listing.Listing | None:

@@ -12,6 +12,7 @@ import pytest
 
 from benchmarks.rig.deployment import letter
 from benchmarks.rig.network import HOST, reserve_port, until
+from intake import limits
 from intake.errors import ChangedError
 from intake.register.decisions.selection import Selection
 from intake.store.auth import accounts
@@ -346,3 +347,11 @@ def test_dry_run_is_applied_once_and_not_past_a_new_doubt(site):
     for tab in [fields(visitor.get(path)) for _ in range(2)]:
         visitor.post(f"{path}/apply", **tab)
     assert [action for _, action, _ in site.audit()].count("submit") == 1
+
+
+def test_verdict_says_if_the_files_were_too_large_to_try_together(lite, monkeypatch):
+    monkeypatch.setattr(limits, "BYTES_TRIED_TOGETHER", 100)
+    receipt = lite.send_together(GOOD, file(sound(freq_assgn="104")), dry_run=True)[0]["receipt"]
+    assert (
+        "ignores what the earlier files would change" in logged_in(lite).get(f"/submissions/{receipt}").text
+    )
