@@ -36,12 +36,8 @@ def contents_of(submission: Submission, data: bytes, max_bytes: int) -> Contents
     contents = opened(name_of(submission), data, max_bytes, is_mail=is_mail, verified=verified)
     if submission.channel == queue.DISK and len(contents.files) > bool(submission.adm):
         # An archive from a disk is queued once for each administration that has files in it.
-        found, contents.files = contents.files, []
-        for file in found:
-            if named_administration(file.data) == submission.adm:
-                contents.files.append(file)
-            else:
-                contents.set_aside.append(file.name)
+        own = [file for file in contents.files if named_administration(file.data) == submission.adm]
+        contents.is_part, contents.files = len(own) < len(contents.files), own
         if not contents.files:  # so `intake submit` could not open it, and queued it for nobody
             return Contents(refusal=Finding(m.TOO_COSTLY))
     return contents

@@ -269,6 +269,7 @@ def search(
     offset: int = 0,
     *,
     verdict: str | None = None,
+    by_sender: bool = True,
     since: datetime | None = None,
     before: datetime | None = None,
 ) -> Sequence[Submission]:
@@ -280,7 +281,8 @@ def search(
     its_file = files.c.submission_id == submissions.c.id
     if text:
         named = exists().where(its_file, mentions(text, files.c.name))
-        query = query.where(mentions(text, *submissions.c["receipt", "name", "sender", "unreported"]) | named)
+        columns = submissions.c["receipt", "name", "unreported", *(["sender"] if by_sender else [])]
+        query = query.where(mentions(text, *columns) | named)
     if verdict:
         query = query.where(exists().where(its_file, files.c.status == visible(verdict)))
     query = query.where(submissions.c.received_at >= since) if since else query

@@ -52,7 +52,7 @@ class Contents:
     has_link: bool = False  # in a mail's text
     follows_up: bool = False  # the mail answers or recalls another
     text: str = ""  # the start of a mail's own words, for the operator to read
-    set_aside: list[str] = field(default_factory=list)  # notice files that belong to another receipt
+    is_part: bool = False  # of an archive whose other notice files belong to other receipts
 
     @property
     def passed_over(self) -> list[tuple[str, Phrase]]:
@@ -62,7 +62,11 @@ class Contents:
         """Returns the names of the files that get no report, as one line by which they can be found."""
         notices = [file.name for file in self.files] if of_notices_too else []
         return (
-            visible(", ".join([*notices, *(name for name, _ in self.others), *self.set_aside]), 2_000) or None
+            visible(
+                ", ".join([*notices, *(name for name, _ in self.others), *(["…"] if self.is_part else [])]),
+                2_000,
+            )
+            or None
         )
 
     @property

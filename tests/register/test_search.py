@@ -15,7 +15,7 @@ def found(bureau, **criteria):
 
 
 def test_text_is_found_in_any_case_with_any_accents_and_blanks(bureau):
-    names = ["KRAKÓW", "Genève", "GROSSE   STRAßE", "TROMSØ (1+1)", "LODZ [a.b]"]
+    names = ["KRAKÓW", "Genève", "GROSSE   STRAßE", "TROMSØ (1+1)", "LODZ [a.b]", "L'ALPE"]
     bureau.record(*(sound(stn_name=name, adm_ref_id=n) for n, name in enumerate(names)))
     bureau.record(sound(adm_ref_id="FM   7", call_sign="HBX21", freq_assgn="105.3"))
     expected = {
@@ -24,6 +24,7 @@ def test_text_is_found_in_any_case_with_any_accents_and_blanks(bureau):
         **dict.fromkeys(["grosse strasse", "große  straße"], "2"),
         **dict.fromkeys(["tromso", "(1+1)"], "3"),
         **dict.fromkeys(["Łódź", "[a.b]"], "4"),
+        "l\u2019alpe": "5",
         **dict.fromkeys(["fm 7", "FM   7", "hbx21", "105.3", "105,30 MHz"], "FM   7"),
         **dict.fromkeys([".*", "%", "_", "\\", "\0", "^", "105.31", "北京"]),
     }

@@ -132,7 +132,7 @@ def test_submissions_are_found_by_any_file_date_or_verdict(bureau, query, found)
     bureau.start("smtp", "worker", trusted_networks="")
     bureau.mail(letter(("Genève.txt", GOOD), ("cover.pdf", b"%PDF-1.4")))
     bureau.release(bureau.settled()[0].receipt)
-    bureau.mail(letter(("genève.txt", file(sound()))))
+    bureau.mail(letter(("gene\u0300ve.txt", file(sound()))))
     bureau.settled()
     bureau.submit(file(sound(polar="X")), received=date(2026, 3, 3))
     page = logged_in(bureau).get(f"/submissions?{query}")
@@ -355,3 +355,12 @@ def test_verdict_says_if_the_files_were_too_large_to_try_together(lite, monkeypa
     assert (
         "ignores what the earlier files would change" in logged_in(lite).get(f"/submissions/{receipt}").text
     )
+
+
+def test_portal_search_does_not_tell_of_an_operator_or_of_anothers_file(site):
+    site.send_together(GOOD, file(sound(), adm="F"))
+    found = {
+        text: "-000001" in Visitor(site).get(f"/submissions?text={text}").text
+        for text in ("1.txt", "2.txt", "tester")
+    }
+    assert found == {"1.txt": True, "2.txt": False, "tester": False}

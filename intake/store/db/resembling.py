@@ -16,6 +16,8 @@ from intake.text import visible
 # The letters that Unicode does not take apart into a plain letter and an accent.
 _SPELT = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "þ": "th", "æ": "ae", "œ": "oe"})
 _LAST_LETTER = 0x52F  # of the Latin, Greek and Cyrillic blocks
+_ACCENTS = "[\u0300-\u036f]*"  # A Mac writes the accents of a file's name apart.
+_APOSTROPHES = "'`\u00b4\u2018\u2019"
 _PIECE = re.compile(r"ss|ae|oe|th|.")
 
 
@@ -38,7 +40,9 @@ def _pattern(piece: str) -> str:
         return "[ \xa0]+"
     if len(piece) > 1:
         return f"(?:{''.join(map(_pattern, piece))}|[{_spellings()[piece]}])"
-    return f"[{letters}]" if (letters := _spellings().get(piece)) else re.escape(piece)
+    if piece in _APOSTROPHES:
+        return f"[{_APOSTROPHES}]"
+    return f"[{letters}]{_ACCENTS}" if (letters := _spellings().get(piece)) else re.escape(piece)
 
 
 def mentions(typed: str, *columns: Any) -> ColumnElement[bool]:

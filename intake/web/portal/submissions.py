@@ -80,7 +80,7 @@ def _content(submission: Submission) -> bytes:
 @pages.get("/submissions")
 def index() -> ResponseReturnValue:
     with turns.working.needed_by(g.adm), reading() as connection:
-        found = receipts.search(connection, adm=g.adm)
+        found = receipts.search(connection, adm=g.adm, by_sender=False)  # that may be an operator
     return render_template("portal/submissions.html", rows=found["page"].rows, **found)
 
 
