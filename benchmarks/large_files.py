@@ -1,5 +1,6 @@
-"""Checking and applying a whole Plan in one file."""
+"""Checking and applying a whole Plan in one file. AGAINST may name the `intake` of another release."""
 
+import os
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
@@ -35,6 +36,14 @@ def measure(folder: Path, postgres: Postgres | None) -> Iterator[Figure]:
                 )
             for name, count in [] if engine == "small" else [("modifies", 2), ("adds", 1)]:
                 runs[f"{engine} undo {name}"].append(_undo(deployment, f"{clock.now().year}-{count:06}"))
+        if other := os.environ.get("AGAINST"):
+            deployment = Deployment(folder / f"other-{run}")
+            deployment.command = other
+            deployment.enrol("SUI")
+            for name in "adds", "modifies":
+                runs[f"other {name}"].append(
+                    cost(other, "submit", files[name], environment=deployment.environment)
+                )
     yield from _figures(
         {name: median(costs) for name, costs in runs.items()}, files["adds"].stat().st_size / 1e6
     )
@@ -55,6 +64,8 @@ def _figures(costs: dict[str, Cost], file_megabytes: float) -> Iterator[Figure]:
         yield Figure(
             f"`submit`, 10,000 {label}, SQLite, against the bare loop", on_sqlite, "s", seconds["bare"], most
         )
+        if other := seconds.get(f"other {name}"):
+            yield Figure("The same against the other release", on_sqlite, "s", other, 1.1)
         if on_postgres := seconds.get(f"postgres {name}"):
             yield Figure("The same on PostgreSQL, against SQLite", on_postgres, "s", on_sqlite, 1.5)
         for engine, engine_label in ("sqlite", "SQLite"), ("postgres", "PostgreSQL"):

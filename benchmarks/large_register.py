@@ -21,6 +21,8 @@ _PAGES = (
     "register",
     "register?page=1500",
     "register?text=piz+alp+9",
+    "register?text=104.3",
+    "submissions",
     "register?low=99&high=99.2&adm=SUI",
 )
 
