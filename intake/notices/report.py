@@ -92,8 +92,10 @@ class Report:
             "findings": self._findings(self.findings, language),
         }
         # The notices are written one by one, because all their changed patterns would fill much memory.
-        notices = ", ".join(_as_text(self._notice(notice, refused, language)) for notice in self.notices)
-        return f'{_as_text(report)[:-1]}, "notices": [{notices}]}}'
+        pieces = [_as_text(report).removesuffix("}"), ', "notices": [']
+        for count, notice in enumerate(self.notices):
+            pieces += ", " if count else "", _as_text(self._notice(notice, refused, language))
+        return "".join([*pieces, "]}"])
 
     def _notice(self, notice: Notice, refused: bool, language: str) -> dict[str, Any]:
         return {

@@ -103,10 +103,8 @@ def _receipts(connection: Connection, past: Past, chosen: Chosen) -> Iterator[st
     """Yields the receipts that got `no-change`, and whose values are there now but not afterwards."""
     candidates = [
         entry
-        for entry in record.of_assignments(connection, chosen)
-        if entry.revision >= chosen[entry.number][0]
-        and entry.stands
-        and past[entry.number][entry.revision - 1].event.receipt != entry.receipt
+        for entry in record.without_a_step(connection, chosen)
+        if entry.revision >= chosen[entry.number][0] and entry.stands
     ]
     numbers = {entry.number for entry in candidates}
     needed = {(number, stage.event.version) for number in numbers for stage in past[number]}

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, bindparam, exists, func, select
 
 from intake import clock, limits
 from intake.notices.digest import digest
@@ -86,6 +86,18 @@ def load(connection: Connection, *conditions: Any) -> list[Entry]:
 def of_assignments(connection: Connection, numbers: Collection[int], column: str = "number") -> list[Entry]:
     wanted = among(connection, [accepted.c[column]], [(number,) for number in numbers])
     return load(connection, wanted) if numbers else []
+
+
+def without_a_step(connection: Connection, numbers: Collection[int]) -> list[Entry]:
+    """Returns the entries of these assignments that found their values there, from another receipt."""
+    own_step = exists().where(
+        events.c.number == accepted.c.number,
+        events.c.revision == accepted.c.revision,
+        submissions.c.id == events.c.submission_id,
+        submissions.c.receipt == accepted.c.receipt,
+    )
+    wanted = among(connection, [accepted.c.number], [(number,) for number in numbers])
+    return load(connection, wanted, ~own_step) if numbers else []
 
 
 def of_file(connection: Connection, receipt: str, position: int) -> list[Entry]:
