@@ -1,6 +1,7 @@
 """Keeps other people's text harmless in headers, logs, terminals and databases."""
 
 import re
+from collections.abc import Sequence
 
 # Deliberately narrower than RFC 5322: nothing that needs quoting, and nothing that routes (% and !).
 _DOMAIN = r"[a-z0-9](?:[a-z0-9-]*[a-z0-9])?(?:\.[a-z0-9](?:[a-z0-9-]*[a-z0-9])?)*"
@@ -30,6 +31,11 @@ def visible(text: str, limit: int = 200) -> str:
     if not text.isprintable():
         text = "".join(map(_escape, text[: limit + 1]))
     return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def first_few(names: Sequence[str], limit: int) -> str:
+    """Lists the first names, and counts the rest."""
+    return ", ".join(names[:limit]) + (f" and {len(names) - limit} more" if len(names) > limit else "")
 
 
 def _escape(character: str) -> str:

@@ -22,7 +22,7 @@ from intake.runtime.installation import Installation
 from intake.store import audit, held_mail, outbox, queue, unverified_mail
 from intake.store.db import locks
 from intake.store.rows import OutgoingMail, Proof, State, Submission
-from intake.text import visible
+from intake.text import first_few, visible
 from intake.unpack.opening import opened
 
 _LONGEST_REASON = 2_000
@@ -149,7 +149,7 @@ class OperatorActions:
                     f"the code in that confirmation request no longer works for {mail.receipt}"
                 )
             outbox.send_again(connection, mail)
-            audit.note(connection, self.actor, "resend", mail.receipt or f"reply {mail_id}", mail.recipient)
+            audit.note(connection, self.actor, "resend", mail.logged_as, mail.recipient)
 
     def retry_replies(self) -> int:
         """Tries every reply now that waits, or that is undelivered and not dismissed. Returns how many."""
@@ -171,7 +171,7 @@ class OperatorActions:
                     f"reply {mail_id} is {mail.state}: only an undelivered one can be dismissed"
                 )
             outbox.settle(connection, mail, f"dismissed by {self.actor}")
-            audit.note(connection, self.actor, "dismiss", mail.receipt or f"reply {mail_id}", mail.recipient)
+            audit.note(connection, self.actor, "dismiss", mail.logged_as, mail.recipient)
 
     def decide_all(self, chosen: Mapping[str, int | None], reason: str | None, *, record: bool) -> Decided:
         """All or none. `chosen` has Bureau numbers, each with the revision that was seen, if one was."""
@@ -298,7 +298,7 @@ def _some(numbers: Sequence[str]) -> str:
 
 
 def still_held(older: list[str]) -> str:
-    listed = ", ".join(older[:20]) + (f" and {len(older) - 20} more" if len(older) > 20 else "")
+    listed = first_few(older, 20)
     return (
         f"Older and still held: {listed}. Released later, their notices for the same stations are rejected."
     )

@@ -138,6 +138,11 @@ class OutgoingMail(NamedTuple):
     channel: Channel | None
 
     @property
+    def logged_as(self) -> str:
+        """Its subject in the operators' log."""
+        return self.receipt or f"reply {self.id}"
+
+    @property
     def standing(self) -> str:
         """Its state, as the operator sees it."""
         return "settled" if self.settled and self.state == MailState.UNDELIVERED else self.state

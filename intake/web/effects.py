@@ -14,6 +14,7 @@ from intake.notices.keys import PATTERN_PREFIXES
 from intake.notices.model import AZIMUTHS
 from intake.notices.report import ACCEPTED, EFFECTS
 from intake.notices.values import show_number
+from intake.notices.write.writer import show
 
 Report = dict[str, Any]
 
@@ -126,5 +127,5 @@ def _shown(key: str, value: Any) -> str | Phrase:
     if key in PATTERN_PREFIXES:
         return _A_PATTERN
     if isinstance(value, list):
-        return (" / " if key == "t_remarks" else ", ").join(value)
+        return show(key, value)
     return value if isinstance(value, str) else show_number(value)

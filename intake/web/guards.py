@@ -6,11 +6,12 @@ from flask_wtf.csrf import CSRFError
 
 from intake.language import Phrase
 from intake.web import drafts
-from intake.web.wording import translated
+from intake.web.common import installation, local_path
+from intake.web.wording import megabytes, translated
 
 TOO_LARGE_HEADER = "X-Too-Large"  # set by waitress or the proxy, which has not taken the body
 FORM_EXPIRED = Phrase("The form has expired, so nothing was done. Try again.")
-TOO_LARGE = Phrase("That is more than {limit}, so nothing was stored. Send smaller files.")
+_TOO_LARGE = Phrase("That is more than {limit}, so nothing was stored. Send smaller files.")
 _LOGIN_ENDED = Phrase("Your login had ended, so nothing was sent or changed. Log in, and do it again.")
 _NOT_DONE_YET = Phrase("Your login had ended, so this has not been done yet.")
 _STRANGERS_FORM_BYTES = 64 * 1024
@@ -22,6 +23,10 @@ def refuse_what_is_not_ours() -> None:
         abort(413)
     if request.method == "POST" and request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
         raise CSRFError
+
+
+def too_large() -> Phrase:
+    return _TOO_LARGE(limit=megabytes(installation().settings.max_bytes))
 
 
 def is_typed_here() -> bool:
@@ -46,6 +51,10 @@ def to_the_login(error_template: str) -> ResponseReturnValue:
             return refusal(error_template, translated(_LOGIN_ENDED), 401)
         flash(translated(_LOGIN_ENDED), "error")
     return redirect(url_for("login.form", next=page if page != "/" else None))
+
+
+def after_the_login(home: str) -> ResponseReturnValue:
+    return redirect(local_path(request.args.get("next")) or url_for(home))
 
 
 def change_user(**login: str | None) -> None:

@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 
 from intake import clock
 from intake.language import Phrase
+from intake.notices import messages as m
 from intake.register.assignment import show_bureau_number
 from intake.register.storage import activity
 from intake.store import audit
@@ -19,7 +20,6 @@ _NAMED = 5
 _SINCE = Phrase("Meanwhile:")
 _BY_RECEIPT = Phrase("receipt {receipt} has changed {assignments}")
 _BY_THE_BUREAU = Phrase("the Bureau has changed {assignments}")
-_AND_MORE = Phrase("and {count} more")
 _OTHERS = Phrase("and others")
 
 
@@ -65,7 +65,7 @@ def _logged(connection: Connection, subject: str | None, since: datetime) -> Ite
 def _cause(row: Record) -> str:
     assignments = show_bureau_number(row.first)
     if row.assignments > 1:
-        assignments += " " + translated(_AND_MORE(count=row.assignments - 1))
+        assignments += " " + translated(m.AND_MORE(count=row.assignments - 1))
     if row.receipt:
         return translated(_BY_RECEIPT(receipt=row.receipt, assignments=assignments))
     if "operator" in g:

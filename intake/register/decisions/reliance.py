@@ -24,6 +24,7 @@ from intake.register.storage import loading, timeline
 from intake.register.storage.timeline import Stage
 from intake.store.db.bulk import among
 from intake.store.tables import already_there, decisions
+from intake.text import first_few
 
 _NAMED = 5
 
@@ -63,8 +64,7 @@ class Reliance:
 
 
 def _some(names: Iterable[str]) -> str:
-    listed = sorted(names)
-    return ", ".join(listed[:_NAMED]) + (f" and {len(listed) - _NAMED} more" if listed[_NAMED:] else "")
+    return first_few(sorted(names), _NAMED)
 
 
 def _copies(connection: Connection, past: Past, chosen: Chosen) -> Iterator[str]:

@@ -11,7 +11,6 @@ from intake.errors import ChangedError, IntakeError, NotFoundError
 from intake.runtime.installation import Installation
 from intake.store.db.failures import is_outage, reason
 from intake.web import guards
-from intake.web.common import installation as current_installation
 from intake.web.console import (
     administrations,
     decisions,
@@ -24,7 +23,7 @@ from intake.web.console import (
     undo,
 )
 from intake.web.site import new_site
-from intake.web.wording import megabytes, sentence, translated
+from intake.web.wording import sentence, translated
 
 log = logging.getLogger(__name__)
 
@@ -60,8 +59,7 @@ def _explain(error: Exception) -> ResponseReturnValue:
     elif isinstance(error, CSRFError):
         status, text = 400, translated(guards.FORM_EXPIRED)
     elif isinstance(error, RequestEntityTooLarge):
-        limit = megabytes(current_installation().settings.max_bytes)
-        status, text = 413, translated(guards.TOO_LARGE(limit=limit))
+        status, text = 413, translated(guards.too_large())
     elif isinstance(error, HTTPException):
         status, text = error.code or 400, error.description or ""
     elif is_outage(error):

@@ -31,13 +31,16 @@ def _ticked() -> Chosen:
     return {number: int(seen) if seen.isdecimal() and len(seen) < 10 else 0 for number, _, seen in ticked}
 
 
+def _as_ticks(chosen: Chosen) -> list[str]:
+    return [f"{number}:{revision}" for number, revision in chosen.items()]
+
+
 def _list_page() -> str:
     return local_path(request.values.get("then") or request.values.get("back")) or url_for("register.index")
 
 
 def _question(action: str, chosen: Chosen, **more: str | None) -> str:
-    versions = [f"{number}:{revision}" for number, revision in chosen.items()]
-    return url_for("decisions.question", action=action, version=versions, then=_list_page(), **more)  # type: ignore[arg-type]
+    return url_for("decisions.question", action=action, version=_as_ticks(chosen), then=_list_page(), **more)  # type: ignore[arg-type]
 
 
 def _concern(chosen: Chosen) -> Concern:
@@ -87,7 +90,7 @@ def question(action: str) -> ResponseReturnValue:
         now = _as_they_are_now(chosen)
         g.instead = now and _question(action, now)
         raise forms.explained(error, _concern(chosen)) from None
-    versions = [("version", f"{number}:{seen}") for number, seen in chosen.items()]
+    versions = [("version", tick) for tick in _as_ticks(chosen)]
     return _ask(
         examined, action, back=_with_ticks(_list_page(), chosen), fields=[("then", _list_page()), *versions]
     )

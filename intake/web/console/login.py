@@ -10,10 +10,11 @@ from intake.operations.actions import OperatorActions
 from intake.store import audit
 from intake.store.auth import logins, operators
 from intake.web import guards
-from intake.web.common import installation, local_path, reading
+from intake.web.common import installation, reading
 
 pages = Blueprint("login", __name__)
 
+_HOME = "overview.index"
 _OPEN = ("login.form", "login.log_in", "monitoring.healthz", "monitoring.metrics", "static")
 
 
@@ -42,7 +43,7 @@ def operator_actions(connection: Connection | None = None) -> OperatorActions:
 @pages.get("/login")
 def form(problem: str | None = None) -> ResponseReturnValue:
     if request.method == "GET" and _resume():
-        return _onwards()
+        return guards.after_the_login(_HOME)
     with reading() as connection:
         nobody = not operators.names(connection)
     return render_template("console/login.html", problem=problem, nobody=nobody)
@@ -60,11 +61,7 @@ def log_in() -> ResponseReturnValue:
     with database.writing() as connection:
         audit.note(connection, name, "log in", name, f"from {peer}")
     guards.change_user(operator=name, seal=_seal(name))
-    return _onwards()
-
-
-def _onwards() -> ResponseReturnValue:
-    return redirect(local_path(request.args.get("next")) or url_for("overview.index"))
+    return guards.after_the_login(_HOME)
 
 
 @pages.post("/logout")

@@ -60,7 +60,7 @@ def can_be_resent(mail: OutgoingMail) -> bool:
 @pages.post("/replies/<int:mail_id>/<any(resend, dismiss):action>")
 def act_on_reply(mail_id: int, action: str) -> ResponseReturnValue:
     with reading() as connection:
-        subject = outbox.get(connection, mail_id).receipt or f"reply {mail_id}"
+        subject = outbox.get(connection, mail_id).logged_as
 
     def act(connection: Connection) -> Answer:
         getattr(operator_actions(connection), action)(mail_id, request.form.get("fingerprint"))

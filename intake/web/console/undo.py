@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 
 from intake.errors import IntakeError
 from intake.register import search
+from intake.register.assignment import show_bureau_number
 from intake.register.changes import describe_step
 from intake.register.decisions import imports, numbered
 from intake.register.decisions.obstacles import BlockedError
@@ -41,7 +42,9 @@ def _selection() -> Selection:
 
 
 def _address(selection: Selection) -> str:
-    steps = [f"{number:09}:{revision}" for number, revision in (selection.revisions or {}).items()]
+    steps = [
+        f"{show_bureau_number(number)}:{revision}" for number, revision in (selection.revisions or {}).items()
+    ]
     return url_for(
         ".preview", receipt=selection.receipt, layer=selection.layer, decision=selection.decision, step=steps
     )

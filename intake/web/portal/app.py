@@ -13,7 +13,7 @@ from intake.store.db.failures import is_outage, reason
 from intake.web import guards
 from intake.web.common import TypingError
 from intake.web.common import installation as current_installation
-from intake.web.portal import api, held_mail, login, own, publications, refusals, register, submissions
+from intake.web.portal import api, held_mail, login, publications, refusals, register, submissions
 from intake.web.portal.refusals import RefusalError
 from intake.web.site import new_site
 from intake.web.wording import translated
@@ -84,7 +84,7 @@ def _as_refusal(error: Exception) -> RefusalError:
     if _is_worded(error):
         return RefusalError(400, refusals.BAD_REQUEST)
     if isinstance(error, RequestEntityTooLarge):
-        return own.too_large()
+        return RefusalError(413, guards.too_large())
     if isinstance(error, HTTPException) and error.code and error.code < 500:
         return RefusalError(error.code, refusals.NOT_FOUND if error.code == 404 else refusals.BAD_REQUEST)
     log.error("a request failed (%s)", reason(error), exc_info=None if is_outage(error) else error)

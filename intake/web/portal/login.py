@@ -10,12 +10,13 @@ from intake.language import LANGUAGES
 from intake.settings import peer_address, within
 from intake.store.auth import accounts, logins
 from intake.web import guards
-from intake.web.common import installation, local_path, reading
+from intake.web.common import installation, reading
 from intake.web.portal import refusals
 from intake.web.portal.refusals import RefusalError
 
 pages = Blueprint("login", __name__)
 
+_HOME = "submissions.start"
 _OPEN = ("login.form", "login.log_in", "static")
 _FORM_BYTES = 16 * 1024
 
@@ -89,7 +90,7 @@ def _open_session(symbol: str, password: str) -> logins.Session:
 @pages.get("/login")
 def form() -> ResponseReturnValue:
     if _resume():
-        return _onwards()
+        return guards.after_the_login(_HOME)
     return render_template("portal/login.html", problem=None if _is_private() else refusals.NEEDS_HTTPS)
 
 
@@ -101,11 +102,7 @@ def log_in() -> ResponseReturnValue:
         return render_template("portal/login.html", problem=refusal.phrase), refusal.status
     with reading() as connection:
         guards.change_user(adm=opened.symbol, seal=_seal(connection, opened))
-    return _onwards()
-
-
-def _onwards() -> ResponseReturnValue:
-    return redirect(local_path(request.args.get("next")) or url_for("submissions.start"))
+    return guards.after_the_login(_HOME)
 
 
 @pages.post("/logout")

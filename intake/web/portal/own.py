@@ -26,7 +26,6 @@ from intake.web.common import TypingError, installation, reading
 from intake.web.meanwhile import Concern
 from intake.web.portal import refusals, turns
 from intake.web.portal.refusals import RefusalError
-from intake.web.wording import megabytes
 
 log = logging.getLogger("intake.portal")  # "own" would tell the reader of a log nothing
 
@@ -37,10 +36,6 @@ _one_large_upload = threading.Lock()  # since it is in memory while it is stored
 class Upload(NamedTuple):
     name: str
     data: bytes
-
-
-def too_large() -> RefusalError:
-    return RefusalError(413, guards.TOO_LARGE(limit=megabytes(installation().settings.max_bytes)))
 
 
 def once(act: forms.Act, concern: Concern | None = None) -> ResponseReturnValue:
@@ -73,7 +68,7 @@ def arrival(uploads: Sequence[Upload], *, dry_run: bool) -> queue.Arrival:
     """Several files become one archive, so that they are checked and applied together, in their order."""
     name, data = uploads[0] if len(uploads) == 1 else _archive(uploads)
     if len(data) > installation().settings.max_bytes:
-        raise too_large()
+        raise RefusalError(413, guards.too_large())
     return queue.Arrival(
         channel=Channel.PORTAL,
         data=data,
