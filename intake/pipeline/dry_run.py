@@ -42,7 +42,7 @@ def try_files(
 ) -> Tried:
     submission, count = submission._replace(dry_run=True), len(contents.files)
     runs = [FileRun.read(settings, submission, contents, position) for position in range(count)]
-    others = other_files(settings, database, submission, contents)
+    others = other_files(database, submission, count=count, read=lambda position: runs[position])
     together = count > 1 and is_exact(contents)
     recipients, addresses = Recipients(settings, submission, head), []
     with database.trying() if together else database.reading() as connection:

@@ -1,7 +1,7 @@
 """The steps that one notice file goes through. A real run and a dry run both take them."""
 
 import json
-from functools import partial
+from collections.abc import Callable
 
 from sqlalchemy import Connection
 
@@ -121,12 +121,12 @@ def _advise_the_portal(report: Report) -> None:
 
 
 def other_files(
-    settings: Settings, database: Database, submission: Submission, contents: Contents
+    database: Database, submission: Submission, *, count: int, read: Callable[[int], FileRun]
 ) -> OtherFiles | None:
     """Returns what each file must know of the others, as far as it is known before the next is applied."""
-    if len(contents.files) < 2 or not submission.adm:
+    if count < 2 or not submission.adm:
         return None
-    others, read = OtherFiles(), partial(FileRun.read, settings, submission, contents)
+    others = OtherFiles()
     done = 0 if submission.dry_run else submission.files_done  # a dry run starts again from its first file
     with database.reading() as connection:
         for position in range(done):
@@ -135,7 +135,7 @@ def other_files(
                 report = read(position).report
                 others.note_rejected(report.file, (one for one in report.notices if one.number in rejected))
         overtaking = files.after_a_rejection(connection, submission)
-        for run in map(read, range(done + 1, len(contents.files)) if overtaking else ()):
+        for run in map(read, range(done + 1, count) if overtaking else ()):
             entries = run.applied_before(connection)
             kept = [one for one in entries if one.stands and (one.receipt, one.position) in overtaking]
             past = timeline.load(connection, {one.number for one in kept})

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable
+from functools import partial
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -83,9 +84,9 @@ class _Processing:
         if submission.dry_run and contents.files:
             tried = try_files(settings, self.installation.database, submission, self.head, contents)
             return tried.files[submission.files_done :]
-        self._others = other_files(settings, self.installation.database, submission, contents)
-        positions = range(submission.files_done, len(contents.files))
-        return (FileRun.read(settings, submission, contents, position) for position in positions)
+        read, count = partial(FileRun.read, settings, submission, contents), len(contents.files)
+        self._others = other_files(self.installation.database, submission, count=count, read=read)
+        return map(read, range(submission.files_done, count))
 
     def _commit(self, file: FileRun, *, last: bool) -> bool:
         """One transaction: the register, its history, the report, the reply, and the mark that it is done.

@@ -34,12 +34,13 @@ def visit(app: Flask, installation: Installation, login: dict[str, str]) -> Envi
 def _pages_about_one_thing(installation: Installation) -> list[str]:
     with installation.database.reading() as connection:
         numbers = [one.assgn_id for one in loading.stream(connection, *search.Filter().conditions())]
+        receipts = [one.receipt for one in queue.search(connection)]
         return [
-            *(f"/submissions/{one.receipt}" for one in queue.search(connection)),
+            *(f"/submissions/{receipt}" for receipt in receipts),
             *(f"/administrations/{one['symbol']}" for one in accounts.listing(connection)),
             *(f"/register/{number}" for number in numbers),
             *(f"/undo?number={number}" for number in numbers),
-            *(f"/undo?receipt={one.receipt}" for one in queue.search(connection)),
-            *(f"/decide/record?receipt={one.receipt}" for one in queue.search(connection)),
+            *(f"/undo?receipt={receipt}" for receipt in receipts),
+            *(f"/decide/record?receipt={receipt}" for receipt in receipts),
             f"/publications/{issue.outlook(connection).number}/preview",
         ]

@@ -53,8 +53,10 @@ def replies() -> str:
 
 
 def can_be_resent(mail: OutgoingMail) -> bool:
+    if mail.kind == outbox.REPORT:
+        return True
     with reading() as connection:
-        return mail.kind == outbox.REPORT or not held_mail.has_dead_code(connection, mail)
+        return not held_mail.has_dead_code(connection, mail)
 
 
 @pages.post("/replies/<int:mail_id>/<any(resend, dismiss):action>")

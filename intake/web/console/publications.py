@@ -40,13 +40,12 @@ def preview() -> Response:
 @pages.get("/publications/<int:number>/preview")
 def question(number: int) -> str:
     with reading() as connection:
+        if issued := next((one for one in publication.listing(connection) if one.number == number), None):
+            raise ChangedError(
+                f"publication {number} was issued by {issued.issued_by}, {clock.stamp(issued.issued_at)}"
+            )
         draft = publication.draft(connection)
         untold = decision_mail.without_an_address(connection, draft)
-        issued = next((one for one in publication.listing(connection) if one.number == number), None)
-    if issued:
-        raise ChangedError(
-            f"publication {number} was issued by {issued.issued_by}, {clock.stamp(issued.issued_at)}"
-        )
     if number != draft.number:
         raise ChangedError(f"the next publication is {draft.number}, and not {number}")
     return render_template("console/issue.html", issue=draft, parts_of_issue=by_part(draft), untold=untold)
