@@ -3,6 +3,7 @@
 Such a value still has a valid form, and may even be meant. So each of these is only a warning.
 """
 
+import html
 import re
 from datetime import date
 
@@ -23,19 +24,47 @@ _LOST_LETTER = re.compile(r"[^\W\d_]\?|\?[^\W\d_]|\?\?")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+E[+-]?|E\+)[0-9]+", re.IGNORECASE)
 # With two digits before the point, the other reading would be higher than any mountain.
 _POINT_FOR_THOUSANDS = re.compile(r"[+-]?[1-9]\.[0-9]{3}")
+_ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9a-f]{1,6}|[a-z][a-z0-9]{1,30});", re.IGNORECASE)
+# Inside the marks, an export doubles its own mark. So "A" and "B" is two quotations, and not one.
+_QUOTED = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')+'""")
+_KILOHERTZ = 1_000
+_SINGLE_PRECISION, _FEW_HERTZ = 2**-24, 10
+
+
+def is_quoted(text: str) -> bool:
+    return _QUOTED.fullmatch(text) is not None
 
 
 def is_empty_cell(text: str) -> bool:
     return _EMPTY_CELL.fullmatch(text) is not None
 
 
-def in_name(text: str) -> Phrase | None:
-    """For a name, a serial or a code."""
+def in_any_text(text: str) -> Phrase | None:
     if is_empty_cell(text):
         return m.EMPTY_CELL(value=text)
+    return m.QUOTED(value=text) if is_quoted(text) else None
+
+
+def in_name(text: str) -> Phrase | None:
+    """For a name, a serial or a code."""
+    if damage := in_any_text(text) or _entity_in(text):
+        return damage
     if _LOST_LETTER.search(text) and text.count("?") > text.count("¿"):  # "¿Dónde?" is a question
         return m.LOST_LETTERS(value=text)
     return m.SCIENTIFIC(value=text) if _SCIENTIFIC.fullmatch(text) else None
+
+
+def _entity_in(text: str) -> Phrase | None:
+    for entity in _ENTITY.findall(text) if "&" in text else ():
+        if len(html.unescape(entity)) == 1:
+            return m.ENTITY(value=text, entity=entity, plain=html.unescape(text))
+    return None
+
+
+def frequency_before_rounding(hertz: int) -> int | None:
+    """Returns the whole kilohertz that single precision may have turned into this frequency."""
+    whole = round(hertz / _KILOHERTZ) * _KILOHERTZ
+    return whole if 0 < abs(hertz - whole) <= max(hertz * _SINGLE_PRECISION + 1, _FEW_HERTZ) else None
 
 
 def in_height(text: str) -> Phrase | None:

@@ -272,6 +272,10 @@ EMPTY_CELL_AND_BAD = Phrase(
     "there is none and the key is optional, remove the line.",
     "bad-value",
 )
+QUOTED_AND_BAD = Phrase(
+    "{value} is in quotation marks, and we read them as part of the value. Write every value without them.",
+    "bad-value",
+)
 UNDECODABLE = Phrase(
     "The value has a byte that is not valid in the file's encoding. Save the file as ISO-8859-1 or UTF-8.",
     "bad-value",
@@ -317,6 +321,20 @@ LOST_LETTERS = Phrase(
 SCIENTIFIC = Phrase(
     '"{value}" looks like a long number that a spreadsheet has rounded. If so, format the column as text, '
     "and write all the digits.",
+    "unusual-value",
+)
+ENTITY = Phrase(
+    '"{value}" holds {entity}, which is how a web page writes a character. We take it as it is written. If '
+    'that is wrong, write "{plain}".',
+    "unusual-value",
+)
+QUOTED = Phrase(
+    "{value} is in quotation marks, and we keep them as part of the value. If that is wrong, remove them.",
+    "unusual-value",
+)
+SINGLE_PRECISION = Phrase(
+    "{value} MHz is a few hertz away from {likely} MHz, as happens in a database with single precision. We "
+    "take it as it is written. If that is wrong, write {likely}.",
     "unusual-value",
 )
 POINT_FOR_THOUSANDS = Phrase(
@@ -375,6 +393,11 @@ TOO_STRONG = Phrase(
 NO_MAIN_BEAM = Phrase(
     "The lowest attenuation in <{section}> is {least} dB, but the main direction should have 0. Are these "
     "values powers? Give each value in decibels below the maximum power.",
+    "unusual-value",
+)
+RELATIVE_FIELDS = Phrase(
+    "All the values in <{section}> are between 0 and 1, and we read them as decibels. Are they relative "
+    "fields? Give each value in decibels below the maximum: a field of 1 is 0, and a field of 0.5 is 6.",
     "unusual-value",
 )
 OFF_THE_RASTER = Phrase("{value} MHz is off the 100 kHz raster of GE84. Please check it.", "unusual-value")

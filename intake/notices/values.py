@@ -177,8 +177,8 @@ def remark(text: str, warn: Warn) -> str:
         if control := _CONTROL.search(text):
             raise bad_character(text, control[0])
         warn(m.FOREIGN_REMARK(character=foreign[0], point=f"U+{ord(foreign[0]):04X}"))
-    if export_damage.is_empty_cell(text):
-        warn(m.EMPTY_CELL(value=text))
+    if damage := export_damage.in_any_text(text):
+        warn(damage)
     _check_code_page(text, warn)
     return text
 

@@ -15,6 +15,7 @@ WESTERN = [
     *("Sª Nevada N°2", "Pol·lença", "São João", "SÍTIO", "Mercês", "Gießen", "GROßER FELDBERG", "Tromsø"),
     *("Ærøskøbing", "Hämeenkyrö", "Päätalo", "Þórshöfn", "Égilsstaðir", "Forlì", "«La Dôle»", "¿Dónde?", "Å"),
     *("20 m² hall", "Mast 1½ km", "McÉoin", "dÉcines", "60 µV/m", "©RTS", "Nºs 2 y 3"),
+    *("Tír na nÓg", "an tÚdarás", "RTÉjr", "Val-d'Ébre", "Bergþór", "Arnþor", "Aßling", "n°s 3", "Straße"),
 ]
 MISREAD = [
     *(("Głogów", "iso8859-2"), ("Łódź", "iso8859-2"), ("Gdańsk", "iso8859-2"), ("Dębica", "cp1250")),
@@ -77,6 +78,27 @@ def test_line_that_may_have_been_damaged_is_pointed_out(line, code, words):
 @pytest.mark.parametrize("name", WESTERN)
 def test_western_name_is_never_taken_for_misread(name):
     assert codes(check(file(sound(stn_name=name)))) == []
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Orléans",
+        "Béziers",
+        "Genève",
+        "Crêt",
+        "Besançon",
+        "Málaga",
+        "Tromsø",
+        "Røros",
+        "Zürich",
+        "Mâcon",
+        "São",
+    ],
+)
+def test_name_that_went_through_a_windows_console_is_noticed(name):
+    shown = name.encode("latin-1").decode("cp850")
+    assert "another code page" in said(check(text(sound(stn_name=shown)).encode()))
 
 
 @pytest.mark.parametrize(("name", "encoding"), MISREAD)

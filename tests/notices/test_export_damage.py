@@ -1,10 +1,12 @@
 """A value that an export has damaged is pointed at, and a good one that looks like it is not."""
 
+import re
+
 import pytest
 
 from intake import clock
 from tests.notices.checking import check
-from tests.samples import UNDER_ARTICLE_12, file, findings, heights, sound
+from tests.samples import UNDER_ARTICLE_12, diagram, file, findings, heights, sound, television, text
 
 YEAR = clock.now().year
 
@@ -38,6 +40,14 @@ def found(key, value):
         ("adm_ref_id", "3.10457E+12", "as text"),
         ("adm_ref_id", "3,1e+12", "as text"),
         ("adm_ref_id", "3E+12", "as text"),
+        ("stn_name", "COL D&#39;ARC", 'write "COL D\'ARC"'),
+        ("stn_name", "MONT R&eacute;", 'write "MONT Ré"'),
+        ("adm_ref_id", "A&#x26;B", 'write "A&B"'),
+        ("adm_ref_id", '"FM-7"', "quotation marks"),
+        ("stn_name", "'COL D''ARC'", "quotation marks"),
+        ("remarks", '"New mast"', "quotation marks"),
+        ("freq_assgn", "89.699997", "write 89.7."),
+        ("freq_assgn", "107.300003", "write 107.3."),
         ("site_alt", "2.502", "write 2502"),
         ("hgt_agl", "1.050", "write 1050"),
     ],
@@ -62,6 +72,10 @@ def test_damage_is_one_warning(key, value, words):
         ("site_alt", "2.500000"),
         ("site_alt", "412.500"),
         ("erp_h_dbw", "1.761"),
+        ("stn_name", "R&B; AT&T"),
+        ("stn_name", '"A" AND "B"'),
+        ("stn_name", "'S-HERTOGENBOSCH"),
+        ("freq_assgn", "98.2125"),
     ],
 )
 def test_good_value_passes_in_silence(key, value):
@@ -77,3 +91,24 @@ def test_empty_cell_that_the_key_cannot_take_is_named_as_the_cause(key):
 def test_pattern_with_points_for_thousands_is_one_warning():
     (finding,) = findings(check(file(sound(antenna=heights("1.020")))))
     assert "write 1020" in finding["message"]
+
+
+@pytest.mark.parametrize(("carrier", "warnings"), [("783.260010", 1), ("783.260417", 0), ("783.25", 0)])
+def test_single_precision_is_coarser_at_uhf(carrier, warnings):
+    assert len(findings(check(file(television(freq_vcarr=carrier))))) == warnings
+
+
+@pytest.mark.parametrize(
+    ("main", "others", "is_warned"), [(1, 0.3, True), (0.9, 0.1, True), (0, 0.5, False), (1, 1, False)]
+)
+def test_diagram_of_relative_fields_is_one_warning(main, others, is_warned):
+    shape = diagram(value=others).replace(f"azm90={others}", f"azm90={main}")
+    said = [one["message"] for one in findings(check(file(sound(shape))))]
+    assert ["relative fields" in one for one in said] == [True] * is_warned
+
+
+def test_file_with_every_value_in_quotation_marks_is_told_so():
+    report = check(re.sub("=(.*)", r'="\1"', text(sound(), sound())).encode())
+    errors = [one for one in findings(report) if one["severity"] == "error"]
+    assert report["status"] == "rejected"
+    assert {"quotation marks" in one["message"] for one in errors} == {True}

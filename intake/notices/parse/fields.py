@@ -81,6 +81,8 @@ def _true_cause(read: v.Reader, text: str, symptom: Phrase) -> Phrase:
     """Word turns a minus into a dash, Outlook joins lines, and an export writes a word for an empty cell."""
     if export_damage.is_empty_cell(text):
         return m.EMPTY_CELL_AND_BAD(value=text)
+    if export_damage.is_quoted(text):
+        return m.QUOTED_AND_BAD(value=text)
     if (joined := k.joined_key(text)) and symptom.wording != m.BAD_CHARACTER.wording:
         return m.JOINED_AND_BAD(key=joined)
     if character := v.foreign_character(text):

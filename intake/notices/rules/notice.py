@@ -4,9 +4,9 @@ from collections.abc import Container
 from pathlib import Path
 
 from intake.language import Phrase
+from intake.notices import export_damage, sms4dc_keys
 from intake.notices import keys as k
 from intake.notices import messages as m
-from intake.notices import sms4dc_keys
 from intake.notices.findings import Finding, by_line
 from intake.notices.model import Action, Notice
 from intake.notices.parse.fields import Fields
@@ -33,6 +33,8 @@ def check_notice(
 
 
 def _why_not(notice_type: str) -> Phrase:
+    if export_damage.is_quoted(notice_type):
+        return m.QUOTED_AND_BAD(value=notice_type)
     if notice_type == sms4dc_keys.CONFORM_TYPE:
         return m.SMS4DC_TYPE(value=notice_type)
     phrase = m.UNSUPPORTED_TB if notice_type.startswith(sms4dc_keys.ANY_TYPE) else m.UNSUPPORTED_TYPE

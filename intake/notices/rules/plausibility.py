@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+from intake.language import Phrase
+from intake.notices import export_damage
 from intake.notices import messages as m
 from intake.notices.findings import Finding
-from intake.notices.model import Notice, Site
+from intake.notices.model import Notice, Pattern, Site
 from intake.notices.parse.sections import Section
 from intake.notices.rules.areas import MARGIN_KM, Area, area_of
 from intake.notices.values import HERTZ_PER_MEGAHERTZ, show_frequency, show_number
@@ -21,11 +23,16 @@ def check_transmitter(notice: Notice, section: Section, areas_file: Path | None)
     if notice.notice_type == "T01":
         _check_power(notice)
     for name in "ANT_DIAGR_H", "ANT_DIAGR_V":
-        if (pattern := notice.values.get(name)) and (least := min(pattern)) > LEAST_ATTENUATION_DB:
+        if (pattern := notice.values.get(name)) and (doubt := _doubt_about_diagram(name, pattern)):
             diagram = section.children[name]
             if not any(finding.line in diagram.lines for finding in notice.findings):
-                phrase = m.NO_MAIN_BEAM(section=name, least=show_number(least))
-                notice.findings.append(Finding(phrase, diagram.line, name))
+                notice.findings.append(Finding(doubt, diagram.line, name))
+
+
+def _doubt_about_diagram(name: str, pattern: Pattern) -> Phrase | None:
+    if (least := min(pattern)) > LEAST_ATTENUATION_DB:
+        return m.NO_MAIN_BEAM(section=name, least=show_number(least))
+    return m.RELATIVE_FIELDS(section=name) if 0 < least < max(pattern) <= 1 else None
 
 
 def _is_unremarked(notice: Notice, key: str) -> bool:
@@ -50,17 +57,21 @@ def _likely_site(site: Site, area: Area) -> Site | None:
 
 
 def _check_frequency(notice: Notice) -> None:
-    sound, vision = notice.values.get("t_freq_assgn"), notice.values.get("t_freq_vcarr")
-    if sound and sound % GE84_RASTER and notice.values.get("t_plan") == "GE84":
-        if _is_unremarked(notice, "t_freq_assgn"):
-            notice.report(m.OFF_THE_RASTER(value=show_frequency(sound)), "t_freq_assgn")
-    elif (
-        vision
-        and vision > UHF
-        and not vision % HERTZ_PER_MEGAHERTZ
-        and _is_unremarked(notice, "t_freq_vcarr")
-    ):
-        notice.report(m.CHANNEL_CENTRE(value=show_frequency(vision)), "t_freq_vcarr")
+    for key in "t_freq_assgn", "t_freq_vcarr":
+        doubt = _doubt_about_frequency(notice, key) if key in notice.values else None
+        if doubt and _is_unremarked(notice, key):
+            notice.report(doubt, key)
+
+
+def _doubt_about_frequency(notice: Notice, key: str) -> Phrase | None:
+    hertz = notice.values[key]
+    if likely := export_damage.frequency_before_rounding(hertz):
+        return m.SINGLE_PRECISION(value=show_frequency(hertz), likely=show_frequency(likely))
+    if key == "t_freq_assgn" and hertz % GE84_RASTER and notice.values.get("t_plan") == "GE84":
+        return m.OFF_THE_RASTER(value=show_frequency(hertz))
+    if key == "t_freq_vcarr" and hertz > UHF and not hertz % HERTZ_PER_MEGAHERTZ:
+        return m.CHANNEL_CENTRE(value=show_frequency(hertz))
+    return None
 
 
 def _check_power(notice: Notice) -> None:

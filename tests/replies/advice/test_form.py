@@ -155,6 +155,11 @@ ADVICE = {
     "EMPTY_CELL_AND_BAD": value("op_agcy", "NULL", "001", None),
     "LOST_LETTERS": Advice(sound(stn_name="CR?T"), [attached(file(sound(stn_name="CRÊT")))]),
     "SCIENTIFIC": value("adm_ref_id", "3.1E+11", "310000000042"),
+    "ENTITY": value("stn_name", "COL D&#39;ARC", "COL D'ARC"),
+    "QUOTED": value("adm_ref_id", '"A"', "A"),
+    "QUOTED_AND_BAD": value("polar", '"H"', "H"),
+    "SINGLE_PRECISION": value("freq_assgn", "98.199997", "98.2"),
+    "RELATIVE_FIELDS": Advice(sound(diagram().replace("azm90=1", "azm90=0.5")), [sound(SHAPED)]),
     "POINT_FOR_THOUSANDS": value("site_alt", "1.200", "1200"),
     "MISREAD": Advice(
         file(sound(remarks="Новая мачта".encode("cp1251").decode("latin-1"))),
