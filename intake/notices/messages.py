@@ -59,6 +59,8 @@ KIND_HIDDEN = Phrase("text that is struck out or hidden")
 KIND_QUOTED = Phrase("quoted from an older mail")
 KIND_UNREAD_LETTER = Phrase("an Outlook message (winmail.dat) whose text we cannot decode")
 KIND_ARCHIVE = Phrase("an archive")
+KIND_ONE_LINE = Phrase("text that has lost its line ends")
+KIND_FORM = Phrase("the body of a web form")
 SEND_TEXT = Phrase("Send the notices as a plain text file that starts with <HEAD>.")
 SEND_CR63 = Phrase("A CR/63 file starts with a line <HEAD>. The older CR/26 format is not accepted.")
 SEND_ATTACHED = Phrase("To submit these notices, attach the file.")
@@ -66,6 +68,14 @@ SEND_ZIP = Phrase("Send the notice file by itself, or in a zip or gzip archive."
 SEND_UNZIPPED = Phrase("Send the notice file by itself, or in a gzip archive.")
 SEND_CLEAR = Phrase("Send the notice file without a password or encryption. A signature is welcome.")
 SEND_AGAIN = Phrase("Send the whole notice file again, by itself or in a new zip archive.")
+SEND_LINES = Phrase(
+    "Put each tag and each key on a line of its own. If your file has that, the program that sent it has "
+    "joined the lines. With curl, use -T and not --data. With PowerShell, use -InFile and not -Body."
+)
+SEND_BYTES = Phrase(
+    "Send the file itself as the body of the request. With curl, use -T and not -F. With Python's requests, "
+    "use data= and not files=."
+)
 
 # Limits
 

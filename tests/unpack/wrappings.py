@@ -106,3 +106,9 @@ def signed(tls, entity, *options):
         pkcs7.PKCS7SignatureBuilder().set_data(entity).add_signer(_certificate(tls), key, hashes.SHA256())
     )
     return builder.sign(serialization.Encoding.DER, [pkcs7.PKCS7Options.Binary, *options])
+
+
+def in_a_form(data):
+    """As `curl -F` sends a file."""
+    heading = b'Content-Disposition: form-data; name="file"; filename="a"\r\nContent-Type: text/plain'
+    return b"------cut\r\n" + heading + b"\r\n\r\n" + data + b"\r\n------cut--\r\n"

@@ -22,6 +22,12 @@ _PGP_PACKET = re.compile(
 )
 _STILL_ENCODED = re.compile(r"\nt_adm=3D[A-Z]")
 _SHOWN_CHARACTERS = 60
+# What stands for a line end may be nothing, a blank, or the \n of a JSON string.
+_JOINED_LINES = re.compile(r"<HEAD>(?:[ \t]|\\[rn]){0,9}t_[^\r\n]{0,999}?</HEAD>", re.IGNORECASE)
+_MULTIPART_FORM = re.compile(
+    rb"--[!-~]{1,80}\r?\n(?:[!-~][ -~]{0,200}\r?\n){0,3}?content-disposition: ?form-data", re.IGNORECASE
+)
+_ENCODED_FORM = re.compile(r"(?:[!-~]{0,200}=)?%3CHEAD%3E", re.IGNORECASE)
 _CELLS = re.compile(r'<HEAD>"?[,;]', re.IGNORECASE)
 
 
@@ -76,6 +82,7 @@ SIGNATURE_PARTS = IMAGE, CARD  # what a mail program adds to each mail of a pers
 ENCRYPTED = Kind(m.KIND_ENCRYPTED, m.SEND_CLEAR)
 PGP = Kind(m.KIND_PGP, m.SEND_CLEAR)
 CORRUPT = Kind(m.KIND_CORRUPT, m.SEND_AGAIN)
+FORM = Kind(m.KIND_FORM, m.SEND_BYTES)
 OTHER_ARCHIVE = Kind(m.KIND_OTHER_ARCHIVE, m.SEND_ZIP)
 
 _SIGNATURES = (
@@ -104,6 +111,11 @@ def recognise(data: bytes) -> Kind | None:
     if _PGP_PACKET.match(start):
         return PGP
     text = decoded_start(start)
+    # Around a plain notice file, a form's lines are only text before HEAD and after TAIL.
+    if _ENCODED_FORM.match(text) or (
+        _MULTIPART_FORM.match(start) and (b"\0" in start or not _TAG_LINE.search(text))
+    ):
+        return FORM
     if _HTML.match(text):
         return Kind(m.KIND_HTML)
     if _STILL_ENCODED.search(text, 0, 2000):
@@ -124,6 +136,8 @@ def kind_of_text(text: str) -> Kind:
         return CARD
     if "\0" in text:
         return Kind(m.SHOWN(kind=m.KIND_BINARY, line=first_line(text)))
+    if _JOINED_LINES.search(text):
+        return Kind(m.KIND_ONE_LINE, m.SEND_LINES)
     return (
         Kind(m.KIND_SPREADSHEET)
         if _CELLS.search(text)

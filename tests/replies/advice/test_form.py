@@ -26,7 +26,7 @@ from tests.samples import (
     sound,
     television,
 )
-from tests.unpack.wrappings import attached, part, sent, with_password, zipped
+from tests.unpack.wrappings import attached, in_a_form, part, sent, with_password, zipped
 
 GOOD = file(sound())
 SHAPED = diagram("H", 0).replace("azm90=0", "azm90=6")
@@ -66,6 +66,8 @@ ADVICE = {
     "SEND_UNZIPPED": Advice(zipped(("a.txt", GOOD), method=zipfile.ZIP_BZIP2), [GOOD, gzip.compress(GOOD)]),
     "SEND_CLEAR": Advice(with_password(zipped(("a.txt", GOOD))), [zipped(("a.txt", GOOD))]),
     "SEND_AGAIN": Advice(zipped(("a.txt", GOOD))[:-30], [GOOD, zipped(("a.txt", GOOD))]),
+    "SEND_LINES": Advice(GOOD.replace(b"\n", b""), [GOOD]),
+    "SEND_BYTES": Advice(in_a_form(zipped(("a.txt", GOOD))), [zipped(("a.txt", GOOD))]),
     "TOO_LARGE": Advice(gzip.compress(file(*[sound()] * 1000)), [gzip.compress(file(*[sound()] * 2))]),
     "TOO_WRAPPED": Advice(reduce(lambda data, _: gzip.compress(data), range(9), GOOD), [GOOD]),
     "TOO_MANY_MEMBERS": Advice(zipped(*[(f"{n}", b"") for n in range(1001)]), [zipped(("a.txt", GOOD))]),
