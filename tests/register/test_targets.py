@@ -1,3 +1,5 @@
+import pytest
+
 from tests.samples import (
     HERE,
     IN_SERVICE,
@@ -135,3 +137,14 @@ def test_advice_fits_the_action(bureau):
     taken = said(bureau.send(modify(old_adm_ref_id="C", adm_ref_id="A")))
     assert "MODIFY" not in taken and f"recorded on 98.2 MHz at {HERE}, pending on 99 MHz" in taken
     assert "t_old_freq_assgn" in said(bureau.send(notice("CONFORM", plan_adm_ref_id="A", **IN_SERVICE)))
+
+
+@pytest.mark.parametrize(
+    ("stored", "written"),
+    [("0042", "42"), ("42", "042"), ("FM-0042", "fm-42"), ("007-2", "7-2"), ("000", "0")],
+)
+def test_serial_with_other_leading_zeros_is_a_near_miss(bureau, stored, written):
+    bureau.record(sound(adm_ref_id=stored))
+    report = bureau.send(notice("SUPPRESS", plan="GE84", adm_ref_id=written))
+    assert codes(report) == ["target-not-found"]
+    assert f'serial "{stored}"' in said(report)

@@ -1,6 +1,7 @@
 """The assignments that a sender may have meant, when the one they named is not there (§4.2)."""
 
 import heapq
+import re
 from itertools import islice
 
 from sqlalchemy import Integer, bindparam, select, tuple_, union_all
@@ -16,6 +17,7 @@ from intake.store.rows import EventKind
 from intake.store.tables import assignments, events, submissions, versions
 
 SHOWN = 5
+_LONGEST_SERIAL = 20
 
 _ENDED_BY = {
     EventKind.SUPPRESS: m.SUPPRESSED_BEFORE,
@@ -63,6 +65,15 @@ _SUPPRESSED_BY_PLACE = _OWN_SUPPRESSED.where(
 )
 
 
+def _with_other_zeros(serial: str) -> list[str]:
+    """Returns the serial, and then each with more or fewer zeros before its first or its last number."""
+    spellings, numbers = [serial], list(re.finditer("[0-9]+", serial))
+    for number in numbers[:1] + numbers[-1:]:
+        before, digits, after = serial[: number.start()], str(int(number[0])), serial[number.end() :]
+        spellings += (before + "0" * zeros + digits + after for zeros in range(_LONGEST_SERIAL))
+    return [one for one in dict.fromkeys(spellings) if len(one) <= _LONGEST_SERIAL]
+
+
 class NearMisses:
     """Only a notice that has failed costs a query here, and only so many of them in a file."""
 
@@ -78,7 +89,7 @@ class NearMisses:
         self._searches += 1
         if self._searches > self._most_searches:
             return m.NEAR_MISSES_UNSEARCHED
-        named = self.ledger.with_serial_in_any_case(sought.serial) if sought.serial else []
+        named = self._named_alike(sought.serial) if sought.serial else []
         close = [one for one in dict.fromkeys(named + self._nearby(sought)) if one.live]
         if not close:
             return otherwise
@@ -106,6 +117,11 @@ class NearMisses:
         self._searches += 1
         phrase = _ENDED_BY[ended.kind]
         return phrase(number=show_bureau_number(ended.number), receipt=ended.receipt)
+
+    def _named_alike(self, serial: str) -> list[Assignment]:
+        spellings = _with_other_zeros(serial)
+        self.ledger.prefetch(spellings[1:], ())
+        return [one for spelling in spellings for one in self.ledger.with_serial_in_any_case(spelling)]
 
     def _nearby(self, sought: Identifiers) -> list[Assignment]:
         if sought.frequency is None and sought.site is None:
