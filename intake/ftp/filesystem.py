@@ -26,7 +26,7 @@ from intake.store.db.database import Database
 from intake.store.rows import Proof
 from intake.store.tables import Record
 from intake.text import visible
-from intake.unpack import temporary_names
+from intake.unpack import backups, temporary_names
 
 ROOT, CHECK = "/", "/check"
 UPLOAD_FOLDERS = (ROOT, CHECK)
@@ -34,7 +34,8 @@ FOLDERS = (*UPLOAD_FOLDERS, *DOWNLOAD_FOLDERS)
 README = f"/{readme.NAME}"
 
 # An upload with a temporary name waits a moment, so that its report can bear the name that it is given next.
-_RENAME_GRACE = timedelta(seconds=2)
+# An editor's backup waits too, because a mirroring client may send its original next.
+_GRACE = timedelta(seconds=2)
 _one_large_upload = threading.Lock()  # an upload is in memory while it is stored
 
 
@@ -143,7 +144,7 @@ class Folders(AbstractedFS):  # type: ignore[misc]
     def store(self, path: str, incoming: Incoming) -> str | None:
         """Returns the receipt once it is committed, or None if the login has ended meanwhile."""
         folder, name = posixpath.split(path)
-        delay = _RENAME_GRACE if temporary_names.is_temporary(name) else timedelta()
+        may_wait = temporary_names.is_temporary(name) or backups.is_backup(name)
         with _one_large_upload if incoming.size > IN_MEMORY else nullcontext():
             arrival = queue.Arrival(
                 channel=queue.FTP,
@@ -153,7 +154,7 @@ class Folders(AbstractedFS):  # type: ignore[misc]
                 believed=Proof.LOGIN,
                 dry_run=folder == CHECK,
                 peer=self.peer,
-                delay=delay,
+                delay=_GRACE if may_wait else timedelta(),
             )
             with self.database.writing() as connection:
                 if not self.session.stands(connection):

@@ -60,6 +60,7 @@ KIND_QUOTED = Phrase("quoted from an older mail")
 KIND_UNREAD_LETTER = Phrase("an Outlook message (winmail.dat) whose text we cannot decode")
 KIND_ARCHIVE = Phrase("an archive")
 KIND_ONE_LINE = Phrase("text that has lost its line ends")
+KIND_BACKUP = Phrase("an editor's backup of {original}")
 KIND_FORM = Phrase("the body of a web form")
 SEND_TEXT = Phrase("Send the notices as a plain text file that starts with <HEAD>.")
 SEND_CR63 = Phrase("A CR/63 file starts with a line <HEAD>. The older CR/26 format is not accepted.")
@@ -68,6 +69,7 @@ SEND_ZIP = Phrase("Send the notice file by itself, or in a zip or gzip archive."
 SEND_UNZIPPED = Phrase("Send the notice file by itself, or in a gzip archive.")
 SEND_CLEAR = Phrase("Send the notice file without a password or encryption. A signature is welcome.")
 SEND_AGAIN = Phrase("Send the whole notice file again, by itself or in a new zip archive.")
+SEND_RENAMED = Phrase("If you want us to apply it, give it another name and send it again.")
 SEND_LINES = Phrase(
     "Put each tag and each key on a line of its own. If your file has that, the program that sent it has "
     "joined the lines. With curl, use -T and not --data. With PowerShell, use -InFile and not -Body."

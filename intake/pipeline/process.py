@@ -1,7 +1,7 @@
 """One submission, from its stored bytes to its queued replies. Every channel ends up here."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -19,9 +19,11 @@ from intake.register.storage import saving
 from intake.replies.composer import Rendered
 from intake.runtime.installation import Installation
 from intake.senders.reply_limit import NOTHING_FOUND, UNOPENED, under_limit
-from intake.store import outbox, queue
+from intake.store import files, outbox, queue
 from intake.store.auth import accounts
-from intake.store.rows import Proof, Submission, SubmissionChanges, present
+from intake.store.db.database import Database
+from intake.store.rows import Channel, Proof, Submission, SubmissionChanges, present
+from intake.unpack import backups
 from intake.unpack.mail import automatic
 from intake.unpack.mail.headers import MailHeaders
 from intake.unpack.opening import opened
@@ -31,10 +33,16 @@ from intake.unpack.search import Contents
 log = logging.getLogger(__name__)
 
 
-def contents_of(submission: Submission, data: bytes, max_bytes: int) -> Contents:
-    """Returns the same files in the same order every time, so that a retry can resume."""
+def contents_of(
+    submission: Submission, data: bytes, max_bytes: int, reported: Collection[str] = ()
+) -> Contents:
+    """Returns the same files in the same order every time, so that a retry can resume.
+
+    `reported` has the names of the files that have a report already.
+    """
     is_mail, verified = submission.channel in (queue.MAIL, queue.POSTMASTER), submission.believed is not None
     contents = opened(name_of(submission), data, max_bytes, is_mail=is_mail, verified=verified)
+    contents.restore(reported)
     if submission.channel == queue.DISK and len(contents.files) > bool(submission.adm):
         # An archive from a disk is queued once for each administration that has files in it.
         own = [file for file in contents.files if named_administration(file.data) == submission.adm]
@@ -48,11 +56,32 @@ def process(installation: Installation, submission: Submission, data: bytes | No
     if data is None:
         with installation.database.reading() as connection:
             data = queue.content(connection, submission.id)
+    reported = _reported(installation.database, submission)
     if submission.channel != queue.MAIL:
-        contents = contents_of(submission, data, installation.settings.max_bytes)
+        contents = _refused_as_a_backup(installation.database, submission) or contents_of(
+            submission, data, installation.settings.max_bytes, reported
+        )
         _Processing(installation, submission, None).run(contents)
     elif admitted := triage(installation, submission, head := MailHeaders(data), data):
+        admitted.restore(reported)
         _Processing(installation, submission, head).run(admitted)
+
+
+def _reported(database: Database, submission: Submission) -> list[str]:
+    if not submission.files_done:
+        return []
+    with database.reading() as connection:
+        return [file.name for file in files.of_submissions(connection, [submission.id])]
+
+
+def _refused_as_a_backup(database: Database, submission: Submission) -> Contents | None:
+    """A script that uploads a whole folder sends each file as a submission of its own."""
+    name, is_upload = name_of(submission), submission.channel in (Channel.FTP, Channel.PORTAL)
+    if not (is_upload and backups.is_backup(name)) or submission.files_done:
+        return None
+    with database.reading() as connection:
+        kind = backups.beside_its_original(name, queue.names_beside(connection, submission))
+    return Contents(refusal=Finding(kind.refusal(name))) if kind else None
 
 
 class _Judged(NamedTuple):

@@ -321,6 +321,18 @@ def uploads(
     return connection.execute(query if name is None else query.where(submissions.c.name == name)).all()
 
 
+def names_beside(connection: Connection, upload: Submission) -> Sequence[str]:
+    """Returns the names in its administration's FTP folder, and those of the last day's portal uploads.
+
+    A dry run sees those of the real uploads too, as the real run would.
+    """
+    own = select(submissions.c.name).where(submissions.c.adm == upload.adm)
+    own = own if upload.dry_run else own.where(~submissions.c.dry_run)
+    recent = submissions.c.received_at >= upload.received_at - timedelta(days=1)
+    in_the_portal = own.where(submissions.c.channel == Channel.PORTAL, recent)
+    return connection.scalars(own.where(submissions.c.listed).union(in_the_portal)).all()
+
+
 def unlist(connection: Connection, adm: str, name: str, dry_run: bool) -> None:
     named = (submissions.c.adm == adm) & (submissions.c.name == name) & (submissions.c.dry_run == dry_run)
     connection.execute(update(submissions).where(named, submissions.c.listed).values(listed=False))

@@ -1,6 +1,7 @@
 """Walks through a submission, opening whatever can be opened, and sorts what it finds."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from intake.notices.findings import Finding, FindingError
 from intake.notices.parse.recognise import IMAGE, PGP, TEXT, Kind, first_line, is_tar, recognise
 from intake.notices.write import rejected_file
 from intake.text import visible
-from intake.unpack import no_file, winmail
+from intake.unpack import backups, no_file, winmail
 from intake.unpack.budget import Budget, UnopenableError
 from intake.unpack.containers import archives, smime
 from intake.unpack.mail import mime, purpose
@@ -53,6 +54,14 @@ class Contents:
     follows_up: bool = False  # the mail answers or recalls another
     text: str = ""  # the start of a mail's own words, for the operator to read
     is_part: bool = False  # of an archive whose other notice files belong to other receipts
+    backups: dict[int, NoticeFile] = field(default_factory=dict)  # by the place that each would have
+
+    def restore(self, reported: Collection[str]) -> None:
+        """Puts back each backup that has a report. Release 0.3.0 applied them, and reports go by position."""
+        for place, file in self.backups.items():
+            if file.name in reported:
+                self.files.insert(place, file)
+                self.others = [(name, kind) for name, kind in self.others if name != file.name]
 
     @property
     def passed_over(self) -> list[tuple[str, Phrase]]:
@@ -107,7 +116,13 @@ def unpack(name: str, data: bytes, max_bytes: int, *, is_mail: bool = False) -> 
     if ours and is_automatic(MailHeaders(data)):  # a robot has sent our reply back, and would do so again
         kept = [copy for copy in kept if copy not in ours]
         contents.others += [(copy.name, Kind(m.KIND_QUOTED)) for copy in ours]
-    contents.files = [NoticeFile(copy.name, copy.data) for copy in kept]
+    for place, copy in enumerate(kept):
+        file = NoticeFile(name=copy.name, data=copy.data)
+        if backup := search.as_backup(copy):
+            contents.backups[place] = file
+            contents.others.append((copy.name, backup))
+        else:
+            contents.files.append(file)
     contents.labels = {copy.data: copy.label for copy in kept if copy.label}
     contents.others += [(copy.name, Kind(m.KIND_COPY)) for copy in differing[:1]]
     return contents
@@ -134,9 +149,19 @@ class _Search:
         self.found: list[Copy] = []
         self._thread: Thread | None = None  # of the mail in hand
         self._part = 0  # counts the texts and wrappings, in which files may be pasted
+        self._names: list[str] = []  # of all files, whether we can read them or not
+        self._wrappers: tuple[str, ...] = ()  # of the file in hand
+
+    def as_backup(self, copy: Copy) -> Kind | None:
+        own = (copy.name, *copy.wrappers)
+        if not any(map(backups.is_backup, own)):
+            return None
+        beside = Counter(self._names) - Counter(own)
+        kinds = (backups.beside_its_original(name, beside) for name in own)
+        return next(filter(None, kinds), None)
 
     def item(self, name: str, content: bytes | Kind, depth: int, label: Label | None = None) -> None:
-        name = visible(name)
+        self._names.append(name := visible(name))
         if isinstance(content, Kind):
             self.contents.others.append((name, content))
         elif opener := _opener(content):
@@ -153,6 +178,7 @@ class _Search:
                     form=Form.PLAIN if is_paste else Form.ATTACHED,
                     label=label or (winmail.LETTER_LABEL if is_paste else None),
                     part=self._part if is_paste else None,
+                    wrappers=self._wrappers,
                 )
             )
         elif kind.cure == TEXT.cure and archives.UUENCODED.search(content):
@@ -167,8 +193,10 @@ class _Search:
             members = opener(name, data, self.budget)
         except UnopenableError as error:
             members = [(name, error.kind)]
+        outer, self._wrappers = self._wrappers, (*self._wrappers, name)
         for member_name, content in members:
             self.item(member_name, content, depth + 1)
+        self._wrappers = outer
 
     def mail(self, data: bytes, depth: int) -> None:
         _check_depth(depth)

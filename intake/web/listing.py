@@ -6,7 +6,7 @@ from collections import defaultdict
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from intake.notices.encoding.decoding import numbered_lines
+from intake.notices.encoding.decoding import Label, numbered_lines
 from intake.notices.reader import Policy
 from intake.unpack import opening
 from intake.unpack.search import NoticeFile
@@ -45,6 +45,7 @@ def build(
     page: int,
     notice: int | None,
     verified: bool = True,
+    label: Label | None = None,
 ) -> Listing | None:
     """`notice`, if given, chooses the page."""
     if stored is None and file is None:
@@ -56,7 +57,8 @@ def build(
     ]
     page = next((Listing.page_of(line) for line, one in notices.items() if one["number"] == notice), page)
     first = (page - 1) * LINES_PER_PAGE + 1
-    texts = numbered_lines(io.BytesIO(file.data if file else b""), range(first, first + LINES_PER_PAGE + 1))
+    wanted = range(first, first + LINES_PER_PAGE + 1)
+    texts = numbered_lines(io.BytesIO(file.data if file else b""), wanted, label)
     more = texts.pop(first + LINES_PER_PAGE, None) is not None
     at_line = defaultdict(list)
     for finding in findings:

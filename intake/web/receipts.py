@@ -10,10 +10,11 @@ from flask import request
 from sqlalchemy import Connection
 
 from intake.notices.report import ACCEPTED, DUPLICATE, PARTLY_ACCEPTED, REJECTED
+from intake.pipeline.process import contents_of
 from intake.register.storage import activity
 from intake.store import files, queue
 from intake.store.rows import Submission
-from intake.unpack.search import NoticeFile
+from intake.unpack.search import Contents
 from intake.web import effects, listing
 from intake.web.common import installation, page_number, paged, span_of_days
 from intake.web.effects import Report
@@ -96,8 +97,16 @@ def _warnings(reports: Sequence[Report]) -> Iterator[str]:
             yield finding["message"]
 
 
-def lines_of(submission: Submission, file: NoticeFile | None, report: bytes | None) -> listing.Listing | None:
+def opened(submission: Submission, data: bytes, verdict: Verdict) -> Contents:
+    reported = [file.name for file in verdict.files]
+    return contents_of(submission, data, installation().settings.max_bytes, reported)
+
+
+def lines_of(
+    submission: Submission, contents: Contents | None, position: int, report: bytes | None
+) -> listing.Listing | None:
     """Returns the page of the file that the request asks for."""
+    file = contents.files[position] if contents and 0 <= position < len(contents.files) else None
     return listing.build(
         file,
         stored=report,
@@ -106,4 +115,5 @@ def lines_of(submission: Submission, file: NoticeFile | None, report: bytes | No
         page=page_number(),
         notice=request.args.get("notice", None, int),
         verified=bool(submission.believed),
+        label=contents.labels.get(file.data) if contents and file else None,
     )

@@ -84,8 +84,8 @@ def view_of_held(submission: Submission, *also_shown: object) -> dict[str, Any]:
         data = queue.content(connection, submission.id)
     trial, position = Trial(submission, data), request.args.get("file", 0, int)
     stored = trial.preview.reports if trial.preview else ()
-    file = trial.contents.files[position] if 0 <= position < len(trial.contents.files) else None
-    lines = receipts.lines_of(submission, file, stored[position].encode() if file and stored else None)
+    report = stored[position].encode() if 0 <= position < len(stored) else None
+    lines = receipts.lines_of(submission, trial.contents, position, report)
     with reading() as connection:
         return receipts.view(connection, submission, trial.reports) | {
             "preview": trial.preview,

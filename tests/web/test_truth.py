@@ -73,7 +73,7 @@ def test_suppression_cannot_hide_behind_many_additions(site, visitor):
 
 @pytest.mark.parametrize(
     ("second", "expected"),
-    [(file(sound(polar="X")), "Rejected: 1"), (b"%PDF-1.4", "not notice files: 2.txt"), (None, "again: 1")],
+    [(file(sound(polar="X")), "Rejected: 1"), (b"%PDF-1.4", "and not applied: 2.txt"), (None, "again: 1")],
     ids=["rejected", "passed over", "duplicate"],
 )
 def test_verdict_covers_every_file(site, visitor, second, expected):

@@ -40,6 +40,7 @@ class Copy(NamedTuple):
     form: Form = Form.ATTACHED
     label: Label | None = None
     part: int | None = None  # the same for all that were pasted into one text
+    wrappers: tuple[str, ...] = ()  # the names of the archives around it
 
 
 class _Reading:

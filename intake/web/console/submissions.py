@@ -12,14 +12,13 @@ from intake.errors import ChangedError
 from intake.operations import doubts
 from intake.operations.actions import still_held
 from intake.pipeline.notice_file import name_of
-from intake.pipeline.process import contents_of
 from intake.register.decisions import examination, numbered
 from intake.register.storage import activity
 from intake.store import audit, files, outbox, queue
 from intake.store.form_answers import Answer
 from intake.store.rows import Submission
 from intake.web import forms, receipts, trials
-from intake.web.common import installation, reading, reloading
+from intake.web.common import reading, reloading
 from intake.web.console import decisions, disk_files
 from intake.web.console.login import operator_actions
 from intake.web.meanwhile import Concern
@@ -70,13 +69,12 @@ def _view_of_stored(submission: Submission, warnings: list[str]) -> dict[str, An
         is_judged = 0 <= position < submission.files_done
         stored = files.report(connection, submission.id, position, "json") if is_judged else None
         outcome = receipts.view(connection, submission, receipts.stored_reports(connection, submission))
-    contents = contents_of(submission, data, installation().settings.max_bytes) if data is not None else None
-    file = contents.files[position] if contents and 0 <= position < len(contents.files) else None
+    contents = receipts.opened(submission, data, outcome["verdict"]) if data is not None else None
     if contents and disk_files.is_a_check(submission):
         warnings += doubts.about_a_date(
             submission.received_at.date(), contents.files if submission.queued_at else ()
         )
-    lines = receipts.lines_of(submission, file, stored)
+    lines = receipts.lines_of(submission, contents, position, stored)
     return outcome | {"contents": contents, "position": position, "listing": lines, "doubts": warnings}
 
 

@@ -8,7 +8,6 @@ from flask.typing import ResponseReturnValue
 
 from intake import limits
 from intake.notices.write import rejected_file
-from intake.pipeline.process import contents_of
 from intake.store import files, queue
 from intake.store.form_answers import Answer
 from intake.store.rows import Channel, Submission
@@ -100,7 +99,6 @@ def show(receipt: str) -> ResponseReturnValue:
 def _report_page(submission: Submission, position: int) -> str:
     if not 0 <= position < submission.files_done:
         abort(404)
-    settings = installation().settings
     with reading() as connection:
         judged = files.of_administration(connection, g.adm, limits.MEMBERS, submission.receipt)
         stored = files.report(connection, submission.id, position, "json")
@@ -108,7 +106,9 @@ def _report_page(submission: Submission, position: int) -> str:
         outcome = receipts.view(connection, submission, receipts.stored_reports(connection, submission))
     # What may have killed a worker is not opened here.
     can_be_opened = submission.state == queue.DONE and not submission.kept
-    found = contents_of(submission, _content(submission), settings.max_bytes).files if can_be_opened else []
+    contents = (
+        receipts.opened(submission, _content(submission), outcome["verdict"]) if can_be_opened else None
+    )
     return render_template(
         "portal/submission.html",
         submission=submission,
@@ -116,7 +116,7 @@ def _report_page(submission: Submission, position: int) -> str:
         judged=sorted(judged, key=lambda row: row.position),
         can_be_sent=_can_be_sent(submission) and not sent_as,
         sent_as=sent_as,
-        listing=receipts.lines_of(submission, found[position] if position < len(found) else None, stored),
+        listing=receipts.lines_of(submission, contents, position, stored),
         **outcome,
     )
 

@@ -66,6 +66,9 @@ ADVICE = {
     "SEND_UNZIPPED": Advice(zipped(("a.txt", GOOD), method=zipfile.ZIP_BZIP2), [GOOD, gzip.compress(GOOD)]),
     "SEND_CLEAR": Advice(with_password(zipped(("a.txt", GOOD))), [zipped(("a.txt", GOOD))]),
     "SEND_AGAIN": Advice(zipped(("a.txt", GOOD))[:-30], [GOOD, zipped(("a.txt", GOOD))]),
+    "SEND_RENAMED": Advice(
+        zipped(("a.txt", b""), ("a.txt~", GOOD)), [zipped(("a.txt", b""), ("b.txt", GOOD))]
+    ),
     "SEND_LINES": Advice(GOOD.replace(b"\n", b""), [GOOD]),
     "SEND_BYTES": Advice(in_a_form(zipped(("a.txt", GOOD))), [zipped(("a.txt", GOOD))]),
     "TOO_LARGE": Advice(gzip.compress(file(*[sound()] * 1000)), [gzip.compress(file(*[sound()] * 2))]),
