@@ -684,6 +684,12 @@ FILE_OUT_OF_ORDER = Phrase(
     "{receipt}). This notice could undo it. To apply this notice anyway, send it in a file of its own.",
     "wrong-state",
 )
+OVERRULES_NEWER_FILE = Phrase(
+    "{file} has a notice about this assignment too, and a later t_d_sent ({date}). But we apply the files in "
+    "the order of your mail or archive, so this older notice comes last, and overrules it. If that is wrong, "
+    "send the notice of {file} again by itself, with a new date in t_d_adm_ntc.",
+    "unusual-value",
+)
 CORRECTED_BEFORE_FILE = Phrase(
     "In your original mail or archive (receipt {receipt}), a later file had a notice about {assignment}. We "
     "have already applied that notice, and this notice could undo it. To apply it anyway, delete the lines "

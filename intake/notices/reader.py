@@ -59,6 +59,7 @@ def read_file(
         reply_to=reader.head.get("t_email_addr"),
         label=label,
         tail_line=reader.tail_line,
+        sent=reader.head.get("t_d_sent"),
     )
 
 

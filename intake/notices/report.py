@@ -3,6 +3,7 @@
 import io
 import json
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -47,6 +48,7 @@ class Report:
     passed_over: list[tuple[str, Phrase]] = field(default_factory=list)
     label: Label | None = None
     tail_line: int = 0
+    sent: date | None = None  # the file's t_d_sent
 
     @property
     def refused_whole(self) -> bool:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from intake.notices import messages as m
 from intake.notices.findings import Finding
 from intake.notices.reader import read_file
-from intake.notices.report import REJECTED, Report
+from intake.notices.report import DUPLICATE, REJECTED, Report
 from intake.notices.write import rejected_file
 from intake.register.applying.apply import Applied, apply_file
 from intake.register.resending import duplicate_files, record
@@ -58,6 +58,8 @@ class FileRun:
             connection, self.submission, self._digest, self._twin_digest
         ):
             duplicate_files.mark_as_duplicate(connection, self.report, first)
+            if others:
+                others.note_accepted(self.report, (one.number for one in self.applied_before(connection)))
             return
         self._note_reused_name(connection, self._digest)
         submission = self.submission._replace(dry_run=False) if as_real else self.submission
@@ -67,6 +69,9 @@ class FileRun:
             _advise_the_portal(report)
         if others:
             others.note_rejected(report.file, report.notices if report.refused_whole else report.faulty)
+            for one in self.applied:
+                others.warn_if_older(report, one.notice, one.assignment.number)
+            others.note_accepted(report, filter(None, (one.assignment.number for one in self.applied)))
 
     def applied_before(self, connection: Connection) -> list[record.Entry]:
         """Returns those of its notices that would not be applied again, as a duplicate or as repeats."""
@@ -130,10 +135,7 @@ def other_files(
     done = 0 if submission.dry_run else submission.files_done  # a dry run starts again from its first file
     with database.reading() as connection:
         for position in range(done):
-            verdicts = json.loads(files.report(connection, submission.id, position, "json"))["notices"]
-            if rejected := {one["number"] for one in verdicts if one["status"] == REJECTED}:
-                report = read(position).report
-                others.note_rejected(report.file, (one for one in report.notices if one.number in rejected))
+            _recall(connection, others, read(position))
         overtaking = files.after_a_rejection(connection, submission)
         for run in map(read, range(done + 1, count) if overtaking else ()):
             entries = run.applied_before(connection)
@@ -141,6 +143,19 @@ def other_files(
             past = timeline.load(connection, {one.number for one in kept})
             others.note_applied(run.position, run.report.file, kept, past)
     return others
+
+
+def _recall(connection: Connection, others: OtherFiles, run: FileRun) -> None:
+    """Notes what a file did before the work on its submission was interrupted."""
+    report = run.report
+    stored = json.loads(files.report(connection, run.submission.id, run.position, "json"))
+    rejected = {one["number"] for one in stored["notices"] if one["status"] == REJECTED}
+    others.note_rejected(report.file, (one for one in report.notices if one.number in rejected))
+    if stored["status"] == DUPLICATE:
+        entries = run.applied_before(connection)
+    else:
+        entries = record.of_file(connection, run.submission.receipt, run.position)
+    others.note_accepted(report, (one.number for one in entries))
 
 
 def name_of(submission: Submission) -> str:

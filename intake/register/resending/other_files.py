@@ -8,19 +8,23 @@ Below, both files are about station A, and 1.txt was rejected.
 | The same, but 1.txt has a wrong serial          | We apply 2.txt.         | We cannot see the link.     |
 | Then corrected 1.txt, and sent both files again | 1.txt is `wrong-state`. | The older values would win. |
 | Sent a new file before an old, accepted one     | We apply the new file.  | It corrects nothing.        |
+| Put the file with the later t_d_sent first      | We apply both, and warn.| The older values now stand. |
 """
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import NamedTuple
 
 from intake.language import Phrase
 from intake.notices import messages as m
-from intake.notices.findings import FindingError
+from intake.notices.findings import FindingError, by_line
 from intake.notices.model import Notice
+from intake.notices.report import Report
 from intake.register.assignment import Assignment, Name, show_bureau_number
 from intake.register.matching import identifiers
 from intake.register.resending.record import Entry
 from intake.register.storage.timeline import Stage
+from intake.store.rows import present
 
 
 class _Applied(NamedTuple):
@@ -35,6 +39,11 @@ class _Applied(NamedTuple):
         return FindingError(m.FILE_OUT_OF_ORDER(file=self.name, receipt=self.receipt, assignment=assignment))
 
 
+class _Dated(NamedTuple):
+    sent: date
+    name: str
+
+
 class OtherFiles:
     """One lasts for a whole submission."""
 
@@ -44,6 +53,7 @@ class OtherFiles:
         self._rejected_targets: dict[Name | None, Phrase] = {}
         self._applied: dict[int | None, _Applied] = {}  # the last such file, by assignment
         self._freed: dict[tuple[str, Name | None], _Applied] = {}  # by the Plan and name that it gave up
+        self._newest: dict[int, _Dated] = {}  # of the earlier files with an accepted notice, by assignment
 
     @property
     def has_applied_files(self) -> bool:
@@ -56,6 +66,19 @@ class OtherFiles:
                 self.rejected_names.setdefault(name, finding)
             for name in identifiers.of_its_target(notice, names):
                 self._rejected_targets.setdefault(name, finding)
+
+    def note_accepted(self, report: Report, numbers: Iterable[int]) -> None:
+        """`numbers` are those of the assignments that the file's accepted notices are about."""
+        for number in numbers if report.sent else ():
+            file = _Dated(sent=present(report.sent), name=report.file)
+            self._newest[number] = max(file, self._newest.get(number, file))
+
+    def warn_if_older(self, report: Report, notice: Notice, number: int | None) -> None:
+        """Warns of a notice that has changed what a file with a later t_d_sent has just said."""
+        newer = self._newest.get(number or 0)
+        if notice.effect and newer and report.sent and newer.sent > report.sent:
+            notice.report(m.OVERRULES_NEWER_FILE(file=newer.name, date=newer.sent), "t_action")
+            notice.findings.sort(key=by_line)
 
     def waits_for(self, one: Assignment) -> Phrase | None:
         """Returns the finding for a notice about this assignment, if an earlier file has a rejected one."""

@@ -1,10 +1,13 @@
 """The rules on order hold across the files of one mail or archive."""
 
 import pytest
+from sqlalchemy import update
 
+from intake.store import tables
 from tests.register.test_resending import serials
 from tests.register.test_undo import NUMBER, STATION, SUPPRESS, power, undo
 from tests.samples import HERE, THERE, codes, file, modify, notice, said, sound
+from tests.unpack.wrappings import zipped
 
 BAD = power(33, polar="X")
 MISTYPED = modify(adm_ref_id="Z", geo_coords=THERE, erp_h_dbw=33)
@@ -101,3 +104,35 @@ def test_corrected_add_does_not_take_the_serial_that_the_later_file_has_freed(li
     lite.send_together(file(sound(adm_ref_id="?" * 21, freq_assgn="91")), file(SUPPRESS))
     first, _ = lite.send_together(file(sound(adm_ref_id="A", freq_assgn="91")), file(SUPPRESS))
     assert "2.txt comes later" in said(first)
+
+
+NEWER, OLDER = file(power(36), d_sent="2026-03-09"), file(power(33), d_sent="2026-03-02")
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_older_file_that_overrules_a_newer_one_is_warned_of(lite, dry_run):
+    lite.record(STATION)
+    _, second = lite.send_together(NEWER, OLDER, dry_run=dry_run)
+    assert codes(second) == ["unusual-value"]
+    assert "1.txt has a notice about this assignment too, and a later t_d_sent (2026-03-09)" in said(second)
+
+
+def test_newer_file_counts_even_as_a_duplicate(lite):
+    lite.record(STATION)
+    lite.submit(NEWER)
+    assert codes(lite.send_together(NEWER, OLDER)[1]) == ["unusual-value"]
+
+
+def test_newer_file_counts_after_a_crash_between_the_files(bureau):
+    bureau.record(STATION)
+    receipt = bureau.send_together(NEWER)[0]["receipt"]
+    with bureau.database.writing() as connection:
+        connection.execute(update(tables.contents).values(data=zipped(("1.txt", NEWER), ("2.txt", OLDER))))
+    bureau.interrupt(receipt, files_done=1)
+    assert codes(bureau.reports(receipt)[1]) == ["unusual-value"]
+
+
+@pytest.mark.parametrize("first", [OLDER, file(power(31), d_sent="2026-03-09")], ids=["older", "of one day"])
+def test_files_in_the_order_of_their_dates_pass_in_silence(lite, first):
+    lite.record(STATION)
+    assert [codes(one) for one in lite.send_together(first, NEWER)] == [[], []]

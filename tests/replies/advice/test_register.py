@@ -342,6 +342,13 @@ def follow_corrected_before_file(bureau):
     yield bureau.submit(re.sub("(?m)^was=.*", "", corrected).encode())
 
 
+def follow_overrules_newer_file(bureau):
+    bureau.record(sound(**A))
+    newer = file(modify(**A, **STRONGER), d_sent="2026-03-09")
+    yield bureau.send_together(newer, file(modify(**A, erp_h_dbw="31")))[1]
+    yield bureau.send(modify(**A, **STRONGER, **NEW_DATE), d_sent="2026-03-09")
+
+
 def follow_name_reused(bureau):
     bureau.submit(file(sound(**A)), "a.txt")
     yield bureau.submit(file(sound(**B)), "a.txt")
@@ -363,6 +370,7 @@ STORIES = {
     "WAITS_FOR_FILE": follow_waits_for_file,
     "FILE_OUT_OF_ORDER": follow_file_out_of_order,
     "CORRECTED_BEFORE_FILE": follow_corrected_before_file,
+    "OVERRULES_NEWER_FILE": follow_overrules_newer_file,
     "NAME_REUSED": follow_name_reused,
     "IGNORED_OWN_ADDRESS": follow_ignored_own_address,
 }
