@@ -13,6 +13,7 @@ from intake import clock, logs
 from intake.runtime.spool import Incoming
 from intake.settings import Settings
 from intake.store.db.failures import reason
+from intake.unpack.containers.archives import is_laid_out
 
 log = logging.getLogger(__name__)
 
@@ -33,11 +34,14 @@ class Upload(Incoming):
     def take(self) -> bytes:
         """In ASCII mode a client sends each line end as CRLF (RFC 959 §3.1.1.1), and we undo that.
 
-        A bare LF shows a client that only left the mode at its default, and its bytes stay as they are.
+        ASCII is also the default, which a client may leave and then send its bytes as they are. A bare LF
+        shows that, and so does an archive that is whole as it came.
         """
         data = super().take()
-        converted = self.as_text and data.count(b"\n") == data.count(b"\r\n")
-        return data.replace(b"\r\n", b"\n") if converted else data
+        if not self.as_text or data.count(b"\n") != data.count(b"\r\n"):
+            return data
+        converted = data.replace(b"\r\n", b"\n")
+        return data if is_laid_out(data) and not is_laid_out(converted) else converted
 
 
 class NoPassivePortError(Exception):

@@ -6,6 +6,8 @@ import json
 import socket
 import stat
 import subprocess
+import tarfile
+import zipfile
 
 import pytest
 
@@ -14,6 +16,7 @@ from benchmarks.rig.network import HOST
 from tests.conftest import tool
 from tests.ftp.test_server import OURS, fetch
 from tests.samples import GOOD, modify, sound
+from tests.unpack.wrappings import zipped
 
 pytestmark = pytest.mark.slow
 
@@ -244,3 +247,27 @@ def test_lftp_sends_the_whole_file_when_it_cannot_continue_an_upload(lite):
     (lite.folder / "a.txt").write_bytes(GOOD)
     lftp(lite, "put -c a.txt")
     assert [row.size for row in lite.queue()] == [100, len(GOOD)]
+
+
+def tarred(data):
+    with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w") as archive:
+        entry = tarfile.TarInfo("a.txt")
+        entry.size = len(data)
+        archive.addfile(entry, io.BytesIO(data))
+    return packed.getvalue()
+
+
+def stored_zip(data):
+    return zipped(("a.txt", data), method=zipfile.ZIP_STORED)
+
+
+@pytest.mark.parametrize("pack", [stored_zip, tarred])
+@pytest.mark.parametrize("converts", [False, True], ids=["sent as it is", "converted"])
+def test_archive_arrives_whole_with_no_type_command(lite, pack, converts):
+    archive = pack(GOOD.replace(b"\n", b"\r\n"))
+    assert archive.count(b"\n") == archive.count(b"\r\n")
+    with lite.start("ftp").ftp() as client:
+        with client.transfercmd("STOR a.zip") as connection:
+            connection.sendall(archive.replace(b"\n", b"\r\n") if converts else archive)
+        client.voidresp()
+        assert fetch(client, "a.zip") == archive

@@ -14,7 +14,7 @@ from typing import IO, cast
 
 from intake import limits
 from intake.notices import messages as m
-from intake.notices.parse.recognise import CORRUPT, ENCRYPTED, OTHER_ARCHIVE, Kind
+from intake.notices.parse.recognise import CORRUPT, ENCRYPTED, OTHER_ARCHIVE, Kind, is_tar
 from intake.unpack.budget import Budget, UnopenableError
 
 Member = tuple[str, bytes | Kind]  # a Kind stands for content that cannot be opened
@@ -27,6 +27,7 @@ _DOCUMENTS = {
     "META-INF/manifest.xml": m.KIND_OFFICE,
 }
 _UTF8_FLAG, _DEFLATE64 = 0x800, 9
+_END_OF_ZIP = struct.Struct("<12xIIH")  # the size and the start of the directory, and the length of a comment
 UUENCODED = re.compile(rb"^begin [0-7]{3,4} +([^\r\n]+)\r?\n", re.MULTILINE)
 
 
@@ -54,6 +55,17 @@ def open_zip(name: str, data: bytes, budget: Budget) -> list[Member]:
         files = [entry for entry in archive.infolist() if not entry.filename.endswith("/")]
         budget.count_members(len(files))
         return [(_zip_name(entry), _zip_member(archive, entry, budget)) for entry in files]
+
+
+def is_laid_out(data: bytes) -> bool:
+    """Says whether a zip or tar has the length that its own headers give. It opens nothing."""
+    if is_tar(data):
+        return len(data) % tarfile.BLOCKSIZE == 0
+    end = data.rfind(b"PK\5\6") if data.startswith(b"PK") else -1
+    if end < 0 or len(data) < end + _END_OF_ZIP.size:
+        return False
+    size, start, comment = _END_OF_ZIP.unpack_from(data, end)
+    return data.startswith(b"PK", start + size) and end + _END_OF_ZIP.size + comment == len(data)
 
 
 def _zip_name(entry: zipfile.ZipInfo) -> str:
