@@ -360,13 +360,13 @@ UNUSUAL_YEAR = Phrase(
     "unusual-value",
 )
 UNKNOWN_LABEL = Phrase(
-    'The mail gives the charset "{label}", which we do not know, so the file is read as {encoding}. Please '
-    "check its accented letters.",
+    'The file came with the charset "{label}", which we do not know, so the file is read as {encoding}. '
+    "Please check its accented letters.",
     "unusual-value",
 )
 OTHER_LABEL = Phrase(
-    'The mail gives the charset "{label}", and t_char_set another. The file is read as {encoding}. Please '
-    "check its accented letters.",
+    'The file came with the charset "{label}", and t_char_set names another. The file is read as '
+    "{encoding}. Please check its accented letters.",
     "unusual-value",
 )
 JOINED = Phrase(

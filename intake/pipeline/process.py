@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from intake.notices import messages as m
+from intake.notices.encoding.decoding import Label
 from intake.notices.findings import Finding
 from intake.notices.reader import named_administration
 from intake.pipeline.dry_run import try_files
@@ -43,6 +44,8 @@ def contents_of(
     is_mail, verified = submission.channel in (queue.MAIL, queue.POSTMASTER), submission.believed is not None
     contents = opened(name_of(submission), data, max_bytes, is_mail=is_mail, verified=verified)
     contents.restore(reported)
+    if submission.charset:  # It describes the upload itself, and not the files of an archive.
+        contents.labels[data] = Label(submission.charset)
     if submission.channel == queue.DISK and len(contents.files) > bool(submission.adm):
         # An archive from a disk is queued once for each administration that has files in it.
         own = [file for file in contents.files if named_administration(file.data) == submission.adm]

@@ -84,6 +84,7 @@ class Arrival(NamedTuple):
     delay: timedelta = timedelta()
     whole_size: int | None = None  # given where `data` is only the start
     in_side_line: bool = False
+    charset: str | None = None
 
 
 def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
@@ -151,6 +152,7 @@ def _row(number: int, receipt: str, arrival: Arrival, now: datetime) -> dict[str
             "received_at": arrival.received_at or now,
             "queued_at": now if arrival.received_at else None,
             "name": visible(arrival.name),
+            "charset": arrival.charset and visible(arrival.charset, 60),
             "size": arrival.whole_size or len(arrival.data),
             "kept": START if arrival.whole_size else None,
             "state": HELD if arrival.channel == POSTMASTER else QUEUED,

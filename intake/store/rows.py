@@ -80,6 +80,7 @@ class Submission(NamedTuple):
     modified_at: datetime | None  # as its FTP client set it
     in_side_line: bool = False  # where later submissions may overtake it
     unreported: str | None = None  # the names of its files that have no report: passed over, or held
+    charset: str | None = None  # from the Content-Type of an HTTP upload
 
 
 class SubmissionChanges(TypedDict, total=False):

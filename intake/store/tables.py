@@ -157,6 +157,7 @@ submissions = Table(
     Column("modified_at", Moment),
     _needed("in_side_line", Boolean, server_default=false()),
     Column("unreported", Text),
+    Column("charset", Text),
     Index("submissions_listed", "adm", "name", **_only_where(column("listed", Boolean))),
     Index("submissions_by_code", "code", unique=True, **_only_where(column("code").is_not(None))),
     Index("submissions_by_kept", "kept", "id", **_only_where(column("kept").is_not(None))),

@@ -110,8 +110,8 @@ def test_undeclared_code_page_is_noticed(name, encoding):
     ("label", "declared", "remark", "words"),
     [
         (Label("iso-8859-2"), None, "Męka", "read as ISO-8859-2"),
-        (Label("iso-8859-2", pasted=True), "ISO-8859-1", "Męka", "and t_char_set another"),
-        (Label("iso-8859-2"), "ISO-8859-1", "Mêka", "and t_char_set another"),
+        (Label("iso-8859-2", pasted=True), "ISO-8859-1", "Męka", "t_char_set names another"),
+        (Label("iso-8859-2"), "ISO-8859-1", "Mêka", "t_char_set names another"),
         (Label("x-cp1250"), None, "Męka", "read as CP1250"),
         (Label("x-martian"), None, "Mêka", "which we do not know"),
         (Label("us-ascii"), "ISO-8859-2", "Męka", "read as ISO-8859-2"),

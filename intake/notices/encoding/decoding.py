@@ -39,7 +39,7 @@ _NARROW_TAG = re.compile(rb"</?(?:NOTICE|TAIL)>", re.IGNORECASE)
 
 
 class Label(NamedTuple):
-    """The charset that a mail gives for a file."""
+    """The charset that a mail or an HTTP upload gives for a file."""
 
     name: str
     pasted: bool = False  # then the mail program has encoded the text, whatever HEAD says

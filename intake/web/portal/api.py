@@ -26,7 +26,10 @@ def upload(action: str, name: str) -> ResponseReturnValue:
     if request.content_length is None:
         abort(411)
     with own.storing(request.content_length):
-        arrival = own.arrival([own.Upload(name=name, data=request.stream.read())], dry_run=action == "check")
+        file = own.Upload(
+            name=name, data=request.stream.read(), charset=request.mimetype_params.get("charset")
+        )
+        arrival = own.arrival([file], dry_run=action == "check")
         with installation().database.writing() as connection:
             receipt = own.enqueue(connection, arrival)
     return (

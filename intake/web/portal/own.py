@@ -2,6 +2,7 @@
 
 import io
 import logging
+import re
 import threading
 import time
 import zipfile
@@ -36,6 +37,11 @@ _one_large_upload = threading.Lock()  # since it is in memory while it is stored
 class Upload(NamedTuple):
     name: str
     data: bytes
+    charset: str | None = None
+
+
+def base_name(path: str) -> str:
+    return re.split(r"[/\\]", path)[-1] or "file"
 
 
 def once(act: forms.Act, concern: Concern | None = None) -> ResponseReturnValue:
@@ -66,13 +72,14 @@ def storing(size: int) -> Iterator[None]:
 
 def arrival(uploads: Sequence[Upload], *, dry_run: bool) -> queue.Arrival:
     """Several files become one archive, so that they are checked and applied together, in their order."""
-    name, data = uploads[0] if len(uploads) == 1 else _archive(uploads)
-    if len(data) > installation().settings.max_bytes:
+    upload = uploads[0] if len(uploads) == 1 else _archive(uploads)
+    if len(upload.data) > installation().settings.max_bytes:
         raise RefusalError(413, guards.too_large())
     return queue.Arrival(
         channel=Channel.PORTAL,
-        data=data,
-        name=name,
+        data=upload.data,
+        name=upload.name,
+        charset=upload.charset,
         adm=g.adm,
         believed=Proof.LOGIN,
         dry_run=dry_run,

@@ -1,6 +1,5 @@
 """Sending and checking files, the list of submissions, and one with its reports."""
 
-import re
 from typing import IO
 
 from flask import Blueprint, Response, abort, g, render_template, request, url_for
@@ -44,13 +43,16 @@ def upload() -> ResponseReturnValue:
     if len(chosen) > limits.PORTAL_FILES:
         raise RefusalError(400, refusals.TOO_MANY_FILES(limit=limits.PORTAL_FILES))
     with own.storing(request.content_length or 0):
-        uploads = [own.Upload(name=_base_name(file.filename or ""), data=file.read()) for file in chosen]
+        uploads = [
+            own.Upload(
+                name=own.base_name(file.filename or ""),
+                data=file.read(),
+                charset=file.mimetype_params.get("charset"),
+            )
+            for file in chosen
+        ]
         arrival = own.arrival(uploads, dry_run=request.form.get("run") != "real")
         return own.once(lambda connection: Answer(url_for(".show", receipt=own.enqueue(connection, arrival))))
-
-
-def _base_name(path: str) -> str:
-    return re.split(r"[/\\]", path)[-1] or "file"
 
 
 @pages.post("/submissions/<receipt>/send")
@@ -61,7 +63,8 @@ def send_checked(receipt: str) -> ResponseReturnValue:
     if not _can_be_sent(checked):
         raise RefusalError(400, refusals.NOT_A_CHECK)
     with own.storing(checked.size):
-        arrival = own.arrival([own.Upload(name=checked.name, data=_content(checked))], dry_run=True)
+        again = own.Upload(name=checked.name, data=_content(checked), charset=checked.charset)
+        arrival = own.arrival([again], dry_run=True)
         return own.once(trials.sending(checked, arrival, own.enqueue))
 
 
