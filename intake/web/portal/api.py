@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import IO
 
-from flask import Blueprint, Response, abort, g, jsonify, request, url_for
+from flask import Blueprint, Response, g, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
 from intake import limits
@@ -12,22 +12,30 @@ from intake.register import search
 from intake.register.storage import loading
 from intake.store import files, queue
 from intake.web.common import installation, reading
-from intake.web.portal import downloads, own
+from intake.web.portal import downloads, own, refusals
+from intake.web.portal.refusals import RefusalError
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 
 _JSON = "application/json"
 
 
-@routes.put("/<any(upload, check):action>/<name>")
-def upload(action: str, name: str) -> ResponseReturnValue:
+@routes.put("/<any(upload, check):action>")
+@routes.put("/<any(upload, check):action>/")
+@routes.put("/<any(upload, check):action>/<path:name>")
+def upload(action: str, name: str = "") -> ResponseReturnValue:
+    """It takes no POST, because another site could make a browser send one with its saved login."""
+    if not name or name.endswith("/"):
+        raise RefusalError(400, refusals.NO_NAME(path=f"/api/{action}"))
     if "Content-Range" in request.headers:  # a part of a file must not be taken for all of it
-        abort(400)
+        raise RefusalError(400, refusals.ONLY_A_PART)
     if request.content_length is None:
-        abort(411)
+        raise RefusalError(411, refusals.NO_LENGTH)
     with own.storing(request.content_length):
         file = own.Upload(
-            name=name, data=request.stream.read(), charset=request.mimetype_params.get("charset")
+            name=own.base_name(name),
+            data=request.stream.read(),
+            charset=request.mimetype_params.get("charset"),
         )
         arrival = own.arrival([file], dry_run=action == "check")
         with installation().database.writing() as connection:

@@ -5,7 +5,7 @@ import logging
 from flask import Flask, Response, jsonify, make_response, request
 from flask.sessions import SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFError, CSRFProtect
-from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
 from intake.errors import ChangedError, NotFoundError
 from intake.runtime.installation import Installation
@@ -63,6 +63,8 @@ def _explain(error: Exception) -> Response:
         response = make_response(guards.refusal("portal/error.html", text, refusal.status))
     if refusal.status == 401 and login.is_api():
         response.headers["WWW-Authenticate"] = 'Basic realm="TerRaSys Intake", charset="UTF-8"'
+    if isinstance(error, MethodNotAllowed):
+        response.allow.update(sorted(error.valid_methods or ()))
     if refusal.status in (429, 503):
         response.headers["Retry-After"] = "300" if refusal.status == 429 else "10"
     return response
@@ -85,6 +87,10 @@ def _as_refusal(error: Exception) -> RefusalError:
         return RefusalError(400, refusals.BAD_REQUEST)
     if isinstance(error, RequestEntityTooLarge):
         return RefusalError(413, guards.too_large())
+    if isinstance(error, MethodNotAllowed):
+        allowed = sorted(set(error.valid_methods or ()) - {"OPTIONS"})
+        wrong = refusals.WRONG_METHOD(method=request.method, allowed=allowed)
+        return RefusalError(405, refusals.UPLOAD_WITH_PUT if allowed == ["PUT"] else wrong)
     if isinstance(error, HTTPException) and error.code and error.code < 500:
         return RefusalError(error.code, refusals.NOT_FOUND if error.code == 404 else refusals.BAD_REQUEST)
     log.error("a request failed (%s)", reason(error), exc_info=None if is_outage(error) else error)

@@ -12,6 +12,14 @@ TOO_MANY_FILES = Phrase("Choose at most {limit} files at a time, or put them in 
 NOT_A_CHECK = Phrase("Only an upload that was checked can be sent from here. Choose the file again.")
 NO_LONGER_HELD = Phrase("That mail is no longer held, so nothing has changed.")
 BAD_FREQUENCY = Phrase("Write each frequency in MHz, as in 98.2.")
+NO_NAME = Phrase(
+    "The address needs the name of the file, as in {path}/notices.txt. curl -T adds the name if the address "
+    "ends with a slash."
+)
+WRONG_METHOD = Phrase("This address does not take {method}. It takes: {allowed}.")
+UPLOAD_WITH_PUT = Phrase("Send the file with PUT, as curl -T does. Nothing was stored.")
+ONLY_A_PART = Phrase("An upload cannot be resumed. Send the whole file, with no Content-Range.")
+NO_LENGTH = Phrase("The request has no body, or does not give its length. Send the file as curl -T does.")
 BAD_REQUEST = Phrase("We do not understand that request.")
 BUSY = Phrase("We are busy with your other requests. Try again in a moment.")
 OUR_FAULT = Phrase("Something failed on our side. Try again in a few minutes.")
