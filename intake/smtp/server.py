@@ -23,6 +23,7 @@ from intake.smtp.batch_writer import TRY_LATER, BatchWriter
 from intake.smtp.protocol import Connection
 from intake.store.auth import logins
 from intake.store.db.failures import reason
+from intake.text import decode_unlabelled
 
 log = logging.getLogger(__name__)
 
@@ -71,7 +72,7 @@ class _Hooks:
         return await self._log_in(server, login, password)
 
     async def _log_in(self, server: Connection, login: bytes, password: bytes) -> AuthResult:
-        symbol, secret = login.decode(errors="replace"), password.decode(errors="replace")
+        symbol, secret = login.decode(errors="replace"), decode_unlabelled(password)[0]
         attempt = (self._installation.database, symbol, secret, server.peer)
         refusal = None
         try:

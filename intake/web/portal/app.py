@@ -56,12 +56,12 @@ def _count_refusal(response: Response) -> Response:
 
 def _explain(error: Exception) -> Response:
     refusal = _as_refusal(error)
-    if login.is_api():
+    if login.is_script():
         response = make_response(jsonify(error=str(refusal)), refusal.status)
     else:
         text = str(error) if _is_worded(error) else translated(refusal.phrase)
         response = make_response(guards.refusal("portal/error.html", text, refusal.status))
-    if refusal.status == 401 and login.is_api():
+    if refusal.status == 401 and login.is_script():
         response.headers["WWW-Authenticate"] = 'Basic realm="TerRaSys Intake", charset="UTF-8"'
     if isinstance(error, MethodNotAllowed):
         response.allow.update(sorted(error.valid_methods or ()))

@@ -1,14 +1,18 @@
-"""Which administration is asking. Pages go by a cookie, and the API by HTTP Basic alone."""
+"""Which administration is asking. Pages take a cookie, the API takes HTTP Basic, and downloads take both."""
 
+import base64
 import hashlib
+from collections.abc import Callable
+from typing import TypeVar
 
-from flask import Blueprint, g, redirect, render_template, request, session, url_for
+from flask import Blueprint, current_app, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
 from intake.language import LANGUAGES
 from intake.settings import peer_address, within
 from intake.store.auth import accounts, logins
+from intake.text import decode_unlabelled
 from intake.web import guards
 from intake.web.common import installation, reading
 from intake.web.portal import refusals
@@ -19,19 +23,33 @@ pages = Blueprint("login", __name__)
 _HOME = "submissions.start"
 _OPEN = ("login.form", "login.log_in", "static")
 _FORM_BYTES = 16 * 1024
+_DOWNLOADS: set[object] = set()
+
+View = TypeVar("View", bound=Callable[..., ResponseReturnValue])
 
 
-def is_api() -> bool:
-    return request.path.startswith("/api/")
+def for_scripts_too(view: View) -> View:
+    """Marks a download. It takes HTTP Basic as well as a cookie."""
+    _DOWNLOADS.add(view)
+    return view
+
+
+def is_script() -> bool:
+    """Says whether the request is answered as the API answers: in JSON, and never with the login page."""
+    if request.path.startswith("/api/"):
+        return True
+    if "text/html" in request.accept_mimetypes.values():
+        return False
+    return _is_download() or request.method == "PUT" or "Authorization" in request.headers
+
+
+def _is_download() -> bool:
+    return current_app.view_functions.get(request.endpoint or "") in _DOWNLOADS
 
 
 def require_administration() -> ResponseReturnValue | None:
-    if is_api():
-        given = request.authorization
-        if not given or given.type != "basic":
-            raise RefusalError(401, refusals.LOG_IN)
-        g.login = _open_session(given.username or "", given.password or "")
-        g.adm = g.login.symbol
+    if request.path.startswith("/api/"):
+        _log_in_by_basic()
         return None
     g.language = request.accept_languages.best_match(LANGUAGES, "en")
     if request.endpoint in _OPEN:
@@ -39,7 +57,29 @@ def require_administration() -> ResponseReturnValue | None:
         return None
     if _resume():
         return None
+    if _is_download() and (_basic_login() or is_script()):
+        _log_in_by_basic()
+        return None
+    if is_script():
+        raise RefusalError(404, refusals.NOT_THE_API)
     return guards.to_the_login("portal/error.html")
+
+
+def _basic_login() -> str | None:
+    """Returns `symbol:password`. Werkzeug would drop one in ISO-8859-1, which Python's requests sends."""
+    scheme, _, encoded = request.headers.get("Authorization", "").partition(" ")
+    try:
+        return decode_unlabelled(base64.b64decode(encoded))[0] if scheme.lower() == "basic" else None
+    except ValueError:
+        return None
+
+
+def _log_in_by_basic() -> None:
+    if not (given := _basic_login()):
+        raise RefusalError(401, refusals.LOG_IN)
+    symbol, _, password = given.partition(":")
+    g.login = _open_session(symbol, password)
+    g.adm = g.login.symbol
 
 
 def _seal(connection: Connection, login: logins.Session) -> str:

@@ -7,7 +7,7 @@ from flask import Blueprint, Response, render_template
 from intake.exports import workbooks
 from intake.register.publishing import issue
 from intake.web.common import PRINTABLE, reading
-from intake.web.portal import downloads
+from intake.web.portal import downloads, login
 
 pages = Blueprint("publications", __name__)
 
@@ -19,6 +19,7 @@ def index() -> str:
 
 
 @pages.get("/publications/<int:number>.<any(html, csv, xlsx):form>")
+@login.for_scripts_too
 def document(number: int, form: str) -> Response:
     def write(file: IO[bytes]) -> None:
         with reading() as connection:

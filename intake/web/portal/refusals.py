@@ -12,6 +12,9 @@ TOO_MANY_FILES = Phrase("Choose at most {limit} files at a time, or put them in 
 NOT_A_CHECK = Phrase("Only an upload that was checked can be sent from here. Choose the file again.")
 NO_LONGER_HELD = Phrase("That mail is no longer held, so nothing has changed.")
 BAD_FREQUENCY = Phrase("Write each frequency in MHz, as in 98.2.")
+NOT_THE_API = Phrase(
+    "This address is not for scripts. The API is under /api/, as in /api/upload/notices.txt."
+)
 NO_NAME = Phrase(
     "The address needs the name of the file, as in {path}/notices.txt. curl -T adds the name if the address "
     "ends with a slash."

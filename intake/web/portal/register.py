@@ -8,7 +8,7 @@ from intake.exports import extracts, workbooks
 from intake.register import search
 from intake.register.assignment import IMPORTED
 from intake.web.common import installation, reading
-from intake.web.portal import downloads, refusals, turns
+from intake.web.portal import downloads, login, refusals, turns
 from intake.web.register_views import details_of, filter_of_request, results_of
 
 pages = Blueprint("register", __name__)
@@ -34,12 +34,14 @@ def show(number: str) -> str:
 
 
 @pages.get("/register/files/<any('recorded.txt', 'pending.txt', 'register.csv'):name>")
+@login.for_scripts_too
 def extract(name: str) -> Response:
     pieces = extracts.pieces(installation().database, g.adm, name)
     return downloads.attachment(lambda file: file.writelines(pieces), name, "application/octet-stream")
 
 
 @pages.get("/register/files/register.xlsx")
+@login.for_scripts_too
 def workbook() -> Response:
     with reading() as connection:
         write = partial(workbooks.write_register, connection, search.Filter(adm=g.adm))

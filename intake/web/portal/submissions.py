@@ -12,7 +12,7 @@ from intake.store.form_answers import Answer
 from intake.store.rows import Channel, Submission
 from intake.web import receipts, trials
 from intake.web.common import installation, reading, reloading
-from intake.web.portal import downloads, held_mail, own, refusals, turns
+from intake.web.portal import downloads, held_mail, login, own, refusals, turns
 from intake.web.portal.refusals import RefusalError
 
 pages = Blueprint("submissions", __name__)
@@ -125,6 +125,7 @@ def _report_page(submission: Submission, position: int) -> str:
 
 
 @pages.get("/submissions/<receipt>/reports/<int:position>.<any(text, json, rejected):form>")
+@login.for_scripts_too
 def report(receipt: str, position: int, form: str) -> Response:
     def write(file: IO[bytes]) -> None:
         with reading() as connection:

@@ -1,5 +1,6 @@
 """A script's first mistakes get their true cause."""
 
+import base64
 import http.client
 import json
 from contextlib import closing
@@ -60,3 +61,46 @@ def test_wrong_request_is_told_what_to_send(lite, method, path, status, words):
 def test_folder_in_the_name_of_an_upload_is_dropped(lite):
     assert start(lite, "portal")("/api/upload/out/a.txt", GOOD).status == 202
     assert lite.queue()[0].name == "a.txt"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
+def test_accented_password_works_in_either_encoding(lite, encoding):
+    start(lite, "portal", "smtp")
+    lite.edit(password="clé: très sûre")
+    basic = base64.b64encode("SUI:clé: très sûre".encode(encoding)).decode()
+    assert ask(lite, "GET", "/api/register", Authorization=f"Basic {basic}")[0] == 200
+    with lite.smtp() as client:
+        client.ehlo()
+        plain = base64.b64encode("\0SUI\0clé: très sûre".encode(encoding)).decode()
+        assert client.docmd("AUTH", f"PLAIN {plain}")[0] == 235
+
+
+def test_every_download_takes_the_login_of_a_script_and_never_gives_the_login_page(lite):
+    start(lite, "portal")
+    receipt = lite.accept(sound())["receipt"]
+    lite.operator.publish()
+    own = (
+        "/register/files/pending.txt",
+        "/register/files/register.xlsx",
+        f"/submissions/{receipt}/reports/0.json",
+    )
+    for path in *own, "/publications/1.csv", "/publications/1.html":
+        assert ask(lite, "GET", path)[0] == ask(lite, "GET", path, Accept="text/html")[0] == 200
+        status, headers, body = ask(lite, "GET", path, Authorization=None)
+        assert (status, "Basic" in headers["WWW-Authenticate"], "error" in json.loads(body)) == (
+            401,
+            True,
+            True,
+        )
+        assert ask(lite, "GET", path, Authorization=None, Accept="text/html")[0] == 302
+    assert ask(lite, "GET", own[0], Authorization=portal.basic("SUI", "a guess"))[0] == 401
+    assert ask(lite, "GET", own[2], Authorization=portal.basic("F"))[0] == 404
+
+
+@pytest.mark.parametrize(
+    ("method", "path"), [("GET", "/register"), ("PUT", "/upload/a.txt"), ("POST", "/submissions")]
+)
+def test_script_that_asks_for_a_page_is_sent_to_the_api(lite, method, path):
+    start(lite, "portal")
+    status, _, body = ask(lite, method, path)
+    assert (status, "/api/" in json.loads(body)["error"]) == (404, True)
