@@ -2,10 +2,12 @@
 
 import hashlib
 import logging
+import threading
 from collections.abc import Callable
 from datetime import timedelta
 from ipaddress import ip_network
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 from sqlalchemy import Connection, delete, insert, select
 
@@ -21,6 +23,11 @@ WINDOW = timedelta(minutes=5)
 FAILURES_PER_LOGIN = 5
 FAILURES_PER_ADDRESS = 20
 
+FindHash = Callable[[Connection, str], str | None]
+
+_guard = threading.Lock()
+_turns: WeakValueDictionary[tuple[str, str], threading.Lock] = WeakValueDictionary()
+
 
 class ThrottledError(Exception):
     """Too many failures from this address. The password was not looked at."""
@@ -28,27 +35,43 @@ class ThrottledError(Exception):
 
 def log_in(
     database: Database,
-    find_hash: Callable[[Connection, str], str | None],
+    find_hash: FindHash,
     login: str,
     password: str,
     peer: str,
 ) -> bool:
     """Failures count by address, never by login alone: a stranger must not lock an administration out."""
+    return _matching_hash(database, find_hash, login=login, password=password, peer=peer) is not None
+
+
+def _matching_hash(
+    database: Database, find_hash: FindHash, *, login: str, password: str, peer: str
+) -> str | None:
     network = _network(peer)
     who = hashlib.sha256(login.lower().encode(errors="replace")).hexdigest()
-    with database.reading() as connection:
-        _refuse_if_throttled(connection, network, who)
-        password_hash = find_hash(connection, login)
-    right = passwords.matches(password_hash, password)
-    with database.reading() as connection:
-        # Again, or guesses sent all at once would each get an answer.
-        _refuse_if_throttled(connection, network, who)
-    if not right:
+    with _turn_of(network, who):
+        with database.reading() as connection:
+            _refuse_if_throttled(connection, network, who)
+            password_hash = find_hash(connection, login)
+        if passwords.is_remembered(password_hash, password):
+            return password_hash
+        right = passwords.matches(password_hash, password)
+        with database.reading() as connection:
+            # Again, or guesses sent all at once, to several processes, would each get an answer.
+            _refuse_if_throttled(connection, network, who)
+        if right:
+            return password_hash
         log.warning("failed login from %s", peer)
         with database.writing() as connection:
             connection.execute(delete(login_failures).where(login_failures.c.at < clock.now() - WINDOW))
             connection.execute(insert(login_failures), {"peer": network, "login": who, "at": clock.now()})
-    return right
+    return None
+
+
+def _turn_of(network: str, who: str) -> threading.Lock:
+    """Attempts at one login take turns. A quick right guess must not overtake the count of the wrong ones."""
+    with _guard:
+        return _turns.setdefault((network, who), threading.Lock())
 
 
 class Session(NamedTuple):
@@ -62,10 +85,8 @@ class Session(NamedTuple):
 
 
 def open_session(database: Database, symbol: str, password: str, peer: str) -> Session | None:
-    with database.reading() as connection:
-        found = accounts.password_hash(connection, symbol)
-    right = log_in(database, lambda connection, login: found, symbol, password, peer)
-    return Session(symbol=symbol.upper(), password_hash=found) if right and found else None
+    found = _matching_hash(database, accounts.password_hash, login=symbol, password=password, peer=peer)
+    return Session(symbol=symbol.upper(), password_hash=found) if found else None
 
 
 def _network(peer: str) -> str:

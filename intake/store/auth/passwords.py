@@ -1,6 +1,14 @@
-"""Hashes passwords with argon2, a few at a time: each takes 64 MiB."""
+"""Hashes passwords with argon2, a few at a time: each takes 64 MiB.
 
+A script sends its password with every request, so a right one is remembered while it is in use. It is
+remembered together with its stored hash, and so a change of password ends that at once, in every process.
+"""
+
+import hmac
+import secrets
 import threading
+import time
+from collections import OrderedDict
 from functools import cache
 
 from argon2 import PasswordHasher
@@ -9,6 +17,7 @@ from argon2.exceptions import VerificationError
 from intake.errors import IntakeError
 
 SHORTEST = 8
+REMEMBERED_SECONDS = 5 * 60  # since its last use
 _hasher = PasswordHasher()
 _turns = threading.BoundedSemaphore(2)
 
@@ -20,6 +29,40 @@ def hash_password(password: str) -> str:
         return _hasher.hash(password)
 
 
+class _Remembered:
+    """Holds no password, only digests under a key that never leaves this process."""
+
+    def __init__(self) -> None:
+        self._key, self._guard = secrets.token_bytes(32), threading.Lock()
+        self._last_use: OrderedDict[bytes, float] = OrderedDict()  # the oldest first
+
+    def has(self, password_hash: str, password: str) -> bool:
+        with self._guard:
+            too_old = time.monotonic() - REMEMBERED_SECONDS
+            while self._last_use and next(iter(self._last_use.values())) <= too_old:
+                self._last_use.popitem(last=False)
+            return self._digest(password_hash, password) in self._last_use
+
+    def note(self, password_hash: str, password: str) -> None:
+        with self._guard:
+            self._last_use[digest := self._digest(password_hash, password)] = time.monotonic()
+            self._last_use.move_to_end(digest)
+
+    def _digest(self, password_hash: str, password: str) -> bytes:
+        return hmac.digest(self._key, f"{password_hash} {password}".encode(errors="replace"), "sha256")
+
+
+_remembered = _Remembered()
+
+
+def is_remembered(password_hash: str | None, password: str) -> bool:
+    """Says, at no cost, whether the password has lately matched this hash."""
+    if not (password_hash and _remembered.has(password_hash, password)):
+        return False
+    _remembered.note(password_hash, password)
+    return True
+
+
 def matches(password_hash: str | None, password: str) -> bool:
     """Takes as long for an unknown login as for a known one."""
     with _turns:
@@ -27,6 +70,8 @@ def matches(password_hash: str | None, password: str) -> bool:
             _hasher.verify(password_hash or _decoy(), password.encode(errors="replace"))
         except VerificationError:
             return False
+    if password_hash:
+        _remembered.note(password_hash, password)
     return password_hash is not None
 
 
