@@ -19,6 +19,8 @@ __all__ = ["ROLES", "Role", "Service"]
 
 log = logging.getLogger(__name__)
 
+_LOOK_FOR_SIGNALS_SECONDS = 0.2
+
 
 class Role(Protocol):
     def run(self, stop: threading.Event) -> None: ...
@@ -120,7 +122,11 @@ class Service:
             signal.signal(number, lambda number, frame: received.put(number))
 
     def wait(self) -> None:
-        """Until every role has finished what it has in hand."""
+        """Waits until every role has finished what it has in hand.
+
+        The kernel may give a signal to any thread, but Python runs its handler only when this one wakes.
+        """
         for thread in self._threads:
-            thread.join()
+            while thread.is_alive():
+                thread.join(_LOOK_FOR_SIGNALS_SECONDS)
         log.info("stopped")
