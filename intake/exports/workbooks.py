@@ -4,7 +4,9 @@ import csv
 import io
 import re
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from typing import IO, Any
 
@@ -42,8 +44,23 @@ def _from_csv(cell: str) -> object:
     return float(cell) if _NUMBER.fullmatch(cell) else cell.removeprefix("'")
 
 
+@contextmanager
+def new_workbook(file: IO[bytes]) -> Iterator[Any]:
+    """Writes the workbook at the end of the block. After a failure, the library would keep its work files."""
+    with tempfile.TemporaryDirectory(prefix="intake-xlsx-") as folder:
+        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": folder})
+        try:
+            yield book
+            book.close()
+        finally:
+            for sheet in book.worksheets():  # A file that is removed takes up its space until it is closed.
+                for work_file in filter(None, (sheet.row_data_fh, sheet.fh)):
+                    with suppress(OSError):
+                        work_file.close()
+
+
 def _write(file: IO[bytes], headings: list[str], rows: Iterator[Row]) -> None:
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+    with new_workbook(file) as book:
         bold, first = book.add_format({"bold": True}), list(islice(rows, 1))
         while first or not book.worksheets():
             sheet = book.add_worksheet()

@@ -3,7 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from datetime import date
 from typing import IO, Any, NamedTuple
 from urllib.parse import urlencode
@@ -108,7 +108,8 @@ def written_download(
         file.seek(0)
         response = send_file(file, content_type, as_attachment=True, download_name=name, conditional=False)
     except BaseException:
-        file.close()
+        with suppress(OSError):  # On a full disk, closing fails too, but it still frees the file.
+            file.close()
         raise
     response.content_length = size
     return response
