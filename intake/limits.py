@@ -44,7 +44,8 @@ LOCK_WAIT_SECONDS = 25  # for a lock or a commit, before a sender is asked to tr
 FROZEN_SECONDS = 90  # of silence, after which a process loses its locks
 
 # What one portal process does at a time, for all administrations together.
-PORTAL_WAITS, PORTAL_JOBS, PORTAL_DOWNLOADS = 4, 8, 40
+PORTAL_WAITS, PORTAL_JOBS, PORTAL_DOWNLOADS = 8, 8, 4
+PORTAL_TURN_SECONDS = 20  # that a page or a download waits for its turn
 PORTAL_WAIT_SECONDS = 30
 PORTAL_FILES = 20  # in one form
 

@@ -8,7 +8,8 @@ from intake.settings import Settings
 log = logging.getLogger(__name__)
 
 # A socket and a temporary file; for FTP also its thread's poller, its data sockets and its database files.
-_FOR_A_CONNECTION = {"smtp": 2, "ftp": 8, "web": 2, "portal": 3}
+# The portal has a thread for each connection too, and so its database files.
+_FOR_A_CONNECTION = {"smtp": 2, "ftp": 8, "web": 2, "portal": 5}
 _FOR_THE_REST = 100
 
 

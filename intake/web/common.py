@@ -97,11 +97,9 @@ def download(data: bytes, name: str, content_type: str) -> Response:
     )
 
 
-def written_download(
-    write: Callable[[IO[bytes]], object], name: str, content_type: str, file: IO[bytes] | None = None
-) -> Response:
+def written_download(write: Callable[[IO[bytes]], object], name: str, content_type: str) -> Response:
     """It is written to a temporary file first. So a client that stalls holds no thread and no connection."""
-    file = file or tempfile.TemporaryFile()  # noqa: SIM115
+    file = tempfile.TemporaryFile()  # noqa: SIM115
     try:
         write(file)
         size = file.tell()

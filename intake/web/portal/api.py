@@ -12,12 +12,13 @@ from intake.register import search
 from intake.register.storage import loading
 from intake.store import files, queue
 from intake.web.common import installation, reading
-from intake.web.portal import downloads, own, refusals
+from intake.web.portal import downloads, own, refusals, turns
 from intake.web.portal.refusals import RefusalError
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 
 _JSON = "application/json"
+_ASK_AGAIN_SECONDS = 2
 
 
 @routes.put("/<any(upload, check):action>")
@@ -51,8 +52,6 @@ def upload(action: str, name: str = "") -> ResponseReturnValue:
 def receipt(receipt: str) -> Response:
     seconds = request.args.get("wait", 0.0, float)
     found = own.once_settled(receipt, min(seconds, limits.PORTAL_WAIT_SECONDS) if seconds > 0 else 0)
-    if not found.files_done:
-        return jsonify(receipt=found.receipt, state=found.state, reports=[])
 
     def write(file: IO[bytes]) -> None:
         file.write(f'{{"receipt": "{found.receipt}", "state": "{found.state}", "reports": '.encode())
@@ -62,7 +61,13 @@ def receipt(receipt: str) -> Response:
             )
         file.write(b"}\n")
 
-    return downloads.shown(write, _JSON)
+    if found.files_done:
+        response = downloads.shown(write, _JSON, turn=turns.working)
+    else:
+        response = jsonify(receipt=found.receipt, state=found.state, reports=[])
+    if found.state == queue.QUEUED:
+        response.headers["Retry-After"] = str(_ASK_AGAIN_SECONDS)
+    return response
 
 
 @routes.get("/register")

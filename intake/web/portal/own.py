@@ -60,7 +60,7 @@ def _check_login(connection: Connection) -> None:
 @contextmanager
 def storing(size: int) -> Iterator[None]:
     """Goes around the reading of an upload, and the transaction that stores it."""
-    with turns.working.needed_by(g.adm), _one_large_upload if size > IN_MEMORY else nullcontext():
+    with _one_large_upload if size > IN_MEMORY else nullcontext():
         try:
             yield
         except (RefusalError, HTTPException, TypingError):

@@ -24,7 +24,7 @@ UPLOAD_WITH_PUT = Phrase("Send the file with PUT, as curl -T does. Nothing was s
 ONLY_A_PART = Phrase("An upload cannot be resumed. Send the whole file, with no Content-Range.")
 NO_LENGTH = Phrase("The request has no body, or does not give its length. Send the file as curl -T does.")
 BAD_REQUEST = Phrase("We do not understand that request.")
-BUSY = Phrase("We are busy with your other requests. Try again in a moment.")
+BUSY = Phrase("We are busy with other requests. Try again in a moment.")
 OUR_FAULT = Phrase("Something failed on our side. Try again in a few minutes.")
 
 

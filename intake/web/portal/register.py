@@ -1,6 +1,6 @@
 """The administration's own register: a search, one assignment, and its files."""
 
-from functools import partial
+from typing import IO
 
 from flask import Blueprint, Response, abort, g, render_template
 
@@ -43,6 +43,8 @@ def extract(name: str) -> Response:
 @pages.get("/register/files/register.xlsx")
 @login.for_scripts_too
 def workbook() -> Response:
-    with reading() as connection:
-        write = partial(workbooks.write_register, connection, search.Filter(adm=g.adm))
-        return downloads.attachment(write, "register.xlsx", workbooks.CONTENT_TYPE)
+    def write(file: IO[bytes]) -> None:
+        with reading() as connection:
+            workbooks.write_register(connection, search.Filter(adm=g.adm), file)
+
+    return downloads.attachment(write, "register.xlsx", workbooks.CONTENT_TYPE)

@@ -14,7 +14,7 @@ from intake.runtime.installation import Installation
 from intake.web.listener import Channel, Listener
 from intake.web.portal.app import create_app
 
-_THREADS = 16  # more than turns.py gives out, so that short requests always find one
+_LEAST_THREADS = 8
 _HEADER_BYTES = 32 * 1024
 _SWEEP_SECONDS = 0.5
 _BUSY = (
@@ -78,14 +78,14 @@ class PortalListener(Listener):
             create_app(installation),
             listening,
             installation.settings,
-            threads=_THREADS,
+            threads=_LEAST_THREADS,
             max_request_header_size=_HEADER_BYTES,
             # `_accept` refuses at our own limits. At this one, waitress would leave clients without an
             # answer.
             connection_limit=installation.settings.max_connections + 10,
         )
         vars(self.server).update(channel_class=self._accept, health=installation.health)
-        self._next_sweep = 0.0
+        self._next_sweep, self._threads = 0.0, _LEAST_THREADS
 
     def _accept(self, server: Any, client: socket.socket, address: Any, options: Any, **others: Any) -> None:
         by_address, peer = Counter(one.addr[0] for one in self.clients()), address[0]
@@ -94,17 +94,25 @@ class PortalListener(Listener):
         is_greedy = not is_proxy and by_address[peer] >= self.settings.max_connections_per_address
         if not is_greedy and by_address.total() < self.settings.max_connections:
             _Channel(server, client, address, options, **others)
+            self._have_threads(max(self._threads, by_address.total() + 1))
             return
         server.health.answered("portal", peer, "503 Too many connections")
         with client, suppress(OSError):
             client.setblocking(False)
             client.send(_BUSY)
 
+    def _have_threads(self, count: int) -> None:
+        """Each connection has a thread, so that no request waits behind a slow one."""
+        if count != self._threads:
+            self._threads = count
+            self.server.task_dispatcher.set_thread_count(count)
+
     def step(self) -> None:
         super().step()
         if time.monotonic() > self._next_sweep:
             self._next_sweep = time.monotonic() + _SWEEP_SECONDS
             self._drop_stalled_clients()
+            self._have_threads(max(self._threads - 1, len(self.clients()), _LEAST_THREADS))
 
     def _drop_stalled_clients(self) -> None:
         """Waitress keeps a client that sends a byte now and then, and one that has stopped reading."""

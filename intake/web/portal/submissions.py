@@ -62,7 +62,7 @@ def send_checked(receipt: str) -> ResponseReturnValue:
         checked = own.submission(connection, receipt)
     if not _can_be_sent(checked):
         raise RefusalError(400, refusals.NOT_A_CHECK)
-    with own.storing(checked.size):
+    with turns.working.needed_by(g.adm), own.storing(checked.size):
         again = own.Upload(name=checked.name, data=_content(checked), charset=checked.charset)
         arrival = own.arrival([again], dry_run=True)
         return own.once(trials.sending(checked, arrival, own.enqueue))
@@ -135,5 +135,5 @@ def report(receipt: str, position: int, form: str) -> Response:
             file.write(files.report(connection, submission.id, position, form) or abort(404))
 
     if form == "rejected":  # Its own t_char_set gives its encoding.
-        return downloads.attachment(write, rejected_file.NAME, "application/octet-stream")
-    return downloads.shown(write, "text/plain" if form == "text" else "application/json")
+        return downloads.attachment(write, rejected_file.NAME, "application/octet-stream", turn=turns.working)
+    return downloads.shown(write, "text/plain" if form == "text" else "application/json", turn=turns.working)

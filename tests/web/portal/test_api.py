@@ -109,7 +109,8 @@ def test_clients_that_wait_do_not_shut_others_out(lite):
         until(lambda: sum(one.done() for one in waits) == 20 - limits.PORTAL_WAITS // 2)
         assert call("/api/register", adm="F").status == 200
         lite.reports(path.rpartition("/")[2])
-    assert {one.result().json["state"] for one in waits} == {"queued", "done"}
+    answers = {(one.result().json["state"], one.result().headers["Retry-After"]) for one in waits}
+    assert answers == {("queued", "2"), ("done", None)}
 
 
 def is_closed(client):
@@ -131,8 +132,8 @@ def test_one_address_cannot_take_all_connections_and_a_trickle_is_dropped(lite):
         until(lambda: is_closed(slow) or not slow.send(b"G"), every=0.3)
 
 
-def test_stalled_downloads_hold_only_their_administrations_turns(lite, monkeypatch):
-    monkeypatch.setattr(turns, "downloading", turns.Turns(each=1, total=2))
+def test_stalled_download_holds_no_turn(lite, monkeypatch):
+    monkeypatch.setattr(turns, "downloading", turns.Turns(2))
     lite.record(*[sound(*["t_remarks=" + "x" * 90_000] * 10, adm_ref_id=number) for number in range(12)])
     call = start(lite, "portal")
     with socket.create_connection((HOST, lite.ports["portal"])) as stalled:
@@ -140,8 +141,26 @@ def test_stalled_downloads_hold_only_their_administrations_turns(lite, monkeypat
             f"GET /api/register HTTP/1.1\r\nAuthorization: {portal.basic('SUI')}\r\n\r\n".encode() * 2
         )
         assert stalled.recv(12) == b"HTTP/1.1 200"
-        assert (call("/api/register").status, call("/api/register", adm="F").status) == (503, 200)
-    until(lambda: call("/api/register").status == 200)
+        assert call("/api/register").status == 200
+
+
+def test_upload_and_its_report_never_wait_for_downloads(lite):
+    call = start(lite)
+    with ThreadPoolExecutor(30) as pool, ExitStack() as being_written:
+        for number in range(limits.PORTAL_DOWNLOADS):
+            being_written.enter_context(turns.downloading.needed_by(f"another {number}"))
+        waiting = [pool.submit(call, "/api/register") for _ in range(30)]
+        assert call(call("/api/upload/a", GOOD).headers["Location"] + "?wait=30").json["state"] == "done"
+        assert not any(one.done() for one in waiting)
+    assert {one.result().status for one in waiting} == {200}
+
+
+def test_download_that_finds_no_turn_is_told_to_come_back(lite, monkeypatch):
+    monkeypatch.setattr(limits, "PORTAL_TURN_SECONDS", 0.1)
+    call = start(lite, "portal")
+    with turns.downloading.needed_by("SUI"), turns.downloading.needed_by("SUI"):
+        own, anothers = call("/api/register"), call("/api/register", adm="F")
+    assert (own.status, own.headers["Retry-After"], anothers.status) == (503, "10", 200)
 
 
 def test_portal_is_off_until_it_has_a_port(lite, lite_deployment):
