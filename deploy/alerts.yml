@@ -17,11 +17,11 @@ groups:
         annotations:
           summary: Nothing can be stored. The disk may be full, or the database read-only.
       - alert: IntakePuttingSendersOff
-        expr: sum(increase(intake_refusals_total{code="451"}[10m])) > 0
+        expr: sum(increase(intake_refusals_total{code=~"451|503"}[10m])) > 0
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: Senders keep being asked to try later, for a fault on our side.
+          summary: Senders keep being asked to try later, because we have a fault or are too busy.
       - alert: IntakeTwoPrimaries
         expr: intake_database_primaries > 1
         for: 1m

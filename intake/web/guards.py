@@ -10,6 +10,7 @@ from intake.web.common import installation, local_path
 from intake.web.wording import megabytes, translated
 
 TOO_LARGE_HEADER = "X-Too-Large"  # set by waitress or the proxy, which has not taken the body
+NO_ROOM = "intake.no_room"  # the error with which waitress failed to keep the body
 FORM_EXPIRED = Phrase("The form has expired, so nothing was done. Try again.")
 _TOO_LARGE = Phrase("That is more than {limit}, so nothing was stored. Send smaller files.")
 _LOGIN_ENDED = Phrase("Your login had ended, so nothing was sent or changed. Log in, and do it again.")
@@ -21,6 +22,8 @@ def refuse_what_is_not_ours() -> None:
     """A browser says where a form was. That lets the token outlast a login, so that older tabs still work."""
     if TOO_LARGE_HEADER in request.headers:
         abort(413)
+    if NO_ROOM in request.environ:
+        raise request.environ[NO_ROOM]
     if request.method == "POST" and request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
         raise CSRFError
 

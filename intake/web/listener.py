@@ -2,39 +2,80 @@
 
 import socket
 import threading
+from contextlib import suppress
 from typing import Any
 
 from flask import Flask
 from waitress import wasyncore
 from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
 from waitress.server import create_server
 from waitress.task import ErrorTask, WSGITask
-from waitress.utilities import RequestEntityTooLarge
+from waitress.utilities import Error, RequestEntityTooLarge
 
 from intake.settings import Settings
-from intake.web.guards import TOO_LARGE_HEADER
+from intake.web import guards, lingering
 
 _FORM_BYTES = 1024 * 1024  # what a request may hold beside its files
-_TOO_LARGE = TOO_LARGE_HEADER.upper().replace("-", "_")
+_TOO_LARGE = "HTTP_" + guards.TOO_LARGE_HEADER.upper().replace("-", "_")
 
 
-class _TooLarge(WSGITask):
-    """Waitress has refused the body. The site says so, as a page or as JSON."""
+class _NoRoom(Error):
+    """The body could not be written to the temporary folder."""
+
+    def __init__(self, cause: OSError) -> None:
+        super().__init__(str(cause))
+        self.cause = cause
+
+
+class _Request(HTTPRequestParser):
+    def received(self, data: bytes) -> int:
+        """Waitress would drop the connection without an answer."""
+        try:
+            return super().received(data)
+        except OSError as error:
+            self.error, self.completed = _NoRoom(error), True
+            return len(data)
+
+    def close(self) -> None:
+        with suppress(OSError):  # On a full disk, closing fails too, but it still frees the file.
+            super().close()
+
+
+class _WithoutBody(WSGITask):
+    """Waitress has not taken the body. The site says why, as a page or as JSON."""
 
     def execute(self) -> None:
         request: Any = self.request
+        request.close()
         request.body_rcv = None
-        request.headers |= {"CONNECTION": "close", "CONTENT_LENGTH": "0", _TOO_LARGE: "yes"}
+        request.headers |= {"CONNECTION": "close", "CONTENT_LENGTH": "0"}
+        environment: Any = self.get_environment()
+        if isinstance(request.error, _NoRoom):
+            environment[guards.NO_ROOM] = request.error.cause
+        else:
+            environment[_TOO_LARGE] = "yes"
         super().execute()
 
 
 class Channel(HTTPChannel):
+    parser_class = _Request
     other_errors: type[ErrorTask] = ErrorTask
+    has_unread_bytes = False
 
     @staticmethod
     def error_task_class(channel: Any, request: Any) -> Any:  # type: ignore[override]
-        is_too_large = isinstance(request.error, RequestEntityTooLarge)
-        return (_TooLarge if is_too_large else channel.other_errors)(channel, request)
+        channel.has_unread_bytes = True
+        is_about_the_body = isinstance(request.error, RequestEntityTooLarge | _NoRoom)
+        return (_WithoutBody if is_about_the_body else channel.other_errors)(channel, request)
+
+    def handle_close(self) -> None:
+        channel: Any = self
+        if self.has_unread_bytes and self.will_close and self.socket:
+            lingering.close_gently(self.socket, channel._map)
+        if channel.request:  # which the client has not finished
+            channel.request.close()
+        super().handle_close()
 
 
 class Listener:

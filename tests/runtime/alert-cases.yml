@@ -37,3 +37,12 @@ tests:
           - {labels: '{alertname="IntakeNoListener", listener="ftp"}', value: 1}
           - {labels: '{alertname="IntakeTwoPrimaries"}', value: 1}
           - {labels: '{alertname="IntakeBackupIsOld"}', value: 1}
+
+  - name: The portal keeps putting senders off.
+    interval: 1m
+    input_series:
+      - {series: 'intake_refusals_total{listener="portal", code="503"}', values: 0+1x40}
+    promql_expr_test:
+      - expr: count(ALERTS{alertname="IntakePuttingSendersOff", alertstate="firing"})
+        eval_time: 30m
+        exp_samples: [{value: 1}]

@@ -49,3 +49,13 @@ def test_workbook_that_fails_frees_its_work_files(served):
     fill_the_disk(served)
     assert portal.call(served.ports["portal"], "/register/files/register.xlsx").status == 503
     until(lambda: not temporary_files(served))
+
+
+@pytest.mark.parametrize("in_chunks", [False, True])
+def test_upload_to_a_full_temporary_folder_is_told_to_come_back(served, in_chunks):
+    fill_the_disk(served)
+    large = bytes(8 * 2**20)
+    answer = portal.call(served.ports["portal"], "/api/upload/a.txt", iter([large]) if in_chunks else large)
+    assert (answer.status, answer.headers["Retry-After"]) == (503, "10")
+    assert served.queue() == []
+    until(lambda: not temporary_files(served))

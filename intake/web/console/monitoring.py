@@ -86,8 +86,10 @@ class _Figures(Collector):
         refusals = CounterMetricFamily(
             "intake_refusals", "Answers of 4xx and 5xx.", labels=["listener", "code"]
         )
-        # 451 is there from the start, or its first increase could not be seen.
-        for labels, total in ({("smtp", "451"): 0, ("ftp", "451"): 0} | refused).items():
+        # These are there from the start, or their first increase could not be seen.
+        for labels, total in (
+            {("smtp", "451"): 0, ("ftp", "451"): 0, ("portal", "503"): 0} | refused
+        ).items():
             refusals.add_metric(labels, total)
         yield refusals
         notices = CounterMetricFamily(

@@ -11,15 +11,17 @@ from waitress.task import ErrorTask, WSGITask
 
 from intake import limits
 from intake.runtime.installation import Installation
+from intake.web import lingering
 from intake.web.listener import Channel, Listener
 from intake.web.portal.app import create_app
 
 _LEAST_THREADS = 8
 _HEADER_BYTES = 32 * 1024
 _SWEEP_SECONDS = 0.5
+_BUSY_BODY = b'{"error": "Too many connections. Try again in a moment."}'
 _BUSY = (
     b"HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nRetry-After: 10\r\n"
-    b'Content-Type: application/json\r\n\r\n{"error": "Too many connections. Try again in a moment."}'
+    b"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n%s" % (len(_BUSY_BODY), _BUSY_BODY)
 )
 
 
@@ -82,7 +84,7 @@ class PortalListener(Listener):
             max_request_header_size=_HEADER_BYTES,
             # `_accept` refuses at our own limits. At this one, waitress would leave clients without an
             # answer.
-            connection_limit=installation.settings.max_connections + 10,
+            connection_limit=installation.settings.max_connections + lingering.MOST + 10,
         )
         vars(self.server).update(channel_class=self._accept, health=installation.health)
         self._next_sweep, self._threads = 0.0, _LEAST_THREADS
@@ -100,12 +102,16 @@ class PortalListener(Listener):
         with client, suppress(OSError):
             client.setblocking(False)
             client.send(_BUSY)
+            lingering.close_gently(client, self._channels)
 
     def _have_threads(self, count: int) -> None:
         """Each connection has a thread, so that no request waits behind a slow one."""
         if count != self._threads:
             self._threads = count
-            self.server.task_dispatcher.set_thread_count(count)
+            with suppress(
+                RuntimeError
+            ):  # The system allows no more threads, so requests share those we have.
+                self.server.task_dispatcher.set_thread_count(count)
 
     def step(self) -> None:
         super().step()

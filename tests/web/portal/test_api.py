@@ -132,6 +132,15 @@ def test_one_address_cannot_take_all_connections_and_a_trickle_is_dropped(lite):
         until(lambda: is_closed(slow) or not slow.send(b"G"), every=0.3)
 
 
+def test_large_upload_that_is_refused_gets_its_answer_and_no_reset(lite):
+    call, large = start(lite, "portal", max_connections=1, max_bytes=1000), bytes(8 * 2**20)
+    with socket.create_connection((HOST, lite.ports["portal"])):
+        busy = call("/api/upload/a", large)
+    assert (busy.status, busy.headers["Retry-After"]) == (503, "10")
+    until(lambda: call("/api/register").status == 200)
+    until(lambda: call("/api/upload/a", large).status == 413)
+
+
 def test_stalled_download_holds_no_turn(lite, monkeypatch):
     monkeypatch.setattr(turns, "downloading", turns.Turns(2))
     lite.record(*[sound(*["t_remarks=" + "x" * 90_000] * 10, adm_ref_id=number) for number in range(12)])
