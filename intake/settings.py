@@ -1,8 +1,10 @@
 """Every setting: from the environment (INTAKE_NAME), else from a TOML file (name), else its default."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterable
+from functools import cache
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
@@ -28,6 +30,7 @@ from intake.notices.rules.symbols import current_symbols
 from intake.text import domain_of, is_address
 
 RELAY_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+_PROXY_WORDS = {"*": "0.0.0.0/0,::/0", "localhost": "127.0.0.1,::1"}
 
 
 Kind = TypeVar("Kind", bound="Storage")
@@ -36,6 +39,13 @@ Kind = TypeVar("Kind", bound="Storage")
 def _networks(value: Any) -> list[IPv4Network | IPv6Network]:
     items = value if isinstance(value, list | tuple) else str(value).split(",")
     return [ip_network(str(item).strip(), strict=False) for item in items if str(item).strip()]
+
+
+@cache
+def _proxy_networks(text: str) -> list[IPv4Network | IPv6Network]:
+    written = [_PROXY_WORDS.get(word, word) for word in text.lower().replace(",", " ").split()]
+    # We see an IPv4 client by its IPv4 address, even on a dual-stack socket.
+    return _networks(re.sub(r"::ffff:(?=[0-9]+\.)", "", ",".join(written)))
 
 
 def _address(value: str) -> str:
@@ -84,7 +94,7 @@ class Settings(Storage):
     web_port: Port = _setting(8025, "Port of the console, `/healthz` and `/metrics`.")
     web_host: str | None = _setting(None, "Address that the web role binds, if not `INTAKE_HOST`.")
     web_proxy: str | None = _setting(
-        None, "Address of the HTTPS proxy before the console and the portal, or `*`."
+        None, "Addresses or networks of the HTTPS proxy before both sites, separated by commas. `*`: any."
     )
     portal_port: Port | None = _setting(None, "Port of the administrations' portal. None: no portal.")
     portal_host: str | None = _setting(None, "Address that the portal binds, if not `INTAKE_HOST`.")
@@ -138,6 +148,18 @@ class Settings(Storage):
         ):
             raise ValueError("a password needs TLS: use smtp+starttls:// or smtps://")
         return url
+
+    @field_validator("web_proxy", mode="before")
+    @classmethod
+    def _proxy(cls, given: Any) -> Any:
+        text = ",".join(map(str, given)) if isinstance(given, list | tuple) else given
+        try:
+            _proxy_networks(str(text or ""))
+        except ValueError:
+            raise ValueError(
+                "write IP addresses or networks, such as 10.0.0.5,10.1.0.0/24, and no names"
+            ) from None
+        return text
 
     @field_validator("ftp_passive_ports")
     @classmethod
@@ -198,6 +220,9 @@ class Settings(Storage):
 
     def recipient(self, dry_run: bool) -> str:
         return self.check_address if dry_run else self.address
+
+    def is_web_proxy(self, peer: str) -> bool:
+        return within(peer, _proxy_networks(self.web_proxy or ""))
 
     def allows_plain_login(self, peer: str) -> bool:
         if not self.tls_cert and peer_address(peer).is_loopback:

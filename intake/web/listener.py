@@ -15,6 +15,7 @@ from waitress.utilities import Error, RequestEntityTooLarge
 
 from intake.settings import Settings
 from intake.web import guards, lingering
+from intake.web.proxy import behind_the_proxy
 
 _FORM_BYTES = 1024 * 1024  # what a request may hold beside its files
 _TOO_LARGE = "HTTP_" + guards.TOO_LARGE_HEADER.upper().replace("-", "_")
@@ -83,13 +84,13 @@ class Listener:
         self.settings = settings
         self._channels: dict[int, Any] = {}
         self.server: Any = create_server(
-            app,
+            behind_the_proxy(app, settings),
             map=self._channels,
             sockets=[listening],
             ident="intake",
             max_request_body_size=settings.max_bytes + _FORM_BYTES,
             channel_timeout=settings.idle_seconds,
-            **_proxy_options(settings),
+            clear_untrusted_proxy_headers=False,
             **options,
         )
         vars(self.server).update(channel_class=Channel)
@@ -109,13 +110,3 @@ class Listener:
 
     def step(self) -> None:
         wasyncore.loop(timeout=0.1, use_poll=True, map=self._channels, count=1)
-
-
-def _proxy_options(settings: Settings) -> dict[str, Any]:
-    """Tells waitress whose X-Forwarded headers to believe. It removes those of anybody else."""
-    if not settings.web_proxy:
-        return {}
-    return {
-        "trusted_proxy": settings.web_proxy,
-        "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
-    }

@@ -92,7 +92,7 @@ class PortalListener(Listener):
     def _accept(self, server: Any, client: socket.socket, address: Any, options: Any, **others: Any) -> None:
         by_address, peer = Counter(one.addr[0] for one in self.clients()), address[0]
         # All clients come from the proxy's address, so the proxy has to count them.
-        is_proxy = self.settings.web_proxy in (peer, "*")
+        is_proxy = self.settings.is_web_proxy(peer)
         is_greedy = not is_proxy and by_address[peer] >= self.settings.max_connections_per_address
         if not is_greedy and by_address.total() < self.settings.max_connections:
             _Channel(server, client, address, options, **others)

@@ -11,6 +11,8 @@ from benchmarks.rig import portal
 from benchmarks.rig.deployment import PASSWORD
 from benchmarks.rig.network import HOST, until
 from intake import limits
+from intake.errors import IntakeError
+from intake.settings import load_settings
 from intake.store import metadata
 from intake.web.portal import turns
 from tests.samples import GOOD, file, sound
@@ -72,6 +74,31 @@ def test_wrong_logins_are_refused_and_then_throttled(lite):
 def test_login_from_afar_needs_https_through_our_proxy(lite, proxy, scheme, status):
     headers = {"X-Forwarded-For": "192.0.2.7", "X-Forwarded-Proto": scheme}
     assert start(lite, web_proxy=proxy)("/api/register", headers=headers).status == status
+
+
+@pytest.mark.parametrize(
+    ("proxy", "forwarded", "client"),
+    [
+        ("localhost", "192.0.2.7", "192.0.2.7"),
+        ("127.0.0.0/8", "198.51.100.1, 192.0.2.7", "192.0.2.7"),
+        (f"10.0.0.5, {HOST}", "::ffff:192.0.2.7", "192.0.2.7"),
+        (["10.0.0.5", f"::ffff:{HOST}"], "192.0.2.7:4711", "192.0.2.7"),
+        ("*", "[2001:db8::7]:4711", "2001:db8::7"),
+        (HOST, "2001:db8::7", "2001:db8::7"),
+        (HOST, "<nobody>", "unknown"),
+        ("10.0.0.0/8", "192.0.2.7", HOST),
+    ],
+)
+def test_each_form_of_the_proxy_gives_the_true_client(lite, proxy, forwarded, client):
+    headers = {"X-Forwarded-For": forwarded, "X-Forwarded-Proto": "https"}
+    assert start(lite, "portal", web_proxy=proxy)("/api/upload/a", GOOD, headers=headers).status == 202
+    assert lite.queue()[0].peer == client
+
+
+def test_proxy_by_name_is_refused(monkeypatch):
+    monkeypatch.setenv("INTAKE_WEB_PROXY", "nginx")
+    with pytest.raises(IntakeError, match=r"INTAKE_WEB_PROXY: write IP addresses"):
+        load_settings()
 
 
 def test_body_past_the_limit_is_refused(lite):
