@@ -2,7 +2,8 @@
 
 from datetime import timedelta
 
-from flask import Flask, Response
+from flask import Flask, Response, request
+from flask.sessions import SecureCookieSessionInterface
 from jinja2 import StrictUndefined
 
 from intake.language import Phrase
@@ -37,10 +38,20 @@ STATES = (
 )
 
 
+class Cookies(SecureCookieSessionInterface):
+    def __init__(self, salt: str = SecureCookieSessionInterface.salt) -> None:
+        self.salt = salt
+
+    def get_cookie_secure(self, app: Flask) -> bool:
+        """The proxy may serve only one of the two sites, so each request decides for itself."""
+        return request.is_secure
+
+
 def new_site(installation: Installation, *, cookie: str) -> Flask:
     app = Flask(__name__, template_folder=None)
     with installation.database.writing() as connection:
         app.secret_key = operators.cookie_key(connection)
+    app.session_interface = Cookies()
     app.config.update(
         INSTALLATION=installation,
         SESSION_COOKIE_NAME=cookie,

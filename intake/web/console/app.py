@@ -30,7 +30,6 @@ log = logging.getLogger(__name__)
 
 def create_app(installation: Installation) -> Flask:
     app = new_site(installation, cookie="intake")
-    app.config["SESSION_COOKIE_SECURE"] = bool(installation.settings.web_proxy)
     app.before_request(login.require_operator)
     app.before_request(guards.refuse_what_is_not_ours)
     CSRFProtect(app)

@@ -3,7 +3,6 @@
 import logging
 
 from flask import Flask, Response, jsonify, make_response, request
-from flask.sessions import SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
@@ -15,22 +14,15 @@ from intake.web.common import TypingError
 from intake.web.common import installation as current_installation
 from intake.web.portal import api, held_mail, login, publications, refusals, register, submissions
 from intake.web.portal.refusals import RefusalError
-from intake.web.site import new_site
+from intake.web.site import Cookies, new_site
 from intake.web.wording import translated
 
 log = logging.getLogger(__name__)
 
 
-class _Cookies(SecureCookieSessionInterface):
-    salt = "portal"  # so that no cookie of the console's is valid here, or one of ours there
-
-    def get_cookie_secure(self, app: Flask) -> bool:
-        return request.is_secure
-
-
 def create_app(installation: Installation) -> Flask:
     app = new_site(installation, cookie="intake-portal")
-    app.session_interface = _Cookies()
+    app.session_interface = Cookies(salt="portal")  # so that no cookie is valid in both sites
     app.before_request(login.require_administration)
     app.before_request(guards.refuse_what_is_not_ours)
     # The API takes no cookie, and no other site can make a browser send a PUT.

@@ -179,3 +179,10 @@ def test_import_is_undone_from_its_list_but_not_once_the_preview_is_stale(lite):
     assert "changed since the preview" in visitor.post(path, reason="Wrong file", fingerprint="stale").text
     assert "084000001</a> is as before" in visitor.post(path, reason="Wrong file", fingerprint=seen).text
     assert lite.register() == [] and "Takes back the import" in visitor.get("/register/084000001").text
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+def test_cookie_is_secure_only_over_https(lite, scheme):
+    client = Visitor(lite.configure(web_proxy="127.0.0.1")).client
+    cookie = client.get("/login", base_url=f"{scheme}://localhost").headers["Set-Cookie"]
+    assert ("Secure" in cookie) == (scheme == "https")
