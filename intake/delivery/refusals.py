@@ -31,27 +31,25 @@ _NO_SUCH_MAILBOX = (
     r"^5.. 5\.[12]\.([0-6]|10)\b"
     r"|^5.*(no such (user|mailbox)|user unknown|unknown user|mailbox (is )?(disabled|inactive|suspended))"
 )
-_RULES = [  # The first that fits decides.
+_THIS_MAIL = r"^5.. 5\.(1\.[12]|6\.[0-9])\b|^5.*\b(virus|content rejected|(rejected|classified) as spam)\b"
+_POLICY = r"^5.. 5\.7\.|^530|access denied|sender|client host|helo|\brelay(ing)?\b|authenticat"
+_TOO_LARGE = r"^552(?!.*(quota|full))|^5.. 5\.(2\.3|3\.4)\b"
+_RULES = [  # The first that fits decides. If none fits, this mail waits, and the others go on.
     _Rule(stages=_ANY, answer=r"^421", meaning=Meaning.RELAY_WAITS),
     _Rule(stages=_ANY, answer=_OUR_QUOTA, meaning=Meaning.RELAY_WAITS),
-    # At Exchange these are our quota too, or our own folder of sent mail.
-    _Rule(stages="DATA", answer=r"^55[04] 5\.2\.(0|2|251)\b", meaning=Meaning.RELAY_WAITS),
-    # The mail is too large. Any other refusal of our own address concerns all our mail.
-    _Rule(stages="MAIL", answer=r"^552(?!.*quota)|^5.. 5\.(2\.3|3\.4)\b", meaning=Meaning.FINAL),
+    _Rule(stages="MAIL DATA", answer=_TOO_LARGE, meaning=Meaning.FINAL),
+    # Any other refusal of our own address concerns all our mail.
     _Rule(stages="MAIL", answer=r"", meaning=Meaning.RELAY_WAITS),
+    # After DATA, providers refuse for many reasons that are about our account. Only these are not.
+    _Rule(stages="DATA", answer=_THIS_MAIL, meaning=Meaning.FINAL),
     # Exchange has no such mailbox, though it says "Access denied".
     _Rule(stages="RCPT", answer=r"^5.. 5\.4\.1\b", meaning=Meaning.FINAL),
-    # Postfix objects to the sender only at RCPT, and Exchange only after DATA.
-    _Rule(stages=_ANY, answer=_OUR_ADDRESS, meaning=Meaning.NOT_PERMITTED),
+    # Postfix objects to the sender only at RCPT.
+    _Rule(stages="RCPT", answer=_OUR_ADDRESS, meaning=Meaning.NOT_PERMITTED),
     _Rule(stages="RCPT", answer=_NO_SUCH_MAILBOX, meaning=Meaning.FINAL),
     # Before the relay has seen the mail, its policy can only be about us.
-    _Rule(
-        stages="RCPT",
-        answer=r"^5.. 5\.7\.|access denied|sender|client host|helo",
-        meaning=Meaning.NOT_PERMITTED,
-    ),
-    _Rule(stages=_ANY, answer=r"^530|\brelay(ing)?\b|authenticat", meaning=Meaning.NOT_PERMITTED),
-    _Rule(stages=_ANY, answer=r"^5", meaning=Meaning.FINAL),
+    _Rule(stages="RCPT", answer=_POLICY, meaning=Meaning.NOT_PERMITTED),
+    _Rule(stages="RCPT", answer=r"^5", meaning=Meaning.FINAL),
 ]
 _ADDRESS_OR_HOST = re.compile(r"[^\s@]{1,64}@\S+|(?:[\w-]{1,63}\.){1,8}[a-z]{2,}\b")
 

@@ -156,6 +156,16 @@ def test_relay_may_object_to_us_after_the_data(lite, verdict, state):
     assert step(lite).state == state
 
 
+def test_reply_that_waits_after_the_data_holds_up_no_other(lite):
+    lite.start("web").relay.verdict = "554 Message rejected: Sending paused"
+    lite.accept(sound(adm_ref_id="A"))
+    Mailer(lite.installation).step()
+    lite.relay.verdict = None
+    lite.accept(sound(adm_ref_id="B"))
+    Mailer(lite.installation).step()
+    assert lite.outbox()[1].state == "sent"
+
+
 def test_all_replies_share_the_relays_delay_and_then_go_in_order(bureau):
     bureau.start("web").relay.verdict = "550 5.4.5 Daily user sending limit exceeded"
     receipts = [bureau.accept(sound(adm_ref_id=number))["receipt"] for number in range(3)]
