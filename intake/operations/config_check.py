@@ -15,7 +15,7 @@ from intake.runtime.tls import RENEW_WITHIN, expiry_of, tls_context
 from intake.settings import Settings, unknown_variables
 from intake.store import heartbeats, metadata
 from intake.store.auth import accounts
-from intake.store.db.database import Database, encoding_of
+from intake.store.db.database import Database, database_url, encoding_of
 from intake.store.db.failures import reason
 from intake.store.upkeep import copying
 from intake.store.upkeep.migrate import REVISION, open_database
@@ -57,6 +57,7 @@ def _settings(settings: Settings) -> str:
 
 
 def _database(settings: Settings) -> str:
+    _check_pooler(settings)
     with closing(open_database(settings)) as database:
         try:
             heartbeats.try_storing(database, could_not_store=clock.now())
@@ -72,6 +73,19 @@ def _database(settings: Settings) -> str:
         )
     _check_left_behind(settings, database, is_a_copy=is_a_copy)
     return f"{database.name}, schema {REVISION}"
+
+
+def _check_pooler(settings: Settings) -> None:
+    with closing(Database(database_url(settings))) as database:
+        if database.is_sqlite:
+            return
+        from intake.store.db.postgres import shares_sessions  # here, since psycopg is slow to import
+
+        if shares_sessions(database.engine):
+            raise IntakeError(
+                f"{database.name} is behind a pooler in transaction mode, which mixes up our locks and settings: "
+                "in PgBouncer, set pool_mode = session"
+            )
 
 
 def _check_left_behind(settings: Settings, in_use: Database, *, is_a_copy: bool) -> None:

@@ -2,17 +2,19 @@
 
 import time
 from collections.abc import Generator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import psycopg
-from psycopg.conninfo import conninfo_to_dict
+from psycopg import pq
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, text
 from sqlalchemy.engine import ExceptionContext
 
 from intake import limits
 from intake.store.db import keepalive
-from intake.store.db.failover import Hosts, Timelines, has_several_hosts
+from intake.store.db.failover import Hosts, Options, Timelines, has_several_hosts
 from intake.store.db.pool import ShrinkingPool
 
 IN_USE = 63  # the lock that each of our connections shares. An older release is known by its name
@@ -119,7 +121,8 @@ def postgres_engine(url: URL, data_dir: Path | None) -> tuple[Engine, Hosts | No
         max_overflow=12,
         hide_parameters=True,
     )
-    given = dict(engine.dialect.create_connect_args(url)[1])
+    given = _options_of(engine)
+    given |= _hosts_in(given)
     hosts = Hosts(given, _Connection.connect, Timelines(data_dir)) if has_several_hosts(given) else None
 
     @event.listens_for(engine, "do_connect")
@@ -157,6 +160,38 @@ def postgres_engine(url: URL, data_dir: Path | None) -> tuple[Engine, Hosts | No
             context.is_disconnect = True
 
     return engine, hosts
+
+
+def _options_of(engine: Engine) -> Options:
+    return dict(engine.dialect.create_connect_args(engine.url)[1])
+
+
+def _hosts_in(given: Options) -> Options:
+    """Returns the hosts and ports that libpq would use, from PGHOST or a service file too.
+
+    The wrong `sslmode` stops libpq after it has read all its options, and before it connects.
+    """
+    written: Options = {name: value for name, value in given.items() if isinstance(value, str | int)}
+    attempt = pq.PGconn.connect_start(make_conninfo(**written | {"sslmode": "none"}).encode())
+    found = {one.keyword.decode(): one.val.decode() for one in attempt.info if one.val}
+    attempt.finish()
+    return {name: found[name] for name in ("host", "hostaddr", "port") if name in found}
+
+
+def shares_sessions(engine: Engine) -> bool:
+    """Says whether a pooler gives one session to several clients, as PgBouncer does in transaction mode.
+
+    It uses plain connections, because ours would leave their locks and settings in such a session.
+    """
+    options = _options_of(engine) | {"autocommit": True, "prepare_threshold": None}
+    with (
+        suppress(psycopg.Error),
+        _Connection.connect(**options) as one,
+        _Connection.connect(**options) as other,
+    ):
+        seen = [client.execute("SELECT pg_backend_pid()").fetchone() for client in (one, other, one, one)]
+        return seen[0] == seen[1] or seen[0] != seen[2] or seen[0] != seen[3]
+    return False
 
 
 def has_other_users(connection: Connection) -> bool:

@@ -9,7 +9,9 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, create_engine, event
 
 from intake import limits
+from intake.errors import IntakeError
 
+_OLDEST = 3, 35  # which brought RETURNING
 _SETUP = (
     "PRAGMA synchronous = FULL",
     "PRAGMA foreign_keys = ON",
@@ -19,6 +21,11 @@ _SETUP = (
 
 
 def sqlite_engine(url: URL) -> Engine:
+    if sqlite3.sqlite_version_info < _OLDEST:
+        raise IntakeError(
+            f"this Python has SQLite {sqlite3.sqlite_version}, and we need {'.'.join(map(str, _OLDEST))} or later: "
+            "use a newer Python, or PostgreSQL"
+        )
     # No isolation level: the driver then leaves BEGIN to us, and a rollback undoes DDL too.
     options = {"isolation_level": None, "timeout": limits.LOCK_WAIT_SECONDS}
     # The connection used last is the one whose cache of pages is still valid.
