@@ -83,7 +83,7 @@ def _check_pooler(settings: Settings) -> None:
 
         if shares_sessions(database.engine):
             raise IntakeError(
-                f"{database.name} is behind a pooler in transaction mode, which mixes up our locks and settings: "
+                f"{database.name} is behind a pooler in transaction mode, which mixes up our locks: "
                 "in PgBouncer, set pool_mode = session"
             )
 

@@ -26,7 +26,7 @@ class _NoRoom(Error):
 
     def __init__(self, cause: OSError) -> None:
         super().__init__(str(cause))
-        self.cause = cause
+        self.cause = OSError(*cause.args)  # The traceback of the first would keep the half-written file open.
 
 
 class _Request(HTTPRequestParser):

@@ -1,6 +1,7 @@
 """Finds a request's true client and scheme. Only the proxy that the operator has named is believed.
 
-Waitress can do this too, but it knows one exact address only, and misreads an IPv4 client of a dual-stack proxy.
+Waitress can do this too. But it knows only one exact address, and it misreads an IPv4 client of a dual-stack
+proxy.
 """
 
 import re

@@ -32,7 +32,8 @@ def pgbouncer(folder, url, options):
     url, port = make_url(url), reserve_port()
     (folder / "pgbouncer.ini").write_text(
         f"[databases]\n* = host={HOST} port={url.port} user={url.username}\n"
-        f"[pgbouncer]\nlisten_addr = {HOST}\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n{options}\n"
+        f"[pgbouncer]\nlisten_addr = {HOST}\nlisten_port = {port}\nunix_socket_dir =\n"
+        f"auth_type = any\n{options}\n"
     )
     user = ["--user", "nobody"] if os.geteuid() == 0 else []
     with subprocess.Popen([tool("pgbouncer"), "--quiet", *user, folder / "pgbouncer.ini"]) as process:

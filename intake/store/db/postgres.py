@@ -183,7 +183,7 @@ def shares_sessions(engine: Engine) -> bool:
 
     It uses plain connections, because ours would leave their locks and settings in such a session.
     """
-    options = _options_of(engine) | {"autocommit": True, "prepare_threshold": None}
+    options: Options = _options_of(engine) | {"autocommit": True, "prepare_threshold": None}
     with (
         suppress(psycopg.Error),
         _Connection.connect(**options) as one,

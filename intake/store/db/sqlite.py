@@ -11,7 +11,6 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event
 from intake import limits
 from intake.errors import IntakeError
 
-_OLDEST = 3, 35  # which brought RETURNING
 _SETUP = (
     "PRAGMA synchronous = FULL",
     "PRAGMA foreign_keys = ON",
@@ -21,9 +20,9 @@ _SETUP = (
 
 
 def sqlite_engine(url: URL) -> Engine:
-    if sqlite3.sqlite_version_info < _OLDEST:
+    if sqlite3.sqlite_version_info < (3, 35):  # which brought RETURNING
         raise IntakeError(
-            f"this Python has SQLite {sqlite3.sqlite_version}, and we need {'.'.join(map(str, _OLDEST))} or later: "
+            f"this Python has SQLite {sqlite3.sqlite_version}, and we need 3.35 or later: "
             "use a newer Python, or PostgreSQL"
         )
     # No isolation level: the driver then leaves BEGIN to us, and a rollback undoes DDL too.
