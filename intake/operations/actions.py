@@ -8,9 +8,8 @@ from sqlalchemy import Connection
 
 from intake import clock
 from intake.errors import ChangedError, IntakeError
-from intake.exports import publications
 from intake.notices.reader import named_administration
-from intake.operations import decision_mail
+from intake.operations import decision_mail, publishing
 from intake.operations.decision_mail import Decided, Undone
 from intake.register.assignment import show_bureau_number
 from intake.register.decisions import examination
@@ -245,26 +244,25 @@ class OperatorActions:
         with self.database.reading() as connection:
             return issue.draft(connection)
 
+    def render_publication(self, previewed: str | None = None) -> publishing.Rendered | None:
+        with self.database.reading() as connection:
+            return publishing.render(connection, self.installation.composer, previewed)
+
     def publish(self, previewed: str | None = None) -> issue.Draft:
         """Issues nothing if nothing is new. `previewed` is the fingerprint that was seen."""
+        return self.store_publication(self.render_publication(previewed), previewed)
+
+    def store_publication(self, rendered: publishing.Rendered | None, previewed: str | None) -> issue.Draft:
+        """Stores what `render_publication` gave. If that is out of date, it is rendered again."""
         with self._writing() as connection:
             locks.hold(connection, "register")
-            draft, now = issue.draft(connection), clock.now()
-            if previewed and previewed != draft.fingerprint:
+            if rendered and not rendered.still_holds(connection):
+                rendered = publishing.render(connection, self.installation.composer, previewed)
+            if not rendered:
                 raise ChangedError("the register has changed since the preview")
-            if draft.entries:
-                html = publications.as_html(self.installation.composer.renderer, draft, now)
-                issue.store(
-                    connection,
-                    issued=draft,
-                    at=now,
-                    actor=self.actor,
-                    html=html,
-                    csv=publications.as_csv(draft),
-                )
-                audit.note(connection, self.actor, "publish", f"publication {draft.number}")
-                decision_mail.announce_publication(connection, self.installation.composer, draft)
-        return draft
+            if rendered.draft.entries:
+                rendered.store(connection, self.actor)
+        return rendered.draft
 
 
 def _in_state(connection: Connection, receipt: str, action: str, *states: State) -> Submission:

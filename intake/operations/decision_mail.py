@@ -1,7 +1,7 @@
 """Tells each administration, by mail, what the Bureau has recorded, returned, undone or published."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -18,6 +18,12 @@ from intake.replies.composer import Composer
 from intake.store import files, outbox
 from intake.store.auth import accounts
 from intake.store.rows import StoredEvent, present
+
+
+class Letter(NamedTuple):
+    reply: outbox.Reply
+    recipient: str
+    adm: str
 
 
 class Decided(NamedTuple):
@@ -125,7 +131,7 @@ def announce_undo(
     return told
 
 
-def announce_publication(connection: Connection, composer: Composer, draft: Draft) -> None:
+def about_a_publication(connection: Connection, composer: Composer, draft: Draft) -> Iterator[Letter]:
     """The contact gets all the entries, and each file's reply address those of its files (A3.6)."""
     for adm in sorted({entry.adm for entry in draft.entries}):
         own, account = [entry for entry in draft.entries if entry.adm == adm], accounts.find(connection, adm)
@@ -140,11 +146,11 @@ def announce_publication(connection: Connection, composer: Composer, draft: Draf
             reply = composer.note(
                 "published", language, None, number=draft.number, issued_at=clock.now(), entries=entries
             )
-            outbox.post(connection, reply, address, adm)
+            yield Letter(reply=reply, recipient=address, adm=adm)
 
 
 def without_an_address(connection: Connection, draft: Draft) -> list[str]:
-    """Returns the administrations that have an entry, and that `announce_publication` cannot tell."""
+    """Returns the administrations that have an entry, and that no mail about the publication can reach."""
     unasked = {entry.adm for entry in draft.entries} - {
         entry.adm for entry in draft.entries if entry.reply_to
     }

@@ -53,9 +53,13 @@ class Draft(NamedTuple):
     stopped_before: str | None
     published: Sequence[StoredEvent] = ()  # events that get this publication's number
     fingerprint: str = ""  # as that of its outlook
+    revisions: Sequence[tuple[int, int]] = ()  # the number and the latest revision of each assignment in it
 
 
 _WAITING = events.c.part.is_not(None) & events.c.publication.is_(None)
+_WITH_NEWS = select(*assignments.c["number", "adm", "notice_type", "plan", "revision"]).where(
+    assignments.c.number.in_(select(events.c.number).where(_WAITING))
+)
 
 
 class _News(NamedTuple):
@@ -63,6 +67,7 @@ class _News(NamedTuple):
     published: list[StoredEvent]
     superseded: list[StoredEvent]
     stopped_before: str | None
+    revisions: dict[int, int]  # by the number of the assignment
 
 
 def _oldest_queued(connection: Connection) -> Record | None:
@@ -84,10 +89,7 @@ def _news(connection: Connection) -> _News:
             return True
         return _turn(event) < order_of_receipt(oldest.received_at, oldest.id)
 
-    waiting = select(*assignments.c["number", "adm", "notice_type", "plan"]).where(
-        assignments.c.number.in_(select(events.c.number).where(_WAITING))
-    )
-    rows = {row.number: row for row in connection.execute(waiting)}
+    rows = {row.number: row for row in connection.execute(_WITH_NEWS)}
     items, published, superseded, stopped = [], [], [], False
     for number, stages in timeline.load(connection, rows).items():
         ready = list(takewhile(is_ready, stages))
@@ -108,6 +110,8 @@ def _news(connection: Connection) -> _News:
         published=published,
         superseded=superseded,
         stopped_before=oldest.receipt if oldest and stopped else None,
+        revisions={event.number: rows[event.number].revision for event in (*published, *superseded)}
+        | {row.number: row.revision for _, row in items},
     )
 
 
@@ -187,8 +191,15 @@ def draft(connection: Connection) -> Draft:
         entries=entries,
         superseded=found.superseded,
         published=found.published,
+        revisions=list(found.revisions.items()),
         stopped_before=found.stopped_before,
     )
+
+
+def still_holds(connection: Connection, earlier: Draft) -> bool:
+    """Says whether a draft can still be issued. What has come in since, about other assignments, can wait."""
+    now = {(row.number, row.revision) for row in connection.execute(_WITH_NEWS)}
+    return earlier.number == _next_number(connection) and now.issuperset(earlier.revisions)
 
 
 def store(connection: Connection, issued: Draft, at: datetime, actor: str, html: str, csv: bytes) -> None:

@@ -53,8 +53,11 @@ def question(number: int) -> str:
 
 @pages.post("/publications")
 def issue() -> ResponseReturnValue:
+    previewed = request.form["fingerprint"]
+    rendered = operator_actions().render_publication(previewed)
+
     def act(connection: Connection) -> Answer:
-        draft = operator_actions(connection).publish(previewed=request.form["fingerprint"])
+        draft = operator_actions(connection).store_publication(rendered, previewed)
         if not draft.entries:
             raise ChangedError("nothing is new")
         untold = decision_mail.without_an_address(connection, draft)
