@@ -2,6 +2,7 @@
 
 import json
 import socket
+import sys
 import time
 from collections import Counter
 from contextlib import suppress
@@ -18,6 +19,7 @@ from intake.web.portal.app import create_app
 _LEAST_THREADS = 8
 _HEADER_BYTES = 32 * 1024
 _SWEEP_SECONDS = 0.5
+_SWITCH_SECONDS = 0.001  # Python's own is five times as long
 _BUSY_BODY = b'{"error": "Too many connections. Try again in a moment."}'
 _BUSY = (
     b"HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nRetry-After: 10\r\n"
@@ -88,6 +90,8 @@ class PortalListener(Listener):
         )
         vars(self.server).update(channel_class=self._accept, health=installation.health)
         self._next_sweep, self._threads = 0.0, _LEAST_THREADS
+        # After each call to the database, an upload waits this long for each thread that writes a workbook.
+        sys.setswitchinterval(_SWITCH_SECONDS)
 
     def _accept(self, server: Any, client: socket.socket, address: Any, options: Any, **others: Any) -> None:
         by_address, peer = Counter(one.addr[0] for one in self.clients()), address[0]
