@@ -7,7 +7,7 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 import intake
-from benchmarks import costly_files, large_files, large_register, mail, small_files, workers
+from benchmarks import costly_files, large_files, large_register, mail, portal_load, small_files, workers
 from benchmarks.rig.postgres import Postgres, binaries
 
 GROUPS = {
@@ -15,6 +15,7 @@ GROUPS = {
     "costly": costly_files.measure,
     "small": small_files.measure,
     "mail": mail.measure,
+    "portal": portal_load.measure,
     "workers": workers.measure,
     "register": large_register.measure,
 }
