@@ -26,7 +26,7 @@ _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+E[+-]?|E\+)[0-9]+", re.IGNORECASE)
 _POINT_FOR_THOUSANDS = re.compile(r"[+-]?[1-9]\.[0-9]{3}")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9a-f]{1,6}|[a-z][a-z0-9]{1,30});", re.IGNORECASE)
 # Inside the marks, an export doubles its own mark. So "A" and "B" is two quotations, and not one.
-_QUOTED = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')+'""")
+_QUOTED = re.compile(r"""=?"(?:[^"]|"")*"|'(?:[^']|'')+'""")
 _KILOHERTZ = 1_000
 _SINGLE_PRECISION, _FEW_HERTZ = 2**-24, 10
 
@@ -56,8 +56,9 @@ def in_name(text: str) -> Phrase | None:
 
 def _entity_in(text: str) -> Phrase | None:
     for entity in _ENTITY.findall(text) if "&" in text else ():
-        if len(html.unescape(entity)) == 1:
-            return m.ENTITY(value=text, entity=entity, plain=html.unescape(text))
+        if len(meant := html.unescape(entity.lower() if entity.isupper() else entity)) == 1:
+            plain = html.unescape(text.replace(entity, meant.upper() if entity.isupper() else meant))
+            return m.ENTITY(value=text, entity=entity, plain=plain)
     return None
 
 

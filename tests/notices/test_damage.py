@@ -15,7 +15,19 @@ WESTERN = [
     *("Sª Nevada N°2", "Pol·lença", "São João", "SÍTIO", "Mercês", "Gießen", "GROßER FELDBERG", "Tromsø"),
     *("Ærøskøbing", "Hämeenkyrö", "Päätalo", "Þórshöfn", "Égilsstaðir", "Forlì", "«La Dôle»", "¿Dónde?", "Å"),
     *("20 m² hall", "Mast 1½ km", "McÉoin", "dÉcines", "60 µV/m", "©RTS", "Nºs 2 y 3"),
-    *("Tír na nÓg", "an tÚdarás", "RTÉjr", "Val-d'Ébre", "Bergþór", "Arnþor", "Aßling", "n°s 3", "Straße"),
+    *(
+        "Tír na nÓg",
+        "an tÚdarás",
+        "RTÉjr",
+        "Val-d'Ébre",
+        "Bergþór",
+        "Arnþor",
+        "Aßling",
+        "n°s 3",
+        "Straße",
+        "Großglockner",
+        "Schloßberg",
+    ),
 ]
 MISREAD = [
     *(("Głogów", "iso8859-2"), ("Łódź", "iso8859-2"), ("Gdańsk", "iso8859-2"), ("Dębica", "cp1250")),
@@ -89,6 +101,7 @@ def test_western_name_is_never_taken_for_misread(name):
         "Crêt",
         "Besançon",
         "Málaga",
+        "Bogotá",
         "Tromsø",
         "Røros",
         "Zürich",

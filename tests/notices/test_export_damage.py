@@ -42,6 +42,8 @@ def found(key, value):
         ("adm_ref_id", "3E+12", "as text"),
         ("stn_name", "COL D&#39;ARC", 'write "COL D\'ARC"'),
         ("stn_name", "MONT R&eacute;", 'write "MONT Ré"'),
+        ("stn_name", "MONT R&EACUTE;", 'write "MONT RÉ"'),
+        ("adm_ref_id", '="0042"', "quotation marks"),
         ("adm_ref_id", "A&#x26;B", 'write "A&B"'),
         ("adm_ref_id", '"FM-7"', "quotation marks"),
         ("stn_name", "'COL D''ARC'", "quotation marks"),

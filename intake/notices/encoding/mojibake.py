@@ -22,7 +22,7 @@ _MISREAD = re.compile(
             rf"^[{_LOWER}][A-Z]{{2}}",  # éBEDA
             # A Windows console shows ISO-8859-1 in code page 850. Irish has hÚ, tÚ, nÓ and McÓ.
             rf"(?<!\b[dhnt])(?<!\bMc)(?<!\bMac)(?<={_LETTER})[ÒÓÔÕÙÚÛÝÞ][a-z{_LOWER}]",  # OrlÚans
-            r"nþ[ao](?!r)|[B-DF-HJ-NP-TV-XZb-df-hj-km-qs-tv-xz]ß[a-z]",  # Besanþon, Mßlaga
+            r"nþ[ao](?!r)|[B-DF-HJ-NP-TV-XZb-df-hjkmpqstv-xz]ß",  # Besanþon, Mßlaga
             r"[a-z]{2}°|[A-MO-Za-mo-z]°[a-z]",  # Troms°, R°ros
             rf"[{_UPPER}{_LOWER}]{{4}}|\b[{_UPPER}{_LOWER}]{{3}}\b",  # Îñòàíêèíî
             r"(?i:ñ(?![aeiouyáéíóúü.]))",  # Gdañsk
