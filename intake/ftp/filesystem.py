@@ -33,9 +33,6 @@ UPLOAD_FOLDERS = (ROOT, CHECK)
 FOLDERS = (*UPLOAD_FOLDERS, *DOWNLOAD_FOLDERS)
 README = f"/{readme.NAME}"
 
-# An upload with a temporary name waits a moment, so that its report can bear the name that it is given next.
-# An editor's backup waits too, because a mirroring client may send its original next.
-_GRACE = timedelta(seconds=2)
 _one_large_upload = threading.Lock()  # an upload is in memory while it is stored
 
 
@@ -154,7 +151,7 @@ class Folders(AbstractedFS):  # type: ignore[misc]
                 believed=Proof.LOGIN,
                 dry_run=folder == CHECK,
                 peer=self.peer,
-                delay=_GRACE if may_wait else timedelta(),
+                delay=queue.GRACE if may_wait else timedelta(),
             )
             with self.database.writing() as connection:
                 if not self.session.stands(connection):

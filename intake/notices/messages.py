@@ -782,6 +782,11 @@ TRIED_ALONE = Phrase(
     "change. Check fewer files at a time.",
     "ignored",
 )
+NAMED_AS_A_BACKUP = Phrase(
+    "The name is that of an editor's backup. We have not seen its original, so we take this file. If it has "
+    "values from before a correction, send the corrected notices as MODIFY.",
+    "unusual-value",
+)
 NAME_REUSED = Phrase(
     "Another file of this name came on the same day (receipt {receipt}). Give each file its own name.",
     "file-name-reused",

@@ -18,7 +18,7 @@ from intake.settings import Settings
 from intake.store import files
 from intake.store.db.database import Database
 from intake.store.rows import Channel, Submission
-from intake.unpack import temporary_names
+from intake.unpack import backups, temporary_names
 from intake.unpack.paste import pasted
 from intake.unpack.search import Contents
 
@@ -42,6 +42,8 @@ class FileRun:
         share = len(file.data) / max(contents.size, 1)
         report = read_file(file.data, file.name, settings.policy, submission.adm, label, share)
         report.passed_over = contents.passed_over
+        if backups.is_backup(file.name):
+            report.findings.append(Finding(m.NAMED_AS_A_BACKUP))
         return cls(submission, position, report, share)
 
     @classmethod

@@ -25,6 +25,9 @@ QUEUED, HELD, DONE, FAILED, DISCARDED = State.QUEUED, State.HELD, State.DONE, St
 MAIL, FTP, DISK, POSTMASTER = Channel.MAIL, Channel.FTP, Channel.DISK, Channel.POSTMASTER
 START, NOTHING = Kept.START, Kept.NOTHING
 STATES, CHANNELS = tuple(map(str, State)), tuple(map(str, Channel))  # as a person chooses among them
+# An upload with a temporary name waits this long, so that its report can bear the name that it is given next.
+# An editor's backup waits too, because a script may send its original next.
+GRACE = timedelta(seconds=2)
 
 _COLUMNS = columns_of(Submission, submissions)
 _ALL = select(*_COLUMNS)
@@ -324,15 +327,15 @@ def uploads(
 
 
 def names_beside(connection: Connection, upload: Submission) -> Sequence[str]:
-    """Returns the names in its administration's FTP folder, and those of the last day's portal uploads.
+    """Returns the names in its administration's FTP folder, and those of the last day's uploads.
 
     A dry run sees those of the real uploads too, as the real run would.
     """
     own = select(submissions.c.name).where(submissions.c.adm == upload.adm)
     own = own if upload.dry_run else own.where(~submissions.c.dry_run)
     recent = submissions.c.received_at >= upload.received_at - timedelta(days=1)
-    in_the_portal = own.where(submissions.c.channel == Channel.PORTAL, recent)
-    return connection.scalars(own.where(submissions.c.listed).union(in_the_portal)).all()
+    lately = own.where(submissions.c.channel.in_([Channel.FTP, Channel.PORTAL]), recent)
+    return connection.scalars(own.where(submissions.c.listed).union(lately)).all()
 
 
 def unlist(connection: Connection, adm: str, name: str, dry_run: bool) -> None:

@@ -11,7 +11,7 @@ from intake.store.rows import Channel, Proof
 from intake.unpack.search import unpack
 from tests.register.test_resending import serials
 from tests.register.test_undo import STATION, power
-from tests.samples import file, said, sound
+from tests.samples import codes, file, said, sound
 from tests.unpack.wrappings import zipped
 from tests.web.portal.visitor import Visitor
 
@@ -26,6 +26,8 @@ def applied(*members):
     "name",
     [
         *("may.txt.bak", "may.txt~", "may.txt.orig", "MAY.BAK", "may.txt.~2~", "may.txt.bak~", "may.txt.old"),
+        *("may.tx~", "may.~txt", "may~.txt", "#may.txt#", "may.txt.save.1", "may.bak.txt", "may.txt_bak"),
+        "may.txt.20260504.bak",
         "nppBackup/may.txt.2026-05-04_101500.bak",
     ],
 )
@@ -36,7 +38,15 @@ def test_backup_is_passed_over_before_or_after_its_original(name):
 
 @pytest.mark.parametrize(
     "names",
-    [("june.txt", "may.txt.bak"), ("F/may.txt", "D/may.txt.bak"), ("may.txt", "may.bakery"), ("all.bak",)],
+    [
+        ("june.txt", "may.txt.bak"),
+        ("F/may.txt", "D/may.txt.bak"),
+        ("may.txt", "may.bakery"),
+        ("all.bak",),
+        ("may.pdf", "may.old"),
+        ("may.txt", "may-old.txt"),
+        ("MAY.TXT", "MAY~1.TXT"),
+    ],
 )
 def test_file_with_no_original_beside_it_is_applied(names):
     assert applied(*((name, NEW) for name in names)) == list(names)
@@ -49,6 +59,10 @@ def test_backup_does_not_stand_in_for_an_original_that_we_cannot_read():
 def test_backup_of_an_archive_is_passed_over():
     assert applied(("a.zip", zipped(("1.txt", NEW))), ("a.zip.bak", zipped(("2.txt", OLD)))) == ["1.txt"]
     assert applied(("a.txt.gz", gzip.compress(NEW)), ("a.txt.bak.gz", gzip.compress(OLD))) == ["a.txt"]
+
+
+def test_backup_that_comes_alone_is_warned_of(lite):
+    assert codes(lite.submit(file(sound()), "may.bak")) == ["unusual-value"]
 
 
 def test_reply_names_the_backup(lite):

@@ -8,6 +8,7 @@ import time
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from datetime import timedelta
 from typing import NamedTuple
 
 from flask import g, request
@@ -22,6 +23,7 @@ from intake.store import queue
 from intake.store.form_answers import Answer
 from intake.store.rows import Channel, Proof, Submission
 from intake.text import visible
+from intake.unpack import backups
 from intake.web import forms, guards
 from intake.web.common import TypingError, installation, reading
 from intake.web.meanwhile import Concern
@@ -84,6 +86,7 @@ def arrival(uploads: Sequence[Upload], *, dry_run: bool) -> queue.Arrival:
         believed=Proof.LOGIN,
         dry_run=dry_run,
         peer=request.remote_addr,
+        delay=queue.GRACE if backups.is_backup(upload.name) else timedelta(),
     )
 
 

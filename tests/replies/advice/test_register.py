@@ -349,6 +349,11 @@ def follow_overrules_newer_file(bureau):
     yield bureau.send(modify(**A, **STRONGER, **NEW_DATE), d_sent="2026-03-09")
 
 
+def follow_named_as_a_backup(bureau):
+    yield bureau.submit(file(sound(**A)), "a.bak")
+    yield bureau.submit(file(modify(**A, **STRONGER)), "a.txt")
+
+
 def follow_name_reused(bureau):
     bureau.submit(file(sound(**A)), "a.txt")
     yield bureau.submit(file(sound(**B)), "a.txt")
@@ -371,6 +376,7 @@ STORIES = {
     "FILE_OUT_OF_ORDER": follow_file_out_of_order,
     "CORRECTED_BEFORE_FILE": follow_corrected_before_file,
     "OVERRULES_NEWER_FILE": follow_overrules_newer_file,
+    "NAMED_AS_A_BACKUP": follow_named_as_a_backup,
     "NAME_REUSED": follow_name_reused,
     "IGNORED_OWN_ADDRESS": follow_ignored_own_address,
 }
