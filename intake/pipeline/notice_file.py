@@ -59,9 +59,10 @@ class FileRun:
         if first := duplicate_files.first_acceptance(
             connection, self.submission, self._digest, self._twin_digest
         ):
-            duplicate_files.mark_as_duplicate(connection, self.report, first)
             if others:
-                others.note_accepted(self.report, (one.number for one in self.applied_before(connection)))
+                numbers = [one.number for one in self.applied_before(connection)]
+                others.note_accepted(self.report, numbers, self.report.accepted)
+            duplicate_files.mark_as_duplicate(connection, self.report, first)
             return
         self._note_reused_name(connection, self._digest)
         submission = self.submission._replace(dry_run=False) if as_real else self.submission
@@ -73,7 +74,8 @@ class FileRun:
             others.note_rejected(report.file, report.notices if report.refused_whole else report.faulty)
             for one in self.applied:
                 others.warn_if_older(report, one.notice, one.assignment.number)
-            others.note_accepted(report, filter(None, (one.assignment.number for one in self.applied)))
+            numbers = [one.assignment.number for one in self.applied if one.assignment.number]
+            others.note_accepted(report, numbers, report.accepted)
 
     def applied_before(self, connection: Connection) -> list[record.Entry]:
         """Returns those of its notices that would not be applied again, as a duplicate or as repeats."""
@@ -157,7 +159,8 @@ def _recall(connection: Connection, others: OtherFiles, run: FileRun) -> None:
         entries = run.applied_before(connection)
     else:
         entries = record.of_file(connection, run.submission.receipt, run.position)
-    others.note_accepted(report, (one.number for one in entries))
+    accepted = (one for one in report.accepted if one.number not in rejected)
+    others.note_accepted(report, (one.number for one in entries), accepted)
 
 
 def name_of(submission: Submission) -> str:

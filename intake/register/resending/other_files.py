@@ -18,10 +18,10 @@ from typing import NamedTuple
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError, by_line
-from intake.notices.model import Notice
+from intake.notices.model import Action, Notice
 from intake.notices.report import Report
 from intake.register.assignment import Assignment, Name, show_bureau_number
-from intake.register.matching import identifiers
+from intake.register.matching import identifiers, targets
 from intake.register.resending.record import Entry
 from intake.register.storage.timeline import Stage
 from intake.store.rows import present
@@ -44,6 +44,16 @@ class _Dated(NamedTuple):
     name: str
 
 
+def _names(notice: Notice) -> list[object]:
+    """A station that is suppressed and added again has a new number, so it is known only by these."""
+    return [
+        (plan, name)
+        for sought, plans in targets.searches(notice)
+        for plan in plans
+        for name in filter(None, (sought.serial, sought.place))
+    ]
+
+
 class OtherFiles:
     """One lasts for a whole submission."""
 
@@ -53,7 +63,8 @@ class OtherFiles:
         self._rejected_targets: dict[Name | None, Phrase] = {}
         self._applied: dict[int | None, _Applied] = {}  # the last such file, by assignment
         self._freed: dict[tuple[str, Name | None], _Applied] = {}  # by the Plan and name that it gave up
-        self._newest: dict[int, _Dated] = {}  # of the earlier files with an accepted notice, by assignment
+        # Of the earlier files with an accepted notice: by its assignment, and by the names that it has freed.
+        self._newest: dict[object, _Dated] = {}
 
     @property
     def has_applied_files(self) -> bool:
@@ -67,15 +78,17 @@ class OtherFiles:
             for name in identifiers.of_its_target(notice, names):
                 self._rejected_targets.setdefault(name, finding)
 
-    def note_accepted(self, report: Report, numbers: Iterable[int]) -> None:
-        """`numbers` are those of the assignments that the file's accepted notices are about."""
-        for number in numbers if report.sent else ():
+    def note_accepted(self, report: Report, numbers: Iterable[int], notices: Iterable[Notice]) -> None:
+        """`numbers` are those of the assignments that the file's accepted `notices` are about."""
+        freed = (name for one in notices if one.action == Action.SUPPRESS for name in _names(one))
+        for station in (*numbers, *freed) if report.sent else ():
             file = _Dated(sent=present(report.sent), name=report.file)
-            self._newest[number] = max(file, self._newest.get(number, file))
+            self._newest[station] = max(file, self._newest.get(station, file))
 
     def warn_if_older(self, report: Report, notice: Notice, number: int | None) -> None:
         """Warns of a notice that has changed what a file with a later t_d_sent has just said."""
-        newer = self._newest.get(number or 0)
+        stations = _names(notice) if notice.action == Action.ADD else [number]
+        newer = max(filter(None, map(self._newest.get, stations)), default=None)
         if notice.effect and newer and report.sent and newer.sent > report.sent:
             notice.report(m.OVERRULES_NEWER_FILE(file=newer.name, date=newer.sent), "t_action")
             notice.findings.sort(key=by_line)

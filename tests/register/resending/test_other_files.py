@@ -136,3 +136,9 @@ def test_newer_file_counts_after_a_crash_between_the_files(bureau):
 def test_files_in_the_order_of_their_dates_pass_in_silence(lite, first):
     lite.record(STATION)
     assert [codes(one) for one in lite.send_together(first, NEWER)] == [[], []]
+
+
+def test_older_add_that_brings_back_what_a_newer_file_has_suppressed_is_warned_of(lite):
+    lite.record(STATION)
+    _, second = lite.send_together(file(SUPPRESS, d_sent="2026-03-09"), file(sound(adm_ref_id="A")))
+    assert codes(second) == ["unusual-value"]
