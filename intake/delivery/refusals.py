@@ -31,9 +31,12 @@ _NO_SUCH_MAILBOX = (
     r"^5.. 5\.[12]\.([0-6]|10)\b"
     r"|^5.*(no such (user|mailbox)|user unknown|unknown user|mailbox (is )?(disabled|inactive|suspended))"
 )
-_THIS_MAIL = r"^5.. 5\.(1\.[12]|6\.[0-9])\b|^5.*\b(virus|content rejected|(rejected|classified) as spam)\b"
+_THIS_MAIL = (
+    r"^5(?!.*(sender|account))"
+    r"(.. 5\.(1\.(1|2|10)|6\.[0-9])\b|.*\b(no such user|virus|malware|content rejected|rejected as spam)\b)"
+)
 _POLICY = r"^5.. 5\.7\.|^530|access denied|sender|client host|helo|\brelay(ing)?\b|authenticat"
-_TOO_LARGE = r"^552(?!.*(quota|full))|^5.. 5\.(2\.3|3\.4)\b"
+_TOO_LARGE = r"^5.. 5\.(2\.3|3\.4)\b|^5.*\b(too (large|big)|size)\b"
 _RULES = [  # The first that fits decides. If none fits, this mail waits, and the others go on.
     _Rule(stages=_ANY, answer=r"^421", meaning=Meaning.RELAY_WAITS),
     _Rule(stages=_ANY, answer=_OUR_QUOTA, meaning=Meaning.RELAY_WAITS),
