@@ -1,6 +1,7 @@
 """What graphical and mirroring clients do: segments, staging, temporary names, and reading permissions."""
 
 import ftplib
+import gzip
 import io
 import json
 import socket
@@ -8,6 +9,7 @@ import stat
 import subprocess
 import tarfile
 import zipfile
+from functools import partial
 
 import pytest
 
@@ -261,7 +263,7 @@ def stored_zip(data):
     return zipped(("a.txt", data), method=zipfile.ZIP_STORED)
 
 
-@pytest.mark.parametrize("pack", [stored_zip, tarred])
+@pytest.mark.parametrize("pack", [stored_zip, tarred, partial(gzip.compress, compresslevel=0, mtime=0)])
 @pytest.mark.parametrize("converts", [False, True], ids=["sent as it is", "converted"])
 def test_archive_arrives_whole_with_no_type_command(lite, pack, converts):
     archive = pack(GOOD.replace(b"\n", b"\r\n"))

@@ -28,6 +28,7 @@ _DOCUMENTS = {
 }
 _UTF8_FLAG, _DEFLATE64 = 0x800, 9
 _END_OF_ZIP = struct.Struct("<12xIIH")  # the size and the start of the directory, and the length of a comment
+_SMALL_GZIP_BYTES = 16 * 1024 * 1024  # once unpacked
 UUENCODED = re.compile(rb"^begin [0-7]{3,4} +([^\r\n]+)\r?\n", re.MULTILINE)
 
 
@@ -58,7 +59,12 @@ def open_zip(name: str, data: bytes, budget: Budget) -> list[Member]:
 
 
 def is_laid_out(data: bytes) -> bool:
-    """Says whether a zip or tar has the length that its own headers give. It opens nothing."""
+    """Says whether a zip or tar has the length that its own headers give, or a small gzip its checksum."""
+    if data.startswith(b"\x1f\x8b"):
+        stream = zlib.decompressobj(wbits=zlib.MAX_WBITS | 16)
+        with suppress(zlib.error):
+            stream.decompress(data, _SMALL_GZIP_BYTES)
+        return stream.eof
     if is_tar(data):
         return len(data) % tarfile.BLOCKSIZE == 0
     end = data.rfind(b"PK\5\6") if data.startswith(b"PK") else -1
