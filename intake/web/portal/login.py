@@ -23,6 +23,7 @@ pages = Blueprint("login", __name__)
 _HOME = "submissions.start"
 _OPEN = ("login.form", "login.log_in", "static")
 _FORM_BYTES = 16 * 1024
+_JAVAS_DEFAULT = "*; q=.2"  # It names text/html too, whatever the program wants.
 _DOWNLOADS: set[object] = set()
 
 View = TypeVar("View", bound=Callable[..., ResponseReturnValue])
@@ -38,9 +39,10 @@ def is_script() -> bool:
     """Says whether the request is answered as the API answers: in JSON, and never with the login page."""
     if request.path.startswith("/api/"):
         return True
-    if "text/html" in request.accept_mimetypes.values():
+    accepted = request.headers.get("Accept", "")
+    if "text/html" in accepted and _JAVAS_DEFAULT not in accepted:
         return False
-    return _is_download() or request.method == "PUT" or "Authorization" in request.headers
+    return _is_download() or request.endpoint is None or "Authorization" in request.headers
 
 
 def _is_download() -> bool:

@@ -104,3 +104,10 @@ def test_script_that_asks_for_a_page_is_sent_to_the_api(lite, method, path):
     start(lite, "portal")
     status, _, body = ask(lite, method, path)
     assert (status, "/api/" in json.loads(body)["error"]) == (404, True)
+
+
+def test_neither_java_nor_a_mistyped_link_gets_the_login_page(lite):
+    start(lite, "portal")
+    java = "text/html, image/gif, image/jpeg, *; q=.2, */*; q=.2"
+    assert ask(lite, "GET", "/register/files/recorded.txt", Authorization=None, Accept=java)[0] == 401
+    assert ask(lite, "GET", "/register/files/recordd.txt", Authorization=None)[0] == 404
