@@ -1,7 +1,6 @@
 """Every setting: from the environment (INTAKE_NAME), else from a TOML file (name), else its default."""
 
 import os
-import re
 import tomllib
 from collections.abc import Iterable
 from functools import cache
@@ -44,8 +43,17 @@ def _networks(value: Any) -> list[IPv4Network | IPv6Network]:
 @cache
 def _proxy_networks(text: str) -> list[IPv4Network | IPv6Network]:
     written = [_PROXY_WORDS.get(word, word) for word in text.lower().replace(",", " ").split()]
-    # We see an IPv4 client by its IPv4 address, even on a dual-stack socket.
-    return _networks(re.sub(r"::ffff:(?=[0-9]+\.)", "", ",".join(written)))
+    networks = list(map(_unmapped, _networks(written)))
+    if any(network.num_addresses == 1 and network.is_unspecified for network in networks):
+        raise ValueError("no client has that address")
+    return networks
+
+
+def _unmapped(network: IPv4Network | IPv6Network) -> IPv4Network | IPv6Network:
+    """We see an IPv4 client by its IPv4 address, even on a dual-stack socket."""
+    if isinstance(network, IPv6Network) and (first := network.network_address.ipv4_mapped):
+        return IPv4Network((first, network.prefixlen - 96))
+    return network
 
 
 def _address(value: str) -> str:

@@ -83,6 +83,7 @@ def test_login_from_afar_needs_https_through_our_proxy(lite, proxy, scheme, stat
         ("127.0.0.0/8", "198.51.100.1, 192.0.2.7", "192.0.2.7"),
         (f"10.0.0.5, {HOST}", "::ffff:192.0.2.7", "192.0.2.7"),
         (["10.0.0.5", f"::ffff:{HOST}"], "192.0.2.7:4711", "192.0.2.7"),
+        ("::ffff:127.0.0.0/104", "192.0.2.7", "192.0.2.7"),
         ("*", "[2001:db8::7]:4711", "2001:db8::7"),
         (HOST, "2001:db8::7", "2001:db8::7"),
         (HOST, "<nobody>", "unknown"),
@@ -95,8 +96,9 @@ def test_each_form_of_the_proxy_gives_the_true_client(lite, proxy, forwarded, cl
     assert lite.queue()[0].peer == client
 
 
-def test_proxy_by_name_is_refused(monkeypatch):
-    monkeypatch.setenv("INTAKE_WEB_PROXY", "nginx")
+@pytest.mark.parametrize("proxy", ["nginx", "0.0.0.0"])
+def test_proxy_that_could_never_match_is_refused(monkeypatch, proxy):
+    monkeypatch.setenv("INTAKE_WEB_PROXY", proxy)
     with pytest.raises(IntakeError, match=r"INTAKE_WEB_PROXY: write IP addresses"):
         load_settings()
 
