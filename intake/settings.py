@@ -43,7 +43,7 @@ def _networks(value: Any) -> list[IPv4Network | IPv6Network]:
 @cache
 def _proxy_networks(text: str) -> list[IPv4Network | IPv6Network]:
     written = [_PROXY_WORDS.get(word, word) for word in text.lower().replace(",", " ").split()]
-    networks = list(map(_unmapped, _networks(written)))
+    networks = list(map(_unmapped, _networks(",".join(written))))
     if any(network.num_addresses == 1 and network.is_unspecified for network in networks):
         raise ValueError("no client has that address")
     return networks

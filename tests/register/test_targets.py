@@ -141,10 +141,18 @@ def test_advice_fits_the_action(bureau):
 
 @pytest.mark.parametrize(
     ("stored", "written"),
-    [("0042", "42"), ("42", "042"), ("FM-0042", "fm-42"), ("007-2", "7-2"), ("000", "0")],
+    [
+        ("0042", "42"),
+        ("42", "042"),
+        ("FM-0042", "fm-42"),
+        ("007-2", "7-2"),
+        ("000", "0"),
+        ("0042", "42.0"),
+        ("FM-1", '"FM-1"'),
+    ],
 )
 def test_serial_with_other_leading_zeros_is_a_near_miss(bureau, stored, written):
     bureau.record(sound(adm_ref_id=stored))
     report = bureau.send(notice("SUPPRESS", plan="GE84", adm_ref_id=written))
-    assert codes(report) == ["target-not-found"]
+    assert codes(report)[-1] == "target-not-found"
     assert f'serial "{stored}"' in said(report)

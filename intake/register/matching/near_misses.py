@@ -67,7 +67,8 @@ _SUPPRESSED_BY_PLACE = _OWN_SUPPRESSED.where(
 
 def _with_other_zeros(serial: str) -> list[str]:
     """Returns the serial, and then each with more or fewer zeros before its first or its last number."""
-    spellings, numbers = [serial], list(re.finditer("[0-9]+", serial))
+    spellings = [serial, serial := serial.strip("\"'=").removesuffix(".0")]  # without an export's marks too
+    numbers = list(re.finditer("[0-9]+", serial))
     for number in numbers[:1] + numbers[-1:]:
         before, digits, after = serial[: number.start()], str(int(number[0])), serial[number.end() :]
         spellings += (before + "0" * zeros + digits + after for zeros in range(_LONGEST_SERIAL))
