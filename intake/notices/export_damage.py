@@ -13,11 +13,12 @@ from intake.notices import messages as m
 
 FIRST_YEAR, YEARS_AHEAD = 1920, 25
 
+_FORMULA_ERROR = re.compile(r"#N/?[A-Z]|#[^\s#]+[!?]|#{3,}|Err:[0-9]{3}")  # in any language
 # The first four count only as programs spell them, because Nan is a town and NA may be a code.
 _EMPTY_CELL = re.compile(
     r"-?nan|NaN|NaT|<NA>"
     r"|(?i:[(<\[]?(?:null|none|nil|undefined|n/a|blank|empty)[)>\]]?)|\\N|(?:System\.)?DBNull|\[object \w+\]"
-    r"|#N/?[A-Z]|#[^\W\d_]{5,}|#[^\s#]+[!?]|#{3,}|Err:[0-9]{3}"  # errors, in any language
+    rf"|#[^\W\d_]{{5,}}|{_FORMULA_ERROR.pattern}"
 )
 _LOST_LETTER = re.compile(r"[^\W\d_]\?|\?[^\W\d_]|\?\?")
 # 12E4 and 2E-14 may well be serials. A spreadsheet writes a plus sign, and a script a decimal point.
@@ -33,6 +34,10 @@ _SINGLE_PRECISION, _FEW_HERTZ = 2**-24, 10
 
 def is_quoted(text: str) -> bool:
     return _QUOTED.fullmatch(text) is not None
+
+
+def is_formula_error(text: str) -> bool:
+    return _FORMULA_ERROR.fullmatch(text) is not None
 
 
 def is_empty_cell(text: str) -> bool:

@@ -221,13 +221,20 @@ def code(limit: int) -> Reader:
     return lambda text, warn: _capitals(read(text, warn), warn)
 
 
-def choice(*choices: str) -> Reader:
-    def read(text: str, warn: Warn) -> str:
-        if not text.isascii() or text.upper() not in choices:
-            raise FindingError(m.BAD_CHOICE(value=text, choices=list(choices)))
+class Choice:
+    """A reader that a form can ask for its list."""
+
+    def __init__(self, *choices: str) -> None:
+        self.choices = choices
+
+    def __call__(self, text: str, warn: Warn) -> str:
+        if not text.isascii() or text.upper() not in self.choices:
+            raise FindingError(m.BAD_CHOICE(value=text, choices=list(self.choices)))
         return _capitals(text, warn)
 
-    return read
+
+def choice(*choices: str) -> Reader:
+    return Choice(*choices)
 
 
 def is_symbol(text: str) -> bool:

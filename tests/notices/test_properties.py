@@ -30,7 +30,7 @@ def numbers(low, high):
 
 def words(limit):
     printable = st.characters(min_codepoint=0x20, max_codepoint=0xFF, exclude_categories=["Cc"])
-    return st.text(printable, min_size=1, max_size=limit).filter(lambda text: text == text.strip(" \xa0"))
+    return st.text(printable, min_size=1, max_size=limit).filter(lambda text: text == text.strip(" \xa0\xad"))
 
 
 def patterns(low, high):

@@ -1,6 +1,7 @@
 """Reads the sub-sections of a notice: 36-point patterns (A4.5, A4.6), coordination (A3.9), remarks."""
 
 import re
+from operator import itemgetter
 
 from intake.notices import keys as k
 from intake.notices import messages as m
@@ -86,5 +87,6 @@ def read_remarks(notice: Section, fields: Fields, findings: list[Finding]) -> tu
                 entries.append((line, text))
             elif section is not notice:
                 report_unknown(section, key, line, ["t_remarks"], findings)
-    remarks = [fields.value(v.remark, "t_remarks", text, line, findings) for line, text in sorted(entries)]
+    entries.sort(key=itemgetter(0))  # by the line alone, since the remarks of a table all have one
+    remarks = [fields.value(v.remark, "t_remarks", text, line, findings) for line, text in entries]
     return tuple(filter(None, remarks))
