@@ -14,6 +14,9 @@ SPELLINGS_TRIED = 30  # for the unknown keys of a section, and the unknown secti
 CROWD = 50  # assignments of one Plan and type at one place, among which a search by place still chooses
 STEPS_WEIGHED = 50  # later steps of its assignment, against which a resent notice is judged
 
+TABLE_ROWS, TABLE_COLUMNS = 20_000, 300
+CELL_LENGTH = 32_767  # as in Excel
+
 WRAPPING_DEPTH = 8
 MIME_DEPTH = 30
 MEMBERS = 1_000

@@ -17,6 +17,7 @@ from intake.text import visible
 
 _MODULES = {
     "check": "check",
+    "prepare": "prepare",
     "submit": "submit",
     "serve": "serve",
     "demo": "serve",

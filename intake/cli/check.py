@@ -26,7 +26,7 @@ _VERDICTS = {
     REJECTED: Phrase("Rejected"),
 }
 _COUNTS = Phrase("Notices: {count}. Accepted: {accepted}. Rejected: {rejected}.")
-_PASSED_OVER = Phrase("Passed over: not notice files")
+_PASSED_OVER = Phrase("Passed over, and not applied")
 
 
 @click.command()
@@ -44,7 +44,7 @@ def check(ctx: click.Context, files: tuple[str, ...], as_json: bool, strict: boo
 
     Whether the assignments that a file targets exist is not checked: a dry run does that.
     """
-    policy = _policy(ctx.obj)
+    policy = policy_of(ctx.obj)
     policy = replace(policy, strict=strict or policy.strict)
     all_accepted = True
     for path in files:
@@ -59,7 +59,7 @@ def check(ctx: click.Context, files: tuple[str, ...], as_json: bool, strict: boo
     ctx.exit(0 if all_accepted else 1)
 
 
-def _policy(config: Path | None) -> Policy:
+def policy_of(config: Path | None) -> Policy:
     """Loading the settings takes longer than checking a notice, so it is done only if they can matter."""
     if not config and not any(f"INTAKE_{name}" in os.environ for name in _POLICY_VARIABLES):
         return Policy()
@@ -113,11 +113,15 @@ def print_findings(
     """As a compiler does, so that an editor can jump to each."""
     for finding in sorted(findings, key=by_line):
         where = visible(path, 1000) + (f":{finding.line}" if finding.line else "")
-        severity = _SEVERITIES[finding.severity].say(language)
-        severity = click.style(severity, fg="red" if finding.is_error else "yellow", bold=True)
-        click.echo(f"{where}: {severity}: {finding.message(language)} [{finding.code}]")
+        click.echo(finding_line(where, finding, language))
         if finding.line in quoted:
             click.echo(f"{finding.line:7} | {quoted[finding.line]}")
+
+
+def finding_line(where: str, finding: Finding, language: str) -> str:
+    severity = _SEVERITIES[finding.severity].say(language)
+    severity = click.style(severity, fg="red" if finding.is_error else "yellow", bold=True)
+    return f"{where}: {severity}: {finding.message(language)} [{finding.code}]"
 
 
 def _print_verdict(path: str, report: Report, language: str) -> None:

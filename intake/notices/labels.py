@@ -4,6 +4,10 @@ from intake.language import Phrase
 from intake.notices.keys import NOTICE_KEYS, SUBSECTIONS
 
 _LABELS = {
+    "t_action": Phrase("What to do"),
+    "t_notice_type": Phrase("Type: T01 sound, T02 television"),
+    "t_plan": Phrase("Plan (none for Article 12)"),
+    "t_assgn_id": Phrase("Bureau number"),
     "t_adm_ref_id": Phrase("Serial"),
     "t_d_adm_ntc": Phrase("Date of the notice"),
     "t_ctry": Phrase("Country or area"),
@@ -28,6 +32,14 @@ _LABELS = {
     "t_op_hh_fr": Phrase("Start of daily operation"),
     "t_op_hh_to": Phrase("End of daily operation"),
     "t_d_inuse": Phrase("Date of bringing into use"),
+    "t_old_adm_ref_id": Phrase("Present serial"),
+    "t_old_freq_assgn": Phrase("Present frequency, MHz"),
+    "t_old_freq_vcarr": Phrase("Present vision carrier, MHz"),
+    "t_old_geo_coords": Phrase("Present site"),
+    "t_plan_adm_ref_id": Phrase("Serial in the Plan"),
+    "t_plan_freq_assgn": Phrase("Frequency in the Plan, MHz"),
+    "t_plan_freq_vcarr": Phrase("Vision carrier in the Plan, MHz"),
+    "t_plan_geo_coords": Phrase("Site in the Plan"),
     "t_remarks": Phrase("Remarks"),
     "COORDINATION": Phrase("Administrations that have agreed"),
     "ANT_HGT": Phrase("Effective heights, m"),

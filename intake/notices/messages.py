@@ -69,6 +69,10 @@ SEND_ZIP = Phrase("Send the notice file by itself, or in a zip or gzip archive."
 SEND_UNZIPPED = Phrase("Send the notice file by itself, or in a gzip archive.")
 SEND_CLEAR = Phrase("Send the notice file without a password or encryption. A signature is welcome.")
 SEND_AGAIN = Phrase("Send the whole notice file again, by itself or in a new zip archive.")
+SEND_PREPARED = Phrase(
+    "We can prepare a notice file from a table. Choose the table, by itself, on the first page of the "
+    "portal. Or run intake prepare, and send the file that it writes."
+)
 SEND_RENAMED = Phrase("If you want us to apply it, give it another name and send it again.")
 SEND_LINES = Phrase(
     "Put each tag and each key on a line of its own. If your file has that, the program that sent it has "

@@ -28,6 +28,10 @@ _MULTIPART_FORM = re.compile(
     rb"--[!-~]{1,80}\r?\n(?:[!-~][ -~]{0,200}\r?\n){0,3}?content-disposition: ?form-data", re.IGNORECASE
 )
 _ENCODED_FORM = re.compile(r"(?:[!-~]{0,200}=)?%3CHEAD%3E", re.IGNORECASE)
+_HEADINGS = re.compile(
+    r'[,;\t][ "]?(?:t_)?(?:notice_type|assgn_id)[ "]?[,;\t\r\n]|^"?(?:t_)?(?:notice_type|assgn_id)"?[,;\t]',
+    re.IGNORECASE | re.MULTILINE,
+)
 _CELLS = re.compile(r'<HEAD>"?[,;]', re.IGNORECASE)
 
 
@@ -82,6 +86,7 @@ SIGNATURE_PARTS = IMAGE, CARD  # what a mail program adds to each mail of a pers
 ENCRYPTED = Kind(m.KIND_ENCRYPTED, m.SEND_CLEAR)
 PGP = Kind(m.KIND_PGP, m.SEND_CLEAR)
 CORRUPT = Kind(m.KIND_CORRUPT, m.SEND_AGAIN)
+TABLE = Kind(m.KIND_SPREADSHEET, m.SEND_PREPARED)
 FORM = Kind(m.KIND_FORM, m.SEND_BYTES)
 OTHER_ARCHIVE = Kind(m.KIND_OTHER_ARCHIVE, m.SEND_ZIP)
 
@@ -136,6 +141,8 @@ def kind_of_text(text: str) -> Kind:
         return CARD
     if "\0" in text:
         return Kind(m.SHOWN(kind=m.KIND_BINARY, line=first_line(text)))
+    if _HEADINGS.search(text):
+        return TABLE
     if _JOINED_LINES.search(text):
         return Kind(m.KIND_ONE_LINE, m.SEND_LINES)
     return (

@@ -14,17 +14,17 @@ from typing import IO, cast
 
 from intake import limits
 from intake.notices import messages as m
-from intake.notices.parse.recognise import CORRUPT, ENCRYPTED, OTHER_ARCHIVE, Kind, is_tar
+from intake.notices.parse.recognise import CORRUPT, ENCRYPTED, OTHER_ARCHIVE, TABLE, Kind, is_tar
 from intake.unpack.budget import Budget, UnopenableError
 
 Member = tuple[str, bytes | Kind]  # a Kind stands for content that cannot be opened
 
 _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, struct.error, OSError, EOFError, ValueError)
 _DOCUMENTS = {
-    "word/document.xml": m.KIND_WORD,
-    "xl/workbook.xml": m.KIND_SPREADSHEET,
-    "[Content_Types].xml": m.KIND_OFFICE,
-    "META-INF/manifest.xml": m.KIND_OFFICE,
+    "word/document.xml": Kind(m.KIND_WORD),
+    "xl/workbook.xml": TABLE,
+    "[Content_Types].xml": Kind(m.KIND_OFFICE),
+    "META-INF/manifest.xml": Kind(m.KIND_OFFICE),
 }
 _UTF8_FLAG, _DEFLATE64 = 0x800, 9
 _END_OF_ZIP = struct.Struct("<12xIIH")  # the size and the start of the directory, and the length of a comment
@@ -49,7 +49,7 @@ def open_zip(name: str, data: bytes, budget: Budget) -> list[Member]:
     with _opening(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         for telltale, kind in _DOCUMENTS.items():
             if telltale in archive.NameToInfo:
-                raise UnopenableError(Kind(kind))
+                raise UnopenableError(kind)
         # If an archive is cut off just after a zip inside it, ZipFile would open that inner zip.
         if min((entry.header_offset for entry in archive.infolist()), default=0) > len(b"PK\7\x08"):
             raise UnopenableError(CORRUPT)

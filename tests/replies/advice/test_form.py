@@ -12,6 +12,7 @@ from intake.notices.rules.duplicates import report_clashes
 from intake.unpack.search import unpack
 from tests import sms4dc
 from tests.notices.checking import check
+from tests.notices.table.tables import ROW, as_csv, prepared
 from tests.replies.advice.following import Advice, as_file, is_said
 from tests.samples import (
     HERE,
@@ -69,6 +70,7 @@ ADVICE = {
     "SEND_RENAMED": Advice(
         zipped(("a.txt", b""), ("a.txt~", GOOD)), [zipped(("a.txt", b""), ("b.txt", GOOD))]
     ),
+    "SEND_PREPARED": Advice(as_csv(ROW), [prepared(as_csv(ROW)).data]),
     "SEND_LINES": Advice(GOOD.replace(b"\n", b""), [GOOD]),
     "SEND_BYTES": Advice(in_a_form(zipped(("a.txt", GOOD))), [zipped(("a.txt", GOOD))]),
     "TOO_LARGE": Advice(gzip.compress(file(*[sound()] * 1000)), [gzip.compress(file(*[sound()] * 2))]),
