@@ -4,31 +4,40 @@ import csv
 import io
 import re
 import sys
-import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, islice
 from typing import IO, Any
 
-import xlsxwriter
 from sqlalchemy import Connection
 
 from intake.exports import extract_forms
+from intake.notices.table.xlsx_writing import lay_out, new_workbook, write_cell
 from intake.register import search
 from intake.register.publishing import issue
 
 CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 _ROWS_IN_A_SHEET = 1_000_000  # Excel has a few more
+_REMARKS = 1 + extract_forms.HEADINGS.index("remarks")
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 
 Row = Iterable[object]
 
 
-def write_register(connection: Connection, wanted: search.Filter, file: IO[bytes]) -> None:
-    found = search.stream(connection, wanted)
+def write_register(
+    connection: Connection, wanted: search.Filter, file: IO[bytes], numbers: Collection[int] | None = None
+) -> None:
+    """Its last column is empty. With an action in it, a row can be brought back as a notice."""
+    found = search.stream(connection, wanted, numbers)
     rows = ([one.adm, *row] for one in found for row in extract_forms.rows_of(one, one.fitting))
-    _write(file, ["adm", *extract_forms.HEADINGS], rows)
+    _write(
+        file, ["adm", *extract_forms.HEADINGS, "action"], map(_with_remarks_as_lines, rows), is_editable=True
+    )
+
+
+def _with_remarks_as_lines(row: list[Any]) -> list[Any]:
+    row[_REMARKS] = "\n".join(row[_REMARKS])
+    return row
 
 
 def write_publication(connection: Connection, number: int, file: IO[bytes]) -> None:
@@ -44,42 +53,15 @@ def _from_csv(cell: str) -> object:
     return float(cell) if _NUMBER.fullmatch(cell) else cell.removeprefix("'")
 
 
-@contextmanager
-def new_workbook(file: IO[bytes]) -> Iterator[Any]:
-    """Writes the workbook at the end of the block. After a failure, the library would keep its work files."""
-    with tempfile.TemporaryDirectory(prefix="intake-xlsx-") as folder:
-        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": folder})
-        try:
-            yield book
-            book.close()
-        finally:
-            for sheet in book.worksheets():  # A file that is removed takes up its space until it is closed.
-                for work_file in filter(None, (sheet.row_data_fh, sheet.fh)):
-                    with suppress(OSError):
-                        work_file.close()
-
-
-def _write(file: IO[bytes], headings: list[str], rows: Iterator[Row]) -> None:
+def _write(file: IO[bytes], headings: list[str], rows: Iterator[Row], *, is_editable: bool = False) -> None:
     with new_workbook(file) as book:
         bold, first = book.add_format({"bold": True}), list(islice(rows, 1))
         while first or not book.worksheets():
             sheet = book.add_worksheet()
             sheet.freeze_panes(1, 0)
-            sheet.set_column(0, len(headings), 14)
+            lay_out(book, sheet, headings if is_editable else [""] * len(headings), first_row=1)
             sheet.write_row(0, 0, headings, bold)
             for line, row in enumerate(chain(first, islice(rows, _ROWS_IN_A_SHEET - 1)), 1):
                 for column, value in enumerate(row):
-                    _write_cell(sheet, line, column, value)
+                    write_cell(sheet, line, column, value)
             first = list(islice(rows, 1))
-
-
-def _write_cell(sheet: Any, line: int, column: int, value: object) -> None:
-    """Only numbers are numbers. The library's write() would make a formula or a link of some text."""
-    if isinstance(value, int | float):
-        sheet.write_number(line, column, value)
-        return
-    text = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value or "")
-    if text.startswith("<r>"):  # which the library would copy into the file as XML
-        sheet.write_rich_string(line, column, text[0], text[1], text[2:])
-    elif text:
-        sheet.write_string(line, column, text)

@@ -174,8 +174,9 @@ def with_fitting_versions(
     return list(results.values())
 
 
-def stream(connection: Connection, wanted: Filter) -> Iterator[Found]:
-    for batch in loading.batches(loading.stream(connection, *wanted.conditions())):
+def stream(connection: Connection, wanted: Filter, among: Collection[int] | None = None) -> Iterator[Found]:
+    chosen = [] if among is None else [assignments.c.number.in_(among)]
+    for batch in loading.batches(loading.stream(connection, *wanted.conditions(), *chosen)):
         yield from with_fitting_versions(connection, wanted, batch)
 
 
