@@ -39,6 +39,7 @@ def _pages_about_one_thing(installation: Installation) -> list[str]:
             *(f"/submissions/{receipt}" for receipt in receipts),
             *(f"/administrations/{one['symbol']}" for one in accounts.listing(connection)),
             *(f"/register/{number}" for number in numbers),
+            *(f"/prepare/{number}/{verb}" for number in numbers[:1] for verb in ("modify", "partb")),
             *(f"/undo?number={number}" for number in numbers),
             *(f"/undo?receipt={receipt}" for receipt in receipts),
             *(f"/decide/record?receipt={receipt}" for receipt in receipts),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from benchmarks.rig.deployment import letter
 from intake.store import outbox, queue
+from tests.notices.table.tables import ROW
 from tests.samples import file, modify, notice, sound
 
 REASON = "Line one.\nLine two."
@@ -22,6 +23,7 @@ class Ready(NamedTuple):
     spoil: Callable | None = None  # types a value that is refused, and returns what must stay on the page
     kept: dict | None = None  # the values of fields that must outlast a refusal
     back_is_fresh: bool = False  # after Back the page shows the new state, and its button means a new act
+    only_checks: bool = False  # its act is a dry run
 
 
 def pending_station(bureau):
@@ -230,6 +232,36 @@ def send_checked(bureau, page):
     return Ready(button="Send it now", done="Every notice was accepted", meanwhile=changing(bureau, serial))
 
 
+def with_a_power(page, **ready):
+    def spoil():
+        page.get_by_label("Horizontal ERP").fill("much")
+        return {"erp_h_dbw": "much"}
+
+    page.get_by_label("Horizontal ERP").fill("33")
+    return Ready(
+        button="Check",
+        done="only a check",
+        spoil=spoil,
+        kept={"erp_h_dbw": "33"},
+        only_checks=True,
+        back_is_fresh=True,
+        **ready,
+    )
+
+
+def new_station(bureau, page):
+    page.goto("/prepare/new")
+    for name, value in (ROW | {"adm_ref_id": next(_serials)}).items():
+        page.evaluate("([id, value]) => (document.getElementById(id) ?? {}).value = value", [name, value])
+    return with_a_power(page)
+
+
+def change_a_station(bureau, page):
+    serial, _, number = pending_station(bureau)
+    page.goto(f"/prepare/{number}/modify")
+    return with_a_power(page, meanwhile=changing(bureau, serial))
+
+
 def confirm(bureau, page):
     return Ready(button="confirm", done="You have confirmed", meanwhile=held_page(bureau, page))
 
@@ -267,6 +299,10 @@ FORMS = {
     "portal": _LOGIN
     | {
         "/submissions": [send],
+        "/prepare/new": [new_station],
+        "/prepare/<number>/<any(add, modify, coordination, partb, conform, adminid, suppress):verb>": [
+            change_a_station
+        ],
         "/submissions/<receipt>/send": [send_checked],
         "/submissions/<receipt>/<any(confirm, discard):action>": [confirm, discard_in_the_portal],
     },

@@ -39,10 +39,12 @@ def page(lite, site):
         yield page
 
 
-def acts(bureau):
-    """Counts what the user has done. The tester is the colleague, and a dry run does nothing."""
+def acts(bureau, ready):
+    """Counts what the user has done. The tester is the colleague, and most dry runs are only on the way."""
     logged = [one for one in bureau.audit() if one[0] != "tester" and one[1] not in ("log in", "dry run")]
-    return len(logged) + sum(one.channel == "portal" and not one.dry_run for one in bureau.queue())
+    return len(logged) + sum(
+        one.channel == "portal" and one.dry_run == ready.only_checks for one in bureau.queue()
+    )
 
 
 def button(page, ready):
@@ -55,7 +57,7 @@ def expect_fields(page, values):
 
 
 def double_click_and_back(bureau, page, ready):
-    before, posts = acts(bureau), []
+    before, posts = acts(bureau, ready), []
     page.on("request", lambda request: request.method == "POST" and posts.append(request))
     with bureau.database.writing():  # so that the first request is still open at the second click
         button(page, ready).evaluate("one => [0, 150].forEach(ms => setTimeout(() => one.click(), ms))")
@@ -63,40 +65,40 @@ def double_click_and_back(bureau, page, ready):
     expect(page.get_by_role("status").filter(has_text=re.compile(ready.done))).to_have_count(1)
     assert len(posts) == 2
     assert page.get_by_role("alert").filter(has_not_text="the relay").count() == 0
-    assert acts(bureau) == before + 1
+    assert acts(bureau, ready) == before + 1
     bureau.settled()
     page.go_back()
     if not ready.back_is_fresh and page.url != "about:blank" and button(page, ready).is_visible():
         button(page, ready).click()
         page.wait_for_load_state()
-    assert acts(bureau) == before + 1
+    assert acts(bureau, ready) == before + 1
 
 
 def change_meanwhile(bureau, page, ready):
-    before, cause = acts(bureau), ready.meanwhile()
+    before, cause = acts(bureau, ready), ready.meanwhile()
     button(page, ready).click()
     expect(page.get_by_role("alert").first).to_contain_text(cause)
     expect_fields(page, ready.kept)
-    assert acts(bureau) == before
+    assert acts(bureau, ready) == before
 
 
 def end_the_login(bureau, page, ready, name):
-    before, address = acts(bureau), page.url
+    before, address = acts(bureau, ready), page.url
     page.context.clear_cookies()
     button(page, ready).click()
     expect(page.get_by_role("alert")).to_contain_text("nothing was sent or changed")
     chromium.log_in(page, name)
     assert page.url.replace("%3A", ":").replace("%2F", "/") == address.replace("%3A", ":").replace("%2F", "/")
     expect_fields(page, ready.kept)
-    assert acts(bureau) == before
+    assert acts(bureau, ready) == before
 
 
 def refuse_a_value(bureau, page, ready):
-    before, typed = acts(bureau), ready.spoil()
+    before, typed = acts(bureau, ready), ready.spoil()
     button(page, ready).click()
     expect(page.get_by_role("alert")).to_be_visible()
     expect_fields(page, typed)
-    assert acts(bureau) == before
+    assert acts(bureau, ready) == before
 
 
 @pytest.mark.parametrize(("site", "prepare"), ENTRIES, ids=[one.__name__ for _, one in ENTRIES])

@@ -1,4 +1,4 @@
-"""The API: upload or check a file, fetch its reports, and fetch the administration's register."""
+"""The API: upload, check or prepare a file, fetch its reports, and fetch the administration's register."""
 
 import json
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from intake.register import search
 from intake.register.storage import loading
 from intake.store import files, queue
 from intake.web.common import installation, reading
-from intake.web.portal import downloads, own, refusals, turns
+from intake.web.portal import downloads, own, preparing, refusals, turns
 from intake.web.portal.refusals import RefusalError
 
 routes = Blueprint("api", __name__, url_prefix="/api")
@@ -21,9 +21,9 @@ _JSON = "application/json"
 _ASK_AGAIN_SECONDS = 2
 
 
-@routes.put("/<any(upload, check):action>")
-@routes.put("/<any(upload, check):action>/")
-@routes.put("/<any(upload, check):action>/<path:name>")
+@routes.put("/<any(upload, check, prepare):action>")
+@routes.put("/<any(upload, check, prepare):action>/")
+@routes.put("/<any(upload, check, prepare):action>/<path:name>")
 def upload(action: str, name: str = "") -> ResponseReturnValue:
     """It takes no POST, because another site could make a browser send one with its saved login."""
     if not name or name.endswith("/"):
@@ -32,20 +32,29 @@ def upload(action: str, name: str = "") -> ResponseReturnValue:
         raise RefusalError(400, refusals.ONLY_A_PART)
     if request.content_length is None:
         raise RefusalError(411, refusals.NO_LENGTH)
-    with own.storing(request.content_length):
+    name = own.base_name(name)
+    return _prepare(name) if action == "prepare" else _store(name, dry_run=action == "check")
+
+
+def _store(name: str, *, dry_run: bool) -> ResponseReturnValue:
+    with own.storing(request.content_length or 0):
         file = own.Upload(
-            name=own.base_name(name),
-            data=request.stream.read(),
-            charset=request.mimetype_params.get("charset"),
+            name=name, data=request.stream.read(), charset=request.mimetype_params.get("charset")
         )
-        arrival = own.arrival([file], dry_run=action == "check")
         with installation().database.writing() as connection:
-            receipt = own.enqueue(connection, arrival)
+            receipt = own.enqueue(connection, own.arrival([file], dry_run=dry_run))
     return (
         jsonify(receipt=receipt, state=queue.QUEUED),
         202,
         {"Location": url_for(".receipt", receipt=receipt)},
     )
+
+
+def _prepare(name: str) -> ResponseReturnValue:
+    prepared = preparing.from_table(name, request.stream)
+    if prepared.data:  # Its own t_char_set gives its encoding.
+        return Response(prepared.data, content_type="application/octet-stream")
+    return jsonify(error=refusals.FAULTY_TABLE.say(), findings=prepared.findings_as_json()), 422
 
 
 @routes.get("/receipts/<receipt>")

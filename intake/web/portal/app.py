@@ -12,7 +12,7 @@ from intake.store.db.failures import is_outage, reason
 from intake.web import guards
 from intake.web.common import TypingError
 from intake.web.common import installation as current_installation
-from intake.web.portal import api, held_mail, login, publications, refusals, register, submissions
+from intake.web.portal import api, held_mail, login, preparing, publications, refusals, register, submissions
 from intake.web.portal.refusals import RefusalError
 from intake.web.site import Cookies, new_site
 from intake.web.wording import translated
@@ -31,6 +31,7 @@ def create_app(installation: Installation) -> Flask:
         login.pages,
         submissions.pages,
         held_mail.pages,
+        preparing.pages,
         register.pages,
         publications.pages,
         api.routes,

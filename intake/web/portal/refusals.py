@@ -15,6 +15,8 @@ BAD_FREQUENCY = Phrase("Write each frequency in MHz, as in 98.2.")
 NOT_THE_API = Phrase(
     "This address is not for scripts. The API is under /api/, as in /api/upload/notices.txt."
 )
+FAULTY_TABLE = Phrase("The table has errors, so we have prepared no file.")
+NOTHING_TICKED = Phrase("Tick the stations that you want in the table.")
 NO_NAME = Phrase(
     "The address needs the name of the file, as in {path}/notices.txt. curl -T adds the name if the address "
     "ends with a slash."

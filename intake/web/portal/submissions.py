@@ -4,15 +4,18 @@ from typing import IO
 
 from flask import Blueprint, Response, abort, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import FileStorage
 
 from intake import limits
+from intake.notices.table import prepared_file
+from intake.notices.table.reading import is_meant_as_a_table
 from intake.notices.write import rejected_file
 from intake.store import files, queue
 from intake.store.form_answers import Answer
 from intake.store.rows import Channel, Submission
 from intake.web import receipts, trials
 from intake.web.common import installation, reading, reloading
-from intake.web.portal import downloads, held_mail, login, own, refusals, turns
+from intake.web.portal import downloads, held_mail, login, own, preparing, refusals, turns
 from intake.web.portal.refusals import RefusalError
 
 pages = Blueprint("submissions", __name__)
@@ -36,23 +39,23 @@ def guide() -> str:
 
 @pages.post("/submissions")
 def upload() -> ResponseReturnValue:
-    """Only the button that says so sends the files for real."""
+    """Only the button that says so sends the files for real. A table is always checked first."""
     chosen = [file for file in request.files.getlist("file") if file.filename]
     if not chosen:
         raise RefusalError(400, refusals.NO_FILE)
     if len(chosen) > limits.PORTAL_FILES:
         raise RefusalError(400, refusals.TOO_MANY_FILES(limit=limits.PORTAL_FILES))
+    name, stream = own.base_name(chosen[0].filename or ""), chosen[0].stream
+    if len(chosen) == 1 and is_meant_as_a_table(name, stream):
+        return preparing.check_table(name, stream)
     with own.storing(request.content_length or 0):
-        uploads = [
-            own.Upload(
-                name=own.base_name(file.filename or ""),
-                data=file.read(),
-                charset=file.mimetype_params.get("charset"),
-            )
-            for file in chosen
-        ]
-        arrival = own.arrival(uploads, dry_run=request.form.get("run") != "real")
+        arrival = own.arrival(list(map(_upload_of, chosen)), dry_run=request.form.get("run") != "real")
         return own.once(lambda connection: Answer(url_for(".show", receipt=own.enqueue(connection, arrival))))
+
+
+def _upload_of(file: FileStorage) -> own.Upload:
+    name, charset = own.base_name(file.filename or ""), file.mimetype_params.get("charset")
+    return own.Upload(name=name, data=file.read(), charset=charset)
 
 
 @pages.post("/submissions/<receipt>/send")
@@ -109,9 +112,8 @@ def _report_page(submission: Submission, position: int) -> str:
         outcome = receipts.view(connection, submission, receipts.stored_reports(connection, submission))
     # What may have killed a worker is not opened here.
     can_be_opened = submission.state == queue.DONE and not submission.kept
-    contents = (
-        receipts.opened(submission, _content(submission), outcome["verdict"]) if can_be_opened else None
-    )
+    data = _content(submission) if can_be_opened else b""
+    contents = receipts.opened(submission, data, outcome["verdict"]) if can_be_opened else None
     return render_template(
         "portal/submission.html",
         submission=submission,
@@ -119,6 +121,7 @@ def _report_page(submission: Submission, position: int) -> str:
         judged=sorted(judged, key=lambda row: row.position),
         can_be_sent=_can_be_sent(submission) and not sent_as,
         sent_as=sent_as,
+        prepared=prepared_file.notes_in(data) if submission.channel == Channel.PORTAL else None,
         listing=receipts.lines_of(submission, contents, position, stored),
         **outcome,
     )
@@ -137,3 +140,15 @@ def report(receipt: str, position: int, form: str) -> Response:
     if form == "rejected":  # Its own t_char_set gives its encoding.
         return downloads.attachment(write, rejected_file.NAME, "application/octet-stream", turn=turns.working)
     return downloads.shown(write, "text/plain" if form == "text" else "application/json", turn=turns.working)
+
+
+@pages.get("/submissions/<receipt>/prepared.txt")
+@login.for_scripts_too
+def prepared(receipt: str) -> Response:
+    def write(file: IO[bytes]) -> None:
+        with reading() as connection:
+            submission = own.submission(connection, receipt)
+        data = _content(submission) if submission.channel == Channel.PORTAL else b""
+        file.write(data if prepared_file.notes_in(data) else abort(404))
+
+    return downloads.attachment(write, "prepared.txt", "application/octet-stream", turn=turns.working)

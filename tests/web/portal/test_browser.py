@@ -57,7 +57,10 @@ def test_axe_finds_nothing_serious_and_no_page_is_wider_than_a_phone(lite, page)
     console = ["replies", "administrations", "load", "log", "imports", f"undo?receipt={judged}"]
     console += ["decisions", f"decide/record?receipt={judged}", "undo?import=1", "publications/2/preview"]
     faults = []
-    for role, name, own in ("portal", "SUI", ["guide"]), ("web", OPERATOR, console):
+    for role, name, own in (
+        ("portal", "SUI", ["guide", "prepare/new", "prepare/084000001/modify"]),
+        ("web", OPERATOR, console),
+    ):
         log_in(page, lite.ports[role], name)
         for path in both + own:
             page.goto(f"http://{HOST}:{lite.ports[role]}/{path}")
