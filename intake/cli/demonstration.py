@@ -22,10 +22,13 @@ import click
 from intake import resources
 from intake.cli.runner import ROLES, Service
 from intake.errors import IntakeError
+from intake.notices.table.prepare import prepare
 from intake.register.decisions.importing import import_file
 from intake.runtime.installation import Installation
 from intake.settings import Settings
 from intake.store.auth import accounts, operators
+from intake.store.rows import present
+from intake.unpack.tables import opened_table
 
 _HOST, _ACTOR = "127.0.0.1", "demo"
 _SENDER = "notices@sui.example"
@@ -101,6 +104,10 @@ class _Demo:
             client.login("SUI", self.password)
             click.echo(client.storbinary("STOR faulty.txt", stream))
         self._await_reply("partly-accepted")
+        _heading("It prepares a file from its spreadsheet, stations.csv, and mails that")
+        self._prepare("stations.csv", "stations.txt")
+        self._mail("stations.txt", log_in=True)
+        self._await_reply("accepted")
         _heading("Someone mails suppress.txt in its name, without logging in")
         self._mail("suppress.txt", log_in=False)
         held = self._await_reply("held")
@@ -108,6 +115,14 @@ class _Demo:
         _heading(f"The contact did send it, and clicks the link {link}")
         self._post(self._message(parse_qs(urlsplit(link).query)["subject"][0]), log_in=False)
         self._await_reply("accepted")
+
+    def _prepare(self, table: str, name: str) -> None:
+        policy = self.installation.settings.policy
+        opened = opened_table((self.examples / table).read_bytes(), policy.max_bytes)
+        (self.examples / name).write_bytes(
+            present(prepare(opened, source=table, adm="SUI", policy=policy).data)
+        )
+        click.echo(f"intake prepare {table} --adm SUI --output {name}")
 
     def _message(self, subject: str) -> EmailMessage:
         message = EmailMessage()

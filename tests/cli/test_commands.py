@@ -185,7 +185,13 @@ def test_backup_of_a_running_service_restores_whole(lite_deployment, tmp_path):
 def test_demo_runs_and_leaves_the_real_installation_alone(lite_deployment):
     output = lite_deployment.run("demo", "--once").stdout.decode()
     assert all(
-        verdict in output for verdict in ("Accepted - add.txt", "Partly accepted - faulty.txt", "Held - ")
+        verdict in output
+        for verdict in (
+            "Accepted - add.txt",
+            "Accepted - stations.txt",
+            "Partly accepted - faulty.txt",
+            "Held - ",
+        )
     )
     assert list(lite_deployment.folder.iterdir()) == []
 
