@@ -7,11 +7,21 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 
 import intake
-from benchmarks import costly_files, large_files, large_register, mail, portal_load, small_files, workers
+from benchmarks import (
+    costly_files,
+    large_files,
+    large_register,
+    mail,
+    portal_load,
+    small_files,
+    tables,
+    workers,
+)
 from benchmarks.rig.postgres import Postgres, binaries
 
 GROUPS = {
     "files": large_files.measure,
+    "tables": tables.measure,
     "costly": costly_files.measure,
     "small": small_files.measure,
     "mail": mail.measure,
