@@ -1,5 +1,7 @@
 """Opens a site's pages on a scratch installation, so that an error in a template is raised."""
 
+import io
+
 from flask import Flask
 from jinja2 import Environment
 from werkzeug.exceptions import HTTPException
@@ -28,6 +30,7 @@ def visit(app: Flask, installation: Installation, login: dict[str, str]) -> Envi
     ]
     for path in [*lists, *_pages_about_one_thing(installation), "/no-such-page"]:
         browser.get(path, follow_redirects=True).close()
+    browser.post("/submissions", data={"file": (io.BytesIO(b"action\nADD\n"), "faulty.csv")}).close()
     return app.jinja_env
 
 

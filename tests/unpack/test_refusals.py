@@ -33,7 +33,7 @@ UNOPENABLE = {
     "RAR": (b"Rar!\x1a\x07\x00", "a RAR archive", "zip or gzip"),
     "7z": (b"7z\xbc\xaf\x27\x1c", "a 7z archive", "zip or gzip"),
     "Word": (zipped(("word/document.xml", GOOD)), "a Word document", "plain text"),
-    "Excel": (zipped(("xl/workbook.xml", b"")), "a spreadsheet", "plain text"),
+    "Excel": (zipped(("xl/workbook.xml", b"")), "a spreadsheet", "intake prepare"),
     "zip with a password": (with_password(ZIP), "encrypted", "without a password"),
     "zip of bzip2": (
         zipped(("a.txt", GOOD), method=zipfile.ZIP_BZIP2),
