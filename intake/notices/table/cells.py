@@ -1,15 +1,18 @@
 """A table as rows of text, whether it came as a workbook or as CSV."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from intake import limits
 from intake.language import Phrase
 from intake.notices.findings import FindingError
+from intake.notices.model import Action
 from intake.notices.table import messages as t
 
 _ACTION = re.compile(r"\s*(?:t_)?action\s*", re.IGNORECASE)
+_OF_A_NOTICE = re.compile(r"\s*(?:t_)?(?:action|assgn_id)\s*", re.IGNORECASE)
+_ACTION_OR_NUMBER = re.compile(rf"\s*(?:{'|'.join(Action)}|[0-9]{{8,9}})\s*", re.IGNORECASE)
 
 
 class Unreadable(NamedTuple):
@@ -26,6 +29,10 @@ class Rounded(str):
     """The text of a number that the spreadsheet shows with fewer decimals."""
 
 
+class Labelled(str):
+    """The text of a number that the spreadsheet shows with words, such as FM-7 for 7."""
+
+
 Cell = str | Unreadable
 
 
@@ -38,16 +45,17 @@ class Row(NamedTuple):
 class Table(NamedTuple):
     heading: Row
     rows: list[Row]
+    hidden_sheet: str | None = None  # its name
 
 
 def is_heading(cells: Iterable[Cell]) -> bool:
-    return any(isinstance(cell, str) and _ACTION.fullmatch(cell) for cell in cells)
+    return any(_matches(_ACTION, cell) for cell in cells)
 
 
 def table_in(rows: Iterable[Row], max_bytes: int) -> Table | None:
     """Returns what follows the first row that names `action`. Raises FindingError past a limit."""
     filled = (row for row in rows if row.cells)
-    if not (heading := next((row for row in filled if is_heading(row.cells.values())), None)):
+    if not (heading := _heading_in(filled)):
         return None
     table, size = Table(heading=_within_the_columns(heading), rows=[]), 0
     for row in filled:
@@ -58,6 +66,25 @@ def table_in(rows: Iterable[Row], max_bytes: int) -> Table | None:
             raise FindingError(t.TOO_LARGE(limit=max_bytes), row.number)
         table.rows.append(_within_the_columns(row))
     return table
+
+
+def _heading_in(rows: Iterator[Row]) -> Row | None:
+    """Sorting a sheet can move its heading down. The notices above it must not be skipped as titles."""
+    like_a_notice: dict[int, int] = {}  # by column, the first row that has an action or a Bureau number there
+    for row in rows:
+        if is_heading(row.cells.values()):
+            for column, number in like_a_notice.items():
+                if _matches(_OF_A_NOTICE, row.cells.get(column)):
+                    raise FindingError(t.ABOVE_THE_HEADING(row=row.number), number)
+            return row
+        for column, cell in row.cells.items():
+            if _matches(_ACTION_OR_NUMBER, cell):
+                like_a_notice.setdefault(column, row.number)
+    return None
+
+
+def _matches(pattern: re.Pattern[str], cell: Cell | None) -> bool:
+    return isinstance(cell, str) and pattern.fullmatch(cell) is not None
 
 
 def _within_the_columns(row: Row) -> Row:

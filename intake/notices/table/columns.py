@@ -34,6 +34,7 @@ _OTHER_NAMES = {
     **{key.removeprefix("t_"): JSON_NAMES[ours] for key, ours in k.SMS4DC_KEYS.items() if ours in JSON_NAMES},
     **{key.lower(): JSON_NAMES[key] for key in k.PATTERN_PREFIXES},
     **{"lat": LATITUDE, "lon": LONGITUDE, "long": LONGITUDE, "attn": "attn_h", "coord": "coordination"},
+    "altitude": "site_alt",
 }
 _UNIT = re.compile(r"[(\[].*")
 _LIKENESS = 0.8  # "station" has 0.77 with "action"

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
+from intake import limits
 from intake.notices import export_damage
 from intake.notices.encoding.decoding import BLANKS, evident_encoding
 from intake.notices.findings import FindingError
@@ -41,17 +42,26 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     records = csv.reader(
         io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
     )
-    number, width = 0, None
+    number, width, record = 0, 0, []
     try:
         for number, record in enumerate(records, 1):
             cells = {column: _cell(one) for column, one in enumerate(record, 1) if one.strip(BLANKS)}
-            if width and max(cells, default=0) > width:
+            # A decimal comma moves all the cells after it, even if only an empty one falls off the end.
+            if width and cells and (len(record) if separator == "," else max(cells)) > width:
                 raise FindingError(t.TOO_MANY_CELLS(separator=separator), number)
             if not width and is_heading(record):
                 width = len(record)
             yield Row(number=number, cells=cells)
-    except csv.Error:
-        raise FindingError(t.OPEN_QUOTE, number + 1) from None
+    except csv.Error as error:
+        why = t.LONG_CELL(limit=limits.CELL_LENGTH) if _is_one_long_cell(text, error) else t.OPEN_QUOTE
+        raise FindingError(why, number + 1) from None
+    if len(record) < width and "".join(record).strip() and not text.endswith(("\r", "\n")):
+        raise FindingError(t.CUT_SHORT, number)
+
+
+def _is_one_long_cell(text: str, error: csv.Error) -> bool:
+    """An open quotation mark also makes a long cell, but of many short lines."""
+    return "field limit" in str(error) and max(map(len, text.splitlines())) > limits.CELL_LENGTH
 
 
 def _cell(text: str) -> Cell:

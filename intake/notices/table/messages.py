@@ -34,6 +34,16 @@ TOO_MANY_CELLS = Phrase(
     "in quotation marks.",
     "bad-structure",
 )
+CUT_SHORT = Phrase(
+    "The last row has fewer cells than the heading, and no line end. The file may be cut short. Save it "
+    "again.",
+    "bad-structure",
+)
+ABOVE_THE_HEADING = Phrase(
+    "This row looks like a notice, but it stands above the heading in row {row}. Move the heading to the "
+    "top.",
+    "bad-structure",
+)
 NO_NOTICE = Phrase(
     "No row has an action. Write one, such as ADD or MODIFY, in each row to send.", "bad-structure"
 )
@@ -101,6 +111,10 @@ SHOWN_ROUNDED = Phrase(
     "The cell holds {value}, though it shows fewer decimals. In this column we take what each cell holds.",
     "unusual-value",
 )
+SHOWN_WITH_TEXT = Phrase(
+    "The cell holds {value}, though its format shows more. In this column we take what each cell holds.",
+    "unusual-value",
+)
 
 # Rows
 
@@ -111,6 +125,7 @@ OTHER_ADMINISTRATION = Phrase(
     "The row is in the name of {named}, but the file is prepared for {adm}.", "wrong-administration"
 )
 HIDDEN_ROWS = Phrase("Hidden rows count like any other. These give a notice: {rows}.", "unusual-value")
+HIDDEN_SHEET = Phrase('We have read the sheet "{name}", which is hidden.', "unusual-value")
 NOT_COMPARED = Phrase(
     "Rows without an action give no notice: {count}. Here we cannot see whether you have edited them. The "
     "portal can.",
@@ -153,6 +168,21 @@ REPLACES_PENDING = Phrase(
 )
 SECOND_ROW = Phrase(
     "Row {row} has an action for {number} too. We apply both, in the order of the rows.", "unusual-value"
+)
+ENDS_BOTH = Phrase(
+    "SUPPRESS ends the whole of {number}: its recorded version too, and not only this proposal.",
+    "unusual-value",
+)
+COPIES_THE_RECORDED = Phrase(
+    "CONFORM copies the recorded version of {number}, and not the proposal in this row.", "unusual-value"
+)
+AFTER_ITS_END = Phrase("Row {row} suppresses {number}. Delete one of the two rows.", "wrong-state")
+NAMES_ANOTHER = Phrase(
+    "{edit} The Bureau number finds the assignment, so empty this cell. Or empty the number.", "bad-value"
+)
+NO_SOURCE = Phrase(
+    "{number} is under Article 12. Say in plan_adm_ref_id which Plan assignment it should conform to.",
+    "missing-key",
 )
 NO_PART_B = Phrase("{number} is under Article 12, and only a Plan has a Part B.", "wrong-state")
 NOTHING_PENDING = Phrase(

@@ -58,15 +58,22 @@ def prepare(
         return Prepared(data=None, findings=[table])
     work = _Preparing(table, adm=adm, policy=policy, register=register)
     work.read_rows()
-    findings = sorted([*work.findings, *work.findings_on_values()], key=by_line)
+    on_values = work.findings_on_values()
+    findings = sorted([*work.findings, *on_values], key=by_line)
     if has_error(findings):
         return Prepared(data=None, findings=findings)
-    # The check of the file will repeat the warnings on values, but it knows nothing of the table.
-    notes = prepared_file.Notes(source=source, warnings=_as_lines(work.findings, language))
+    carried = [*work.findings, *filter(_is_lost_in_writing, on_values)]
+    notes = prepared_file.Notes(source=source, warnings=_as_lines(carried, language))
     data = prepared_file.whole(work.written, adm=adm, sent=clock.now().date(), notes=notes)
     if len(data) > policy.max_bytes:
         return Prepared(data=None, findings=[Finding(t.TOO_LARGE(limit=policy.max_bytes))])
     return Prepared(data=data, findings=findings)
+
+
+def _is_lost_in_writing(warning: Finding) -> bool:
+    """The check of the file repeats a warning on a value, unless the file has that value in another form."""
+    said = warning.phrase.parameters.get("message", warning.phrase)
+    return warning.code == "ignored" or getattr(said, "wording", None) == m.POINT_FOR_THOUSANDS.wording
 
 
 def _as_lines(warnings: list[Finding], language: str) -> list[str]:
@@ -120,6 +127,8 @@ class _Preparing:
             self.findings.append(
                 Finding(t.HIDDEN_ROWS(rows=first_few(hidden, _HIDDEN_NAMED)), int(hidden[0]))
             )
+        if self._table.hidden_sheet:
+            self.findings.append(Finding(t.HIDDEN_SHEET(name=self._table.hidden_sheet)))
         if not (self._notices or has_error(self.findings)):
             self.findings.append(Finding(t.NO_NOTICE, heading, self._columns.heading_of("t_action")))
         elif self._uncompared:

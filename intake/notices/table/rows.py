@@ -15,7 +15,7 @@ from intake.notices.findings import Finding, FindingError
 from intake.notices.model import AZIMUTHS
 from intake.notices.table import coordinates
 from intake.notices.table import messages as t
-from intake.notices.table.cells import Cell, Dated, Rounded, Row, Unreadable
+from intake.notices.table.cells import Cell, Dated, Labelled, Rounded, Row, Unreadable
 from intake.notices.table.columns import HALVES, LATITUDE, LONGITUDE, SITE, Columns
 from intake.notices.write.writer import show
 
@@ -70,7 +70,7 @@ class Entry:
 class RowReader:
     def __init__(self, columns: Columns) -> None:
         self.columns = columns
-        self._rounded: set[int] = set()  # the columns of which we have said so
+        self._shown_otherwise: set[int] = set()  # the columns of which we have said so
         self._remembered: defaultdict[int, dict[str, Given]] = defaultdict(dict)
 
     def read(self, row: Row) -> Entry:
@@ -109,7 +109,7 @@ class RowReader:
             raise FindingError(cell.why)
         if len(cell) > limits.CELL_LENGTH:
             raise FindingError(t.LONG_CELL(limit=limits.CELL_LENGTH))
-        if isinstance(cell, Dated | Rounded):
+        if isinstance(cell, Dated | Rounded | Labelled):
             self._note_its_format(entry, column, cell)
         key, part = self.columns.meanings[column]
         text = unicodedata.normalize("NFC", cell).strip(BLANKS + "\r\n")
@@ -123,9 +123,10 @@ class RowReader:
         key, heading = self.columns.meanings[column].key, self.columns.headings[column]
         if isinstance(cell, Dated) and key not in _MOMENTS:
             entry.report(t.WAS_A_DATE(value=cell), heading)
-        elif isinstance(cell, Rounded) and key != SITE and column not in self._rounded:
-            self._rounded.add(column)
-            entry.report(t.SHOWN_ROUNDED(value=cell), heading)
+        elif not isinstance(cell, Dated) and key != SITE and column not in self._shown_otherwise:
+            self._shown_otherwise.add(column)
+            phrase = t.SHOWN_ROUNDED if isinstance(cell, Rounded) else t.SHOWN_WITH_TEXT
+            entry.report(phrase(value=cell), heading)
 
     def _join(self, entry: Entry, key: str, parts: dict[str, Given]) -> None:
         """Makes a site of its two halves, or a pattern of its 36 columns."""

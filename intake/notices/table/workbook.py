@@ -16,7 +16,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.styles.numbers import is_date_format
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
@@ -29,6 +29,7 @@ from intake.notices.table import messages as t
 from intake.notices.table.cells import (
     Cell,
     Dated,
+    Labelled,
     Rounded,
     Row,
     Table,
@@ -43,7 +44,10 @@ _ROW, _CELL, _VALUE, _FORMULA, _INLINE, _RUN, _TEXT, _MERGE = (
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _FIXED_DECIMALS = re.compile(r"[#,0]*0(?:\.(?P<decimals>0+))?(?:[ _;\\\"].*)?")
 _NUMBER_FROM_OUR_CSV = re.compile(r"'[0-9]{9}")
-_MINUTES_A_DAY = 24 * 60
+_WITH_ZEROS = re.compile(r"(?P<zeros>0+)(?:_.|\\? )?(?:;.*)?")
+_LITERAL = re.compile(r'"[^"]*\w[^"]*"|\\[\w/]')
+_STRICT = b"purl.oclc.org/ooxml"  # a dialect in which openpyxl finds no sheet
+_SECONDS_A_DAY = 24 * 60 * 60
 
 
 def read(data: bytes, max_bytes: int) -> Table | None:
@@ -57,7 +61,9 @@ def read(data: bytes, max_bytes: int) -> Table | None:
 
 
 def _only_table(data: bytes, max_bytes: int) -> Table | None:
-    is_calculated = not _NEVER_CALCULATED.search(_main_part(data, max_bytes))
+    if _STRICT in (main := _main_part(data, max_bytes)):
+        raise FindingError(t.OTHER_FORMAT)
+    is_calculated = not _NEVER_CALCULATED.search(main)
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     found: dict[str, Table] = {}
     for sheet in book.worksheets:
@@ -66,7 +72,9 @@ def _only_table(data: bytes, max_bytes: int) -> Table | None:
                 raise FindingError(
                     t.TWO_SHEETS(one=next(iter(found)), other=sheet.title), table.heading.number
                 )
-            found[sheet.title] = table
+            found[sheet.title] = table._replace(
+                hidden_sheet=None if sheet.sheet_state == "visible" else sheet.title
+            )
     return next(iter(found.values()), None)
 
 
@@ -157,29 +165,29 @@ class _Sheet:
         )
         text = format(Decimal(f"{number:.15g}"), "f")
         if is_date_format(shown_as):
-            return self._moment(number) or text
-        if set(shown_as) == {"0"} and text.isdigit():
-            return text.zfill(len(shown_as))  # The sender sees 001, though the cell holds 1.
+            return self._moment(number, is_duration=is_timedelta_format(shown_as)) or text
+        if (padded := _WITH_ZEROS.fullmatch(shown_as)) and text.isdigit():
+            return text.zfill(len(padded["zeros"]))  # The sender sees 001, though the cell holds 1.
         fixed = _FIXED_DECIMALS.fullmatch(shown_as)
         is_rounded = fixed and len(text.partition(".")[2]) > len(fixed["decimals"] or "")
-        return Rounded(text) if is_rounded else text
+        return Rounded(text) if is_rounded else Labelled(text) if _LITERAL.search(shown_as) else text
 
-    def _moment(self, days: float) -> Dated | None:
-        if 0 <= days <= 1:
-            hours, minutes = divmod(round(days * _MINUTES_A_DAY), 60)
-            return Dated(f"{hours:02}:{minutes:02}")
+    def _moment(self, days: float, *, is_duration: bool) -> Dated | None:
+        if days >= 0 and (days <= 1 or is_duration):
+            minutes, seconds = divmod(round(days * _SECONDS_A_DAY), 60)
+            return Dated(f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}".removesuffix(":00"))
         try:
             return Dated(str(from_excel(days, self._sheet.parent.epoch)).removesuffix(" 00:00:00"))
         except (OverflowError, ValueError):
             return None
 
     def _mark_merged_cells(self, table: Table) -> None:
-        """The sender sees the value in all of them, but only the first has it."""
+        """The sender sees the value in all of them, but only the first has it. The others may hide an older one."""
         rows = {row.number: row for row in table.rows}
         for reference in self._merged:
             left, top, right, bottom = range_boundaries(reference)
-            if top not in rows or left not in rows[top].cells:
-                continue
+            has_a_value = top in rows and left in rows[top].cells
             for number in range(top, min(bottom, top + limits.TABLE_ROWS) + 1):
                 for column in range(left, min(right, limits.TABLE_COLUMNS) + 1) if number in rows else ():
-                    rows[number].cells.setdefault(column, Unreadable(t.MERGED))
+                    if (number, column) != (top, left) and (has_a_value or column in rows[number].cells):
+                        rows[number].cells[column] = Unreadable(t.MERGED)

@@ -143,8 +143,22 @@ def formatted(heading, value, number_format):
     )
 
 
-def test_zeros_that_a_format_shows_are_kept():
-    assert values_of(formatted("op_agcy", 1, "000"))[0]["t_op_agcy"] == "001"
+@pytest.mark.parametrize("number_format", ["000", "000;@", "000_ "])
+def test_zeros_that_a_format_shows_are_kept(number_format):
+    assert values_of(formatted("op_agcy", 1, number_format))[0]["t_op_agcy"] == "001"
+
+
+@pytest.mark.parametrize(("days", "number_format"), [(0.25 + 30 / 86400, "h:mm:ss"), (1.25, "[h]:mm")])
+def test_time_that_is_no_minute_of_a_day_is_not_made_one(days, number_format):
+    assert places(prepared(formatted("op_hh_to", days, number_format))) == [(2, "op_hh_to")]
+
+
+@pytest.mark.parametrize(
+    "cells", [{"site_alt": "1.200"}, {"eff_hgt": FLAT.replace("300", "1.200", 1)}, {"erp_v_dbw": 20}]
+)
+def test_warning_that_the_written_value_cannot_repeat_goes_into_the_file(cells):
+    result = prepared(as_csv(ROW | cells))
+    assert f"warning=Row 2, column {next(iter(cells))}".encode() in result.data
 
 
 def test_midnight_in_the_format_of_a_time_is_24_00():
@@ -153,7 +167,11 @@ def test_midnight_in_the_format_of_a_time_is_24_00():
 
 @pytest.mark.parametrize(
     ("heading", "value", "number_format", "said"),
-    [("erp_h_dbw", 30.25, "0.0", "holds 30.25"), ("adm_ref_id", date(2026, 1, 2), "d-mmm", "made a date")],
+    [
+        ("erp_h_dbw", 30.25, "0.0", "holds 30.25"),
+        ("adm_ref_id", date(2026, 1, 2), "d-mmm", "made a date"),
+        ("adm_ref_id", 7, '"FM-"0', "holds 7"),
+    ],
 )
 def test_cell_that_holds_more_than_it_shows_is_warned_of(heading, value, number_format, said):
     result = prepared(formatted(heading, value, number_format))
@@ -176,6 +194,20 @@ def test_merged_cell_is_not_taken_for_an_empty_one():
     rows = ROW | {"coordination": "F"}, ROW | {"adm_ref_id": "B"}
     data = as_workbook(*rows, then=lambda sheet: sheet.merge_cells("Q2:Q3"))
     assert places(prepared(data)) == [(3, "coordination")]
+
+
+def test_value_that_a_merged_cell_hides_is_not_read():
+    rows = ROW | {"coordination": "F"}, ROW | {"adm_ref_id": "B", "coordination": "D"}
+    data = as_workbook(*rows, then=lambda sheet: sheet.merged_cells.add("Q2:Q3"))
+    assert places(prepared(data)) == [(3, "coordination")]
+
+
+def test_hidden_sheet_counts_with_a_warning():
+    def hide(sheet):
+        sheet.parent.create_sheet("Shown")
+        sheet.sheet_state = "hidden"
+
+    assert '"Sheet", which is hidden' in words(prepared(as_workbook(ROW, then=hide)))
 
 
 def test_hidden_row_counts_with_a_warning():
