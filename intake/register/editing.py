@@ -1,18 +1,25 @@
 """What preparing a notice needs to know of the register."""
 
+import hashlib
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection
 
 from intake.notices.model import Action
-from intake.notices.table.edits import Known
+from intake.notices.table.edits import Known, Register
 from intake.notices.write.writer import as_values
 from intake.register.assignment import ARTICLE_12, Assignment, Version, notified_plan
-from intake.register.storage import loading
+from intake.register.storage import activity, loading
 
 
-def known(connection: Connection, adm: str, assgn_ids: Collection[str]) -> dict[str, Known]:
+def register_of(connection: Connection, adm: str) -> Register:
+    state = hashlib.sha256(repr(activity.mark(connection, adm)).encode()).hexdigest()[:12]
+    return Register(find=partial(_known, connection, adm), state=state)
+
+
+def _known(connection: Connection, adm: str, assgn_ids: Collection[str]) -> dict[str, Known]:
     """Finds only the administration's own. What is no Bureau number finds nothing."""
     numbers = {int(text) for text in assgn_ids if len(text) == 9 and text.isascii() and text.isdigit()}
     own = (as_known(one) for one in loading.load_numbers(connection, numbers) if one.adm == adm)
@@ -30,7 +37,6 @@ def as_known(one: Assignment) -> Known:
 
     return Known(
         assgn_id=one.assgn_id or "",
-        revision=one.revision,
         recorded=values(one.recorded),
         pending=values(one.pending),
     )

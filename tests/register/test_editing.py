@@ -2,7 +2,6 @@
 
 import io
 import subprocess
-from functools import partial
 
 import openpyxl
 import pytest
@@ -57,7 +56,7 @@ def download(bureau):
 
 def bring_back(bureau, data):
     with bureau.database.reading() as connection:
-        return prepared(data, register=partial(editing.known, connection, "SUI"))
+        return prepared(data, register=editing.register_of(connection, "SUI"))
 
 
 def with_edits(data, *rows):
@@ -195,6 +194,46 @@ def test_going_back_and_forth_on_one_day_is_no_duplicate(lite):
         assert changes(send(lite, edited(lite, {"action": "MODIFY", "erp_h_dbw": power}))) == [
             {"erp_h_dbw": power}
         ]
+
+
+def test_station_that_is_added_again_on_the_day_of_its_end_is_no_duplicate(lite):
+    for action in "ADD", "SUPPRESS", "ADD":
+        send(lite, bring_back(lite, as_csv(ROW | {"action": action})))
+    assert len(lite.register()) == 1
+
+
+@pytest.mark.parametrize(
+    ("action", "said"), [("SUPPRESS", "its recorded version too"), ("CONFORM", "not the proposal")]
+)
+def test_action_in_the_pending_row_that_takes_the_recorded_one_is_warned_of(lite, action, said):
+    lite.record(sound(**IN_SERVICE))
+    lite.accept(modify(erp_h_dbw="33", **IN_SERVICE))
+    result = edited(lite, {}, {"action": action})
+    assert (places(result, "warning"), said in words(result)) == ([(3, "action")], True)
+
+
+def test_conform_in_a_row_under_article_12_needs_its_source(lite):
+    lite.record(sound(adm_ref_id="A", **UNDER_ARTICLE_12))
+    assert places(edited(lite, {"action": "CONFORM"})) == [(2, "action")]
+
+
+@pytest.mark.parametrize(("serial", "errors"), [("007", []), ("008", [(2, "old_adm_ref_id")])])
+def test_identifier_beside_a_bureau_number_must_agree(lite, serial, errors):
+    lite.record(FULL)
+    table = as_csv({"assgn_id": NUMBER, "action": "MODIFY", "old_adm_ref_id": serial})
+    assert places(bring_back(lite, table)) == errors
+
+
+def test_no_row_may_follow_the_end_of_its_assignment(lite):
+    lite.record(FULL)
+    rows = ({"assgn_id": NUMBER, "action": action} for action in ("SUPPRESS", "MODIFY"))
+    assert places(bring_back(lite, as_csv(*rows))) == [(3, "action")]
+
+
+def test_three_decimals_after_a_comma_are_no_edit_of_themselves(lite):
+    lite.record(sound(assgn_id=NUMBER, freq_assgn="99.125"))
+    table = as_csv({"assgn_id": NUMBER, "action": "MODIFY", "freq_assgn": "99,125"}, separator=";")
+    assert codes(send(lite, bring_back(lite, table))) == ["no-change"]
 
 
 @pytest.mark.slow

@@ -18,6 +18,7 @@ from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
 from intake.notices.model import Action, Notice
+from intake.notices.parse.sections import EVERYTHING
 from intake.notices.table import judging
 from intake.notices.table import messages as t
 from intake.notices.table.columns import VERSION, Columns
@@ -30,18 +31,22 @@ _SERIAL = "t_adm_ref_id"
 _FIXED = ("t_plan", "t_notice_type")
 OF_THE_NOTICE = ("t_remarks", "t_d_adm_ntc")  # and not of the transmitter
 _UNREADABLE = object()
+_OF_THE_RECORDED = {Action.SUPPRESS: t.ENDS_BOTH, Action.CONFORM: t.COPIES_THE_RECORDED}
 
 
 class Known(NamedTuple):
     """An assignment. Each version has its Plan, type and serial too. An ended one has no version."""
 
     assgn_id: str
-    revision: int
     recorded: Values | None
     pending: Values | None
 
 
-Register = Callable[[Collection[str]], Mapping[str, Known]]  # finds an administration's own, by their numbers
+class Register(NamedTuple):
+    """An administration's own assignments."""
+
+    find: Callable[[Collection[str]], Mapping[str, Known]]  # by their numbers
+    state: str  # changes whenever they may have changed
 
 
 class Edits:
@@ -52,6 +57,7 @@ class Edits:
         self._is_recorded = bool(known.recorded) and entry.text(VERSION).lower() == "recorded"
         self._version = (known.recorded if self._is_recorded else known.pending or known.recorded) or {}
         self._restore_remarks()
+        self._restore_decimal_points()
         compared = (columns.keys & self._version.keys()) - entry.unreadable
         self._edited = {
             key: entry.given.get(key) for key in KEYS if key in compared and not self._is_unchanged(key)
@@ -62,6 +68,14 @@ class Edits:
         written, stored = self._entry.given.get("t_remarks"), self._version["t_remarks"]
         if written and " ".join(written.texts) == " ".join(stored)[: limits.CELL_LENGTH].rstrip():
             self._entry.given["t_remarks"] = Given(list(stored), written.columns[:1] * len(stored))
+
+    def _restore_decimal_points(self) -> None:
+        """A French spreadsheet saves our 99.125 as 99,125. By itself, that could be 99125."""
+        for key, given in self._entry.given.items():
+            if "," in "".join(given.texts) and self._version.get(key) and _value(key, given) is _UNREADABLE:
+                stored = texts_of(key, self._version[key])
+                if [text.replace(",", ".") for text in given.texts] == stored:
+                    self._entry.given[key] = given._replace(texts=stored)
 
     def _is_unchanged(self, key: str) -> bool:
         return bool(_value(key, self._entry.given.get(key)) == _or_none(self._version[key]))
@@ -92,7 +106,14 @@ class Edits:
             prefix = "t_plan_"
         in_force = {**(known.recorded or self._version), _SERIAL: serial}
         for key in NAMES:
+            if prefix != "t_":
+                self._refuse_another_target(with_prefix(prefix, key), in_force[key])
             self._put(with_prefix(prefix, key), None if serial and key != _SERIAL else in_force[key])
+
+    def _refuse_another_target(self, key: str, value: Any) -> None:
+        if (given := self._entry.given.get(key)) and _value(key, given) != value:
+            edit = t.EDITED(new=given.texts[0], old=" ".join(texts_of(key, value)) or m.NO_VALUE)
+            self._entry.report(t.NAMES_ANOTHER(edit=edit), self._columns.heading_of(key))
 
     def _plan_is_of_a_source(self, action: Action | None, key: str) -> bool:
         return (action, key) == (Action.CONFORM, "t_plan") and not self._version["t_plan"]
@@ -103,10 +124,15 @@ class Edits:
             self._entry.given[key] = given
 
     def _check_the_stage(self, action: Action) -> None:
-        """Under Article 12 a notice names no Plan. These two could then find a Plan's twin of the station."""
+        """Under Article 12 a notice names no Plan. It could then find a Plan's twin of the station."""
         known, heading = self._known, self._columns.heading_of("t_action")
         if action == Action.MODIFY and self._is_recorded and known.pending:
             self._entry.report(t.REPLACES_PENDING(number=known.assgn_id), heading)
+        elif action in _OF_THE_RECORDED and known.recorded and self._entry.text(VERSION).lower() == "pending":
+            self._entry.report(_OF_THE_RECORDED[action](number=known.assgn_id), heading)
+        if action == Action.CONFORM and not (self._version["t_plan"] or judging.names_a_source(self._entry)):
+            self._entry.report(t.NO_SOURCE(number=known.assgn_id), heading)
+            self._entry.unreadable.add(EVERYTHING)
         elif action == Action.PARTB and not self._version["t_plan"]:
             self._entry.report(t.NO_PART_B(number=known.assgn_id), heading)
         elif action == Action.COORDINATION and not (self._version["t_plan"] or known.pending):

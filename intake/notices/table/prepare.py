@@ -64,7 +64,13 @@ def prepare(
         return Prepared(data=None, findings=findings)
     carried = [*work.findings, *filter(_is_lost_in_writing, on_values)]
     notes = prepared_file.Notes(source=source, warnings=_as_lines(carried, language))
-    data = prepared_file.whole(work.written, adm=adm, sent=clock.now().date(), notes=notes)
+    data = prepared_file.whole(
+        work.written,
+        adm=adm,
+        sent=clock.now().date(),
+        notes=notes,
+        state=register.state if register else None,
+    )
     if len(data) > policy.max_bytes:
         return Prepared(data=None, findings=[Finding(t.TOO_LARGE(limit=policy.max_bytes))])
     return Prepared(data=data, findings=findings)
@@ -115,7 +121,7 @@ class _Preparing:
 
     def _read(self, rows: list[Row]) -> None:
         entries = list(map(self._reader.read, rows))
-        known = self._register({one.text("t_assgn_id") for one in entries}) if self._register else {}
+        known = self._register.find({one.text("t_assgn_id") for one in entries}) if self._register else {}
         for entry in entries:
             self._row(entry, known)
             self.findings += entry.findings
@@ -171,7 +177,7 @@ class _Preparing:
         else:
             edits = Edits(entry, self._columns, known)
             edits.complete(action, self._serial_now(entry, known))
-            notice = self._earlier[number] = self._write(entry, action, revision=known.revision)
+            notice = self._earlier[number] = self._write(entry, action)
             edits.refuse_what_is_dropped(action, notice)
             if action in (Action.MODIFY, Action.ADMINID) and "t_adm_ref_id" in notice.values:
                 self._serials[number] = notice.values["t_adm_ref_id"]
@@ -181,12 +187,11 @@ class _Preparing:
         serial: str | None = (known.pending or known.recorded or {})["t_adm_ref_id"]
         if not (earlier := self._earlier.get(known.assgn_id)):
             return serial
-        entry.report(
-            t.SECOND_ROW(row=earlier.number, number=known.assgn_id), self._columns.heading_of("t_action")
-        )
+        phrase = t.AFTER_ITS_END if earlier.values.get("t_action") == Action.SUPPRESS else t.SECOND_ROW
+        entry.report(phrase(row=earlier.number, number=known.assgn_id), self._columns.heading_of("t_action"))
         return self._serials.get(known.assgn_id, serial)
 
-    def _write(self, entry: Entry, action: Action | None, *, revision: int | None = None) -> Notice:
+    def _write(self, entry: Entry, action: Action | None) -> Notice:
         if action:
             judging.keep_what_it_may_carry(entry, action)
         notice = self._judge.notice(entry)
@@ -195,5 +200,5 @@ class _Preparing:
         if not entry.unreadable:
             self._whole.append(notice)
         if not (self._count or entry.unreadable):
-            self.written.append(prepared_file.notice(notice.values, row=entry.row, revision=revision))
+            self.written.append(prepared_file.notice(notice.values, row=entry.row))
         return notice

@@ -13,7 +13,7 @@ from intake.notices.encoding import decoding, mojibake
 from intake.notices.write import writer
 from intake.text import visible
 
-_SOURCE, _WARNING = "prepared_from=", "warning="
+_SOURCE, _STATE, _WARNING = "prepared_from=", "register=", "warning="
 _HEAD_BYTES = 256 * 1024
 
 
@@ -22,17 +22,22 @@ class Notes(NamedTuple):
     warnings: list[str]
 
 
-def notice(values: dict[str, Any], *, row: int, revision: int | None) -> str:
-    """With the `revision`, the same edit of an assignment that has changed since is no duplicate file."""
-    origin = f"row={row}" + (f"{writer.LINE_END}revision={revision}" if revision else "")
+def notice(values: dict[str, Any], *, row: int) -> str:
     return writer.write_notice(values).replace(
-        writer.LINE_END, f"{writer.LINE_END}{origin}{writer.LINE_END}", 1
+        writer.LINE_END, f"{writer.LINE_END}row={row}{writer.LINE_END}", 1
     )
 
 
-def whole(notices: Sequence[str], *, adm: str, sent: date, notes: Notes) -> bytes:
-    """It is in UTF-8 only if ISO-8859-1 cannot hold a remark, or would be read as something else."""
-    lines = [_SOURCE + notes.source, *(_WARNING + warning for warning in notes.warnings)]
+def whole(notices: Sequence[str], *, adm: str, sent: date, notes: Notes, state: str | None) -> bytes:
+    """It is in UTF-8 only if ISO-8859-1 cannot hold a remark, or would be read as something else.
+
+    With the register's `state`, the same table after another change is no duplicate file.
+    """
+    lines = [
+        _SOURCE + notes.source,
+        *([_STATE + state] if state else []),
+        *(_WARNING + warning for warning in notes.warnings),
+    ]
     own = "".join(mojibake.nearest(visible(line, 1000)).strip() + writer.LINE_END for line in lines)
     head = writer.write_head(adm, sent).replace("</HEAD>", f"{own}</HEAD>")
     text = "".join([head, *notices, writer.write_tail(len(notices))])

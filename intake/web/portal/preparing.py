@@ -68,7 +68,7 @@ def _prepared(table: Table | Finding, source: str) -> Prepared:
             source=source,
             adm=g.adm,
             policy=installation().settings.policy,
-            register=partial(editing.known, connection, g.adm),
+            register=editing.register_of(connection, g.adm),
             language=g.get("language", "en"),
         )
 
