@@ -48,6 +48,8 @@ def prepare(
         return
     if not (table and adm and is_symbol(adm)):
         raise click.UsageError("give a table and --adm SYMBOL, or --template FILE.xlsx")
+    if output and table != "-" and output.exists() and output.samefile(table):
+        raise click.UsageError("--output is the table itself. Give the notice file another name")
     policy = policy_of(ctx.obj)
     with click.open_file(table, "rb") as stream:
         opened = opened_table(stream.read(policy.max_bytes + 1), policy.max_bytes)
@@ -66,6 +68,8 @@ def _write_template(path: Path, language: str, *, has_a_table: bool) -> None:
     """It replaces no file, because that may be a template which has been filled in."""
     if has_a_table:
         raise click.UsageError("--template writes an empty table, and reads none")
+    if path.exists():
+        raise click.UsageError(f"{visible(str(path), 1000)} exists already. Give the template another name")
     with path.open("xb") as file:
         write_template(file, language)
 

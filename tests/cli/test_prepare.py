@@ -31,3 +31,9 @@ def test_template_replaces_no_file(lite_deployment):
         lite_deployment.run("prepare", "--template", "a.xlsx", check=False).returncode for _ in range(2)
     ]
     assert statuses == [0, 2]
+
+
+def test_output_never_replaces_the_table(lite_deployment):
+    (table := lite_deployment.folder / "a.csv").write_bytes(as_csv(ROW))
+    done = lite_deployment.run("prepare", "a.csv", "--adm", "SUI", "--output", "./a.csv", check=False)
+    assert (done.returncode, table.read_bytes()) == (2, as_csv(ROW))
