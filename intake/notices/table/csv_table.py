@@ -42,7 +42,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     records = csv.reader(
         io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
     )
-    number, width, record = 0, 0, []
+    number = width = 0
+    record: list[str] = []
     try:
         for number, record in enumerate(records, 1):
             cells = {column: _cell(one) for column, one in enumerate(record, 1) if one.strip(BLANKS)}

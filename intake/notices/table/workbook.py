@@ -182,7 +182,7 @@ class _Sheet:
             return None
 
     def _mark_merged_cells(self, table: Table) -> None:
-        """The sender sees the value in all of them, but only the first has it. The others may hide an older one."""
+        """The sender sees one value, and only the first cell has it. The others may hide older ones."""
         rows = {row.number: row for row in table.rows}
         for reference in self._merged:
             left, top, right, bottom = range_boundaries(reference)
