@@ -6,8 +6,20 @@ from collections.abc import Mapping
 from functools import partial
 from typing import IO
 
-from flask import Blueprint, Response, abort, g, render_template, request, url_for
+from flask import (
+    Blueprint,
+    Response,
+    abort,
+    current_app,
+    flash,
+    g,
+    redirect,
+    render_template,
+    request,
+    url_for,
+)
 from flask.typing import ResponseReturnValue
+from itsdangerous import BadData, URLSafeSerializer
 
 from intake.errors import ChangedError
 from intake.exports import workbooks
@@ -24,7 +36,7 @@ from intake.register.assignment import Assignment
 from intake.store.form_answers import Answer
 from intake.unpack.tables import opened_table
 from intake.web import drafts, forms
-from intake.web.common import TypingError, installation, reading
+from intake.web.common import installation, reading
 from intake.web.meanwhile import Concern
 from intake.web.portal import downloads, login, own, turns
 from intake.web.wording import translated
@@ -32,6 +44,7 @@ from intake.web.wording import translated
 pages = Blueprint("preparing", __name__, url_prefix="/prepare")
 
 _FINDINGS_LISTED = 300
+_ADDRESS_LENGTH = 2_500  # A proxy has 4 kB for all our headers.
 _THE_FORM = Phrase("the form")
 _CORRECT_THEM = Phrase("Nothing has been sent. Correct the marked fields.")
 _CHANGED = Phrase("The assignment has changed since you opened this form.")
@@ -127,10 +140,24 @@ def show(number: str | None = None, verb: str = "add") -> ResponseReturnValue:
     if one and action not in editing.actions_for(one):
         text = translated(_NOT_NOW(number=one.assgn_id, action=action))
         return render_template("portal/not-now.html", text=text), 409
+    return _form_page(action, one, _typed_in_the_address())
+
+
+def _form_page(
+    action: Action, one: Assignment | None, typed: Mapping[str, str] | None
+) -> ResponseReturnValue:
+    """`typed` has the changed fields of a form that had errors."""
     known, draft = editing.as_known(one) if one else None, drafts.current()
     first = form.first_values(action, known)
-    values = {name: draft.get(name, text) for name, text in first.items()}
-    return render_template(
+    is_faulty = typed is not None and not draft.problem
+    values = {
+        name: (typed or {}).get(name, text) if is_faulty else draft.get(name, text)
+        for name, text in first.items()
+    }
+    findings = _by_field(_from_form(action, known, values), values) if is_faulty or draft.problem else {}
+    if is_faulty:
+        flash(translated(_CORRECT_THEM), "error")
+    page = render_template(
         "portal/form.html",
         one=one,
         action=action,
@@ -139,8 +166,28 @@ def show(number: str | None = None, verb: str = "add") -> ResponseReturnValue:
         columns=form.columns(action, known),
         first=first,
         values=values,
-        findings=_by_field(_from_form(action, known, values), values) if draft.problem else {},
+        findings=findings,
     )
+    return page, 400 if is_faulty else 200
+
+
+def _seal() -> URLSafeSerializer:
+    """With this, nobody can send a link to a form that they have filled in."""
+    return URLSafeSerializer(current_app.config["SECRET_KEY"], salt=f"{g.adm} {request.path}")
+
+
+def _typed_in_the_address() -> Mapping[str, str] | None:
+    try:
+        return dict(_seal().loads(request.args.get("typed", "")))
+    except BadData:
+        return None
+
+
+def _back_with_errors(action: Action, one: Assignment | None) -> ResponseReturnValue:
+    """A station is much to type, so it goes into the page's address, where Back and Reload find it again."""
+    if len(sealed := _seal().dumps(typed := drafts.typed())) > _ADDRESS_LENGTH:
+        return _form_page(action, one, typed)
+    return redirect(f"{request.path}?typed={sealed}", 303)
 
 
 def _from_form(action: Action, known: Known | None, typed: Mapping[str, str]) -> Prepared:
@@ -164,5 +211,5 @@ def check_form(number: str | None = None, verb: str = "add") -> ResponseReturnVa
             ChangedError(translated(_CHANGED)), Concern(adm=g.adm, numbers=[one.number or 0])
         )
     if not (data := _from_form(action, editing.as_known(one) if one else None, request.form).data):
-        raise TypingError(translated(_CORRECT_THEM))
+        return _back_with_errors(action, one)
     return _check(f"{action}-{one.assgn_id}" if one else action, data)

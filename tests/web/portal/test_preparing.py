@@ -2,6 +2,7 @@
 
 import io
 import json
+import random
 import re
 
 import openpyxl
@@ -54,6 +55,7 @@ def test_engineer_adds_a_station_by_the_form_and_changes_it_by_a_table(lite, pag
         (field.select_option if name in ("notice_type", "plan", "polar") else field.fill)(str(typed[name]))
     press(page, "Check")
     expect(page.locator("#about-erp_h_dbw")).to_contain_text("is not a number")
+    page.reload()
     expect(page.get_by_label("Station name")).to_have_value("PIC DU LAC")
     page.get_by_label("Horizontal ERP").fill("30")
     press(page, "Check")
@@ -81,6 +83,12 @@ def test_form_that_is_not_touched_changes_nothing(lite, page):
         page.goto(f"/prepare/{one['assgn_id']}/modify")
         press(page, "Check")
         expect(page.locator("main")).to_contain_text("The register already says this")
+
+
+def test_faulty_form_keeps_a_text_that_is_too_long_for_an_address(visitor):
+    remarks = random.Random(1).randbytes(4000).hex()
+    page = visitor.post("/prepare/new", remarks=remarks)
+    assert (page.status_code, f">{remarks}</textarea>" in page.text) == (400, True)
 
 
 def offered(visitor):
