@@ -14,7 +14,7 @@ from benchmarks.rig.relay import Relay
 from intake.cli.runner import ROLES, Service
 from intake.operations.actions import OperatorActions
 from intake.pipeline.worker import Worker
-from intake.register import search
+from intake.register import progress, search
 from intake.register.decisions import importing, numbered
 from intake.register.storage import loading
 from intake.runtime.installation import Installation
@@ -184,6 +184,10 @@ class Bureau(Clients):
         with self.database.reading() as connection:
             one = search.get(connection, number)
             return [step.to_json(one.notice_type) for step in search.history(connection, one)]
+
+    def progress(self, receipt):
+        with self.database.reading() as connection:
+            return progress.of_submission(connection, queue.get(connection, receipt).id)
 
     def decisions(self):
         with self.database.reading() as connection:

@@ -15,6 +15,7 @@ from intake.notices.model import AZIMUTHS
 from intake.notices.report import ACCEPTED, EFFECTS
 from intake.notices.values import show_number
 from intake.notices.write.writer import show
+from intake.register.progress import Progress
 
 Report = dict[str, Any]
 
@@ -46,6 +47,7 @@ class Row(NamedTuple):
     effect: Phrase | None
     changes: list[Change]
     ends: bool  # an assignment, or its pending version
+    progress: Progress | None
 
 
 class Effects(NamedTuple):
@@ -64,8 +66,10 @@ def fingerprint(reports: Iterable[Report], *more: object) -> str:
     return hashlib.sha256(json.dumps([shown, more]).encode()).hexdigest()
 
 
-def of(reports: Sequence[Report]) -> Effects:
+def of(reports: Sequence[Report], progress: Iterable[Progress]) -> Effects:
     """If they need several pages, what can do harm comes first, so that it cannot hide behind the rest."""
+    standing = {(one.file, one.number): one for one in progress}
+    taken_back = {place for place, one in standing.items() if one.reason}
     accepted = [
         (position, notice)
         for position, report in enumerate(reports)
@@ -74,7 +78,9 @@ def of(reports: Sequence[Report]) -> Effects:
     ]
     pages = max(-(-len(accepted) // _PER_PAGE), 1)
     if pages > 1:
-        accepted.sort(key=lambda pair: _harm(pair[1]), reverse=True)
+        accepted.sort(
+            key=lambda pair: ((pair[0], pair[1]["number"]) in taken_back, _harm(pair[1])), reverse=True
+        )
     number = min(max(request.args.get("effects", 1, int), 1), pages)
     rows = [
         Row(
@@ -82,8 +88,9 @@ def of(reports: Sequence[Report]) -> Effects:
             file=reports[position]["file"],
             notice=notice,
             effect=EFFECTS.get(notice.get("effect")),  # the reports of schema 0006 do not say
-            changes=list(map(_change, notice.get("changes", ()))),
+            changes=list(map(as_change, notice.get("changes", ()))),
             ends=notice.get("effect") in _ENDING,
+            progress=standing.get((position, notice["number"])),
         )
         for position, notice in accepted[(number - 1) * _PER_PAGE : number * _PER_PAGE]
     ]
@@ -105,7 +112,8 @@ def _drops(change: dict[str, Any]) -> bool:
     return change["new"] in (None, []) and change["key"] != "d_adm_ntc"  # which is about the old notice
 
 
-def _change(change: dict[str, Any]) -> Change:
+def as_change(change: dict[str, Any]) -> Change:
+    """Takes one of the `changes` of a report or a publication."""
     key, old, new = _KEYS[change["key"]], change["old"], change["new"]
     pairs = zip(AZIMUTHS, old, new, strict=True) if key in PATTERN_PREFIXES and old and new else ()
     return Change(

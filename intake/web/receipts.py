@@ -11,6 +11,8 @@ from sqlalchemy import Connection
 
 from intake.notices.report import ACCEPTED, DUPLICATE, PARTLY_ACCEPTED, REJECTED
 from intake.pipeline.process import contents_of
+from intake.register import progress
+from intake.register.progress import Stage
 from intake.register.storage import activity
 from intake.store import files, queue
 from intake.store.rows import Submission
@@ -77,18 +79,23 @@ def stored_reports(connection: Connection, submission: Submission) -> list[Repor
 def view(connection: Connection, submission: Submission, reports: Sequence[Report]) -> dict[str, Any]:
     """Returns what console/outcome.html needs. The reports are the stored ones, or those of a trial."""
     notices = Counter(notice["status"] for report in reports for notice in report["notices"])
-    since = activity.taken_back(connection, [submission.id]).get(submission.id, Counter())
+    standing = progress.of_submission(connection, submission.id)
+    stages = Counter(one.stage for one in standing)
     verdict = Verdict(
         files=[File(name=report["file"], status=report["status"]) for report in reports],
         accepted=notices[ACCEPTED],
         rejected=notices[REJECTED],
         passed_over=reports[0].get("passed_over", []) if reports else [],
         warnings=list(dict.fromkeys(_warnings(reports)))[:_WARNINGS] if reports[1:] else [],
-        returned=since["returned"],
-        undone=since["undone"],
+        returned=stages[Stage.RETURNED],
+        undone=stages[Stage.UNDONE],
         is_finished=submission.state in (queue.DONE, queue.HELD),
     )
-    return {"verdict": verdict, "effects": effects.of(reports)}
+    return {
+        "verdict": verdict,
+        "effects": effects.of(reports, standing),
+        "stages": {stage: stages[stage] for stage in Stage if stages[stage]},
+    }
 
 
 def _warnings(reports: Sequence[Report]) -> Iterator[str]:

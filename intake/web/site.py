@@ -34,6 +34,8 @@ STATES = (
         Phrase("ended"),
         Phrase("returned"),
         Phrase("undone"),
+        Phrase("published"),
+        Phrase("replaced"),
     ),
 )
 

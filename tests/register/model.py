@@ -30,6 +30,8 @@ class Station:
     proposal: object = field(default_factory=object)  # a new one for each pending version that needs a Part A
     shown: object = None  # the proposal that the latest Part A showed
     recorded_by_operator: bool = False
+    waiting: tuple | None = None  # the receipt and number of the notice whose version is pending
+    stages: dict = field(default_factory=dict)  # of the notices whose steps stand, by receipt and number
     turns: list = field(
         default_factory=list
     )  # of the receipts that targeted it, each with its count of steps
@@ -37,8 +39,20 @@ class Station:
     earlier: list = field(default_factory=list)  # its state before each step that still stands
 
     def state(self):
-        names = "serial", "recorded", "pending", "proposal", "recorded_by_operator"
+        names = "serial", "recorded", "pending", "proposal", "recorded_by_operator", "waiting", "stages"
         return {name: getattr(self, name) for name in names}
+
+    def settle(self, stage):
+        if self.waiting:
+            self.stages, self.waiting = self.stages | {self.waiting: stage}, None
+
+    def note_step(self, name, action, before):
+        """Follows the stages of its notices, after one that has changed something."""
+        is_proposal = self.pending and self.proposal is not before.get("proposal")
+        if is_proposal or not self.pending:
+            self.settle("recorded" if action == "PARTB" else "replaced")
+        self.stages = self.stages | {name: "waits" if is_proposal else "done"}
+        self.waiting = name if is_proposal else self.waiting
 
     def step_back(self):
         vars(self).update(self.earlier.pop())
@@ -49,7 +63,13 @@ class Station:
         return bool(frequencies) and (name == self.serial or name in frequencies)
 
 
-UNBORN = {"serial": None, "recorded": None, "pending": None}  # the state of a station before it is added
+UNBORN = {
+    "serial": None,
+    "recorded": None,
+    "pending": None,
+    "waiting": None,
+    "stages": {},
+}  # before it is added
 
 
 class Notice(NamedTuple):

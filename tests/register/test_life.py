@@ -5,6 +5,7 @@ import os
 import re
 import sqlite3
 import tempfile
+from collections import Counter
 from contextlib import ExitStack, closing, suppress
 from datetime import timedelta
 from pathlib import Path
@@ -17,6 +18,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from intake import clock
 from intake.errors import IntakeError
 from intake.register.decisions.selection import Selection
+from intake.register.storage import activity
 from intake.store import queue
 from tests.bureau import Bureau
 from tests.register.model import FREQUENCIES, UNBORN, Notice, Reader, Refused, Register, Station, Version
@@ -98,6 +100,7 @@ class Life(RuleBasedStateMachine):
         self.bureau = Bureau(Path(self.folder.name), None)
         self.model, self.reader = Register(), Reader()
         self.sent, self.held, self.imported = [], [], {}
+        self.steps, self.published = set(), set()  # notices, by receipt and number
         self.applied = {}  # each notice ever accepted, to its station and how many changes that then had
 
     def teardown(self):
@@ -147,6 +150,8 @@ class Life(RuleBasedStateMachine):
         station.number = verdict["assgn_id"]
         if "already says" not in str(verdict["findings"]):
             station.earlier.append(states.get(station, UNBORN))
+            self.steps.add(name := (turn[1], verdict["number"]))
+            station.note_step(name, notice.action, station.earlier[-1])
         assert all(earlier <= turn for earlier, _ in station.turns), "a late file overrules a later one"
         station.turns.append((turn, len(station.earlier)))
         if self.model.picture() != before:
@@ -216,6 +221,7 @@ class Life(RuleBasedStateMachine):
         station, real = random.choice([pair for pair in pairs if pair[0].pending])
         self.bureau.decide(real["assgn_id"], "Examined", record=record)
         station.earlier.append(station.state())
+        station.settle("recorded" if record else "returned")
         if record:
             station.recorded, station.recorded_by_operator = station.pending, True
         else:
@@ -316,6 +322,7 @@ class Life(RuleBasedStateMachine):
         for number in self.imported.keys() - standing:
             del self.reader.recorded[number]
         self.reader.read(entries)
+        self.published |= {one.waiting for one in self.model.stations}
         self.imported = {} if entries else self.imported
         for station in self.model.live:
             station.shown = station.proposal if station.pending else station.shown
@@ -327,6 +334,25 @@ class Life(RuleBasedStateMachine):
     @invariant()
     def register_is_what_the_reports_have_said(self):
         assert self.model.picture() == picture(self.bureau)
+
+    @invariant()
+    def each_notice_has_its_stage(self):
+        standing = {name: stage for one in self.model.stations for name, stage in one.stages.items()}
+        expected = {name: standing.get(name, "undone") for name in self.steps}
+        for name in (name for name, stage in standing.items() if stage == "waits"):
+            expected[name] = "published" if name in self.published else "pending"
+        submissions = self.bureau.queue()
+        found = {
+            (row.receipt, one.number): one.stage
+            for row in submissions
+            for one in self.bureau.progress(row.receipt)
+        }
+        assert found == expected
+        with self.bureau.database.reading() as connection:
+            marks = activity.taken_back(connection, [row.id for row in submissions])
+        assert sum(marks.values(), Counter()) == Counter(
+            one for one in found.values() if one in ("returned", "undone")
+        )
 
 
 TestLife = Life.TestCase

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, g, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
 from intake import limits
-from intake.register import search
+from intake.register import progress, search
 from intake.register.storage import loading
 from intake.store import files, queue
 from intake.web.common import installation, reading
@@ -68,12 +68,17 @@ def receipt(receipt: str) -> Response:
             _write_list(
                 file, (files.report(connection, found.id, place, "json") for place in range(found.files_done))
             )
+            file.write(b', "progress": ')
+            standing = progress.of_submission(connection, found.id)
+            _write_list(
+                file, (json.dumps(one._asdict()).encode() for one in standing if one.file < found.files_done)
+            )
         file.write(b"}\n")
 
     if found.files_done:
         response = downloads.shown(write, _JSON, turn=turns.working)
     else:
-        response = jsonify(receipt=found.receipt, state=found.state, reports=[])
+        response = jsonify(receipt=found.receipt, state=found.state, reports=[], progress=[])
     if found.state == queue.QUEUED:
         response.headers["Retry-After"] = str(_ASK_AGAIN_SECONDS)
     return response
