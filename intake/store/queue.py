@@ -277,6 +277,7 @@ def search(
     by_sender: bool = True,
     since: datetime | None = None,
     before: datetime | None = None,
+    below_id: int | None = None,
 ) -> Sequence[Submission]:
     """The newest first. `text` and `verdict` may be those of any file in it."""
     query = _ALL.order_by(submissions.c.id.desc()).limit(limit).offset(offset)
@@ -292,6 +293,7 @@ def search(
         query = query.where(exists().where(its_file, files.c.status == visible(verdict)))
     query = query.where(submissions.c.received_at >= since) if since else query
     query = query.where(submissions.c.received_at < before) if before else query
+    query = query.where(submissions.c.id < below_id) if below_id else query
     return list(map(Submission._make, connection.execute(query)))
 
 

@@ -1,7 +1,8 @@
-"""The API: upload, check or prepare a file, fetch its reports, and fetch the administration's register."""
+"""The API: upload, check or prepare a file, and read receipts, the register and publications. See openapi.py."""
 
 import json
 from collections.abc import Iterable
+from datetime import datetime
 from typing import IO
 
 from flask import Blueprint, Response, g, jsonify, request, url_for
@@ -9,16 +10,19 @@ from flask.typing import ResponseReturnValue
 
 from intake import limits
 from intake.register import progress, search
+from intake.register.publishing import issue
 from intake.register.storage import loading
 from intake.store import files, queue
-from intake.web.common import installation, reading
-from intake.web.portal import downloads, own, preparing, refusals, turns
+from intake.web import receipts
+from intake.web.common import PAGE_SIZE, installation, reading
+from intake.web.portal import downloads, openapi, own, preparing, refusals, turns
 from intake.web.portal.refusals import RefusalError
 
 routes = Blueprint("api", __name__, url_prefix="/api")
 
 _JSON = "application/json"
 _ASK_AGAIN_SECONDS = 2
+_THE_BUREAUS_OWN = ("by", "decision")  # An operator's name is half of a login.
 
 
 @routes.put("/<any(upload, check, prepare):action>")
@@ -57,6 +61,35 @@ def _prepare(name: str) -> ResponseReturnValue:
     return jsonify(error=refusals.FAULTY_TABLE.say(), findings=prepared.findings_as_json()), 422
 
 
+@routes.get("/receipts")
+def list_receipts() -> Response:
+    """A page starts after a receipt, so that a new upload cannot move a row to the next page."""
+    with reading() as connection:
+        after = own.submission(connection, given) if (given := request.args.get("after")) else None
+        found = queue.search(connection, adm=g.adm, below_id=after.id if after else None, limit=PAGE_SIZE + 1)
+        listed = found[:PAGE_SIZE]
+        marks = receipts.marks(connection, listed)
+    return jsonify(
+        receipts=[
+            {
+                "receipt": one.receipt,
+                "state": one.state,
+                "received_at": _moment(one.received_at),
+                "channel": one.channel,
+                "name": one.name,
+                "dry_run": one.dry_run,
+                "verdicts": marks[one.id],
+            }
+            for one in listed
+        ],
+        next=url_for(".list_receipts", after=listed[-1].receipt) if found[PAGE_SIZE:] else None,
+    )
+
+
+def _moment(at: datetime) -> str:
+    return at.isoformat(timespec="seconds")
+
+
 @routes.get("/receipts/<receipt>")
 def receipt(receipt: str) -> Response:
     seconds = request.args.get("wait", 0.0, float)
@@ -92,6 +125,40 @@ def register() -> Response:
             _write_list(file, (json.dumps(search.to_json(one)).encode() for one in found))
 
     return downloads.shown(write, _JSON)
+
+
+@routes.get("/register/<number>")
+def assignment(number: str) -> Response:
+    with turns.working.needed_by(g.adm), reading() as connection:
+        one, history = own.assignment(connection, number)
+    steps = [step.to_json(one.notice_type) | {"at": _moment(step.event.at)} for step in history]
+    shown = [{name: value for name, value in step.items() if name not in _THE_BUREAUS_OWN} for step in steps]
+    return jsonify(search.to_json(one) | {"history": shown})
+
+
+@routes.get("/publications")
+def publications() -> Response:
+    with reading() as connection:
+        issued = issue.listing(connection)
+    return jsonify(
+        publications=[
+            {
+                "number": one.number,
+                "issued_at": _moment(one.issued_at),
+                "entries": one.entries,
+                **{
+                    form: url_for("publications.document", number=one.number, form=form)
+                    for form in ("html", "csv", "xlsx")
+                },
+            }
+            for one in issued
+        ]
+    )
+
+
+@routes.get("/openapi.json")
+def description() -> Response:
+    return Response(json.dumps(openapi.document(), indent=1), content_type=_JSON)
 
 
 def _write_list(file: IO[bytes], items: Iterable[bytes]) -> None:

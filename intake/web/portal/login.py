@@ -50,6 +50,8 @@ def _is_download() -> bool:
 
 
 def require_administration() -> ResponseReturnValue | None:
+    if request.endpoint == "api.description":
+        return None
     if request.path.startswith("/api/"):
         _log_in_by_basic()
         return None

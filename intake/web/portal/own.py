@@ -1,4 +1,4 @@
-"""Queues and finds the submissions of the administration that is logged in. Pages and API both come here."""
+"""Queues and finds what belongs to the administration that is logged in. Pages and API both come here."""
 
 import io
 import logging
@@ -18,6 +18,8 @@ from werkzeug.exceptions import HTTPException
 
 from intake import clock, logs
 from intake.errors import NotFoundError
+from intake.register import search
+from intake.register.assignment import IMPORTED, Assignment
 from intake.runtime.spool import IN_MEMORY
 from intake.store import queue
 from intake.store.form_answers import Answer
@@ -112,6 +114,16 @@ def submission(connection: Connection, receipt: str, *, lock: bool = False) -> S
     if found.adm != g.adm:
         raise NotFoundError(receipt)
     return found
+
+
+def assignment(connection: Connection, number: str) -> tuple[Assignment, list[search.Step]]:
+    """Returns it with its history. Another administration's gets the same answer as one that does not exist."""
+    if (one := search.get(connection, number)).adm != g.adm:
+        raise NotFoundError(number)
+    history = search.history(connection, one)
+    # Before an import, the number may have been imported for another administration by mistake.
+    start = max((place for place, step in enumerate(history) if step.event.kind == IMPORTED), default=0)
+    return one, history[start:]
 
 
 def once_settled(receipt: str, seconds: float) -> Submission:

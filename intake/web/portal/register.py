@@ -3,14 +3,13 @@
 from collections.abc import Collection
 from typing import IO
 
-from flask import Blueprint, Response, abort, flash, g, redirect, render_template, request, url_for
+from flask import Blueprint, Response, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from intake.exports import extracts, workbooks
 from intake.register import editing, search
-from intake.register.assignment import IMPORTED
 from intake.web.common import installation, local_path, reading
-from intake.web.portal import downloads, login, preparing, refusals, turns
+from intake.web.portal import downloads, login, own, preparing, refusals, turns
 from intake.web.register_views import details_of, filter_of_request, results_of
 from intake.web.wording import translated
 
@@ -28,13 +27,9 @@ def index() -> str:
 @pages.get("/register/<number>")
 def show(number: str) -> str:
     with turns.working.needed_by(g.adm), reading() as connection:
-        if (one := search.get(connection, number)).adm != g.adm:
-            abort(404)
-        history = search.history(connection, one)
-    # Before an import, the number may have been imported for another administration by mistake.
-    start = max((place for place, step in enumerate(history) if step.event.kind == IMPORTED), default=0)
+        one, history = own.assignment(connection, number)
     offered = {action: preparing.TITLES[action] for action in editing.actions_for(one)}
-    return render_template("portal/assignment.html", offered=offered, **details_of(one, history[start:]))
+    return render_template("portal/assignment.html", offered=offered, **details_of(one, history))
 
 
 @pages.get("/register/files/<any('recorded.txt', 'pending.txt', 'register.csv'):name>")
