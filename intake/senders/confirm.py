@@ -14,7 +14,7 @@ from intake.language import Phrase
 from intake.runtime.installation import Installation
 from intake.senders.reply_limit import UNOPENED, under_limit
 from intake.store import audit, held_mail, outbox, queue, unverified_mail
-from intake.store.auth import accounts
+from intake.store.auth import accounts, former_addresses
 from intake.store.rows import Proof, Submission, present
 from intake.unpack import opening, sandbox
 from intake.unpack.answers import decision_in_subject, decision_in_text
@@ -50,6 +50,8 @@ class Answer:
         if not (codes := codes_in(head)):
             return None
         with installation.database.reading() as connection:
+            if former_addresses.is_given_up(connection, submission.adm, submission.sender or ""):
+                return None  # The answer was already in the queue when its address was given up.
             held = queue.with_code(connection, submission.adm, codes)
         return cls(installation, submission, head, held) if held else None
 

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Select, func, select
 
 from intake import clock, limits
 from intake.errors import IntakeError
-from intake.store import audit, queue
+from intake.store import audit, outbox, queue
 from intake.store.rows import OutgoingMail, Proof, Submission
 from intake.store.tables import submissions
 
@@ -25,8 +25,10 @@ def last_moment(held_at: datetime) -> datetime:
 def has_dead_code(connection: Connection, mail: OutgoingMail) -> bool:
     """Says whether the mail asks for a confirmation that can no longer be given."""
     about = queue.get(connection, mail.receipt) if mail.receipt else None
-    if not (about and about.code and about.held_at and about.code in mail.subject):
+    if not (about and about.held_at):
         return False
+    if not (about.code and about.code in mail.subject):
+        return mail.kind == outbox.HELD  # Its code was withdrawn.
     return about.state != queue.HELD or clock.now() > last_moment(about.held_at)
 
 

@@ -68,6 +68,9 @@ addresses = Table(
     _needed("adm", ForeignKey("administrations.symbol")),
 )
 
+# What was once in `addresses`. Unlike a stranger's address in t_email_addr, it gets no more mail.
+former_addresses = Table("former_addresses", metadata, _key("adm", String(3)), _key("address", Text))
+
 operators = Table("operators", metadata, _key("name", Text), _needed("password_hash", Text))
 
 secrets = Table("secrets", metadata, _key("name", Text), _needed("value", Text))

@@ -10,7 +10,7 @@ from intake.errors import ChangedError, IntakeError, NotFoundError
 from intake.language import LANGUAGES
 from intake.notices.values import is_symbol
 from intake.store import audit
-from intake.store.auth import passwords
+from intake.store.auth import former_addresses, passwords
 from intake.store.db import locks
 from intake.store.tables import addresses, administrations
 from intake.text import domain_of, is_address, visible
@@ -146,14 +146,21 @@ def _change(
     given = {"language": language, "enabled": enabled, "password_hash": None, "contact": None}
     if password is not None:
         given["password_hash"] = passwords.hash_password(password)
+    before = _entries(connection, symbol)
     if emails is not None:
         given["contact"] = _set_addresses(connection, symbol, emails)
     changes = {name: value for name, value in given.items() if value is not None}
     if not changes:
         raise IntakeError("nothing to change: give at least one option")
     connection.execute(update(administrations).where(administrations.c.symbol == symbol).values(changes))
+    if removed := before - _entries(connection, symbol):
+        former_addresses.give_up(connection, symbol, removed)
     told = [*(emails or ()), language, password and "new password"]
     return ", ".join(filter(None, [*told, {True: "enabled", False: "disabled", None: None}[enabled]]))
+
+
+def _entries(connection: Connection, symbol: str) -> set[str]:
+    return set(connection.scalars(select(addresses.c.address).where(addresses.c.adm == symbol)))
 
 
 def entries_in(typed: Iterable[str]) -> list[str]:
