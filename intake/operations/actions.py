@@ -217,7 +217,7 @@ class OperatorActions:
         told = decision_mail.announce(
             connection, self.installation.composer, decisions, reason, record=record
         )
-        return Decided(decisions=decisions, told=told, recorded=record)
+        return Decided(decisions=decisions, addresses=told, recorded=record)
 
     def preview_undo(self, selection: Selection) -> Undoing:
         with self.database.reading() as connection:
@@ -238,7 +238,7 @@ class OperatorActions:
             told = decision_mail.announce_undo(
                 connection, self.installation.composer, undoing.reversals, cleaned
             )
-        return Undone(reversals=undoing.reversals, told=told, caution=undoing.caution)
+        return Undone(reversals=undoing.reversals, addresses=told, caution=undoing.caution)
 
     def preview(self) -> issue.Draft:
         with self.database.reading() as connection:

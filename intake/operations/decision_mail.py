@@ -1,35 +1,56 @@
-"""Tells each administration, by mail, what the Bureau has recorded, returned, undone or published."""
+"""Tells each administration, by mail, what the Bureau has recorded, returned or undone."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
 from intake import clock
 from intake.register.decisions.examination import Examined
 from intake.register.decisions.undo import Reversal
-from intake.register.publishing.issue import Draft, Entry
 from intake.register.resending.record import last_day
 from intake.register.storage import loading
 from intake.register.storage.spool import Spool
 from intake.replies.composer import Composer
 from intake.store import files, outbox
-from intake.store.auth import accounts
-from intake.store.rows import StoredEvent, present
+from intake.store.auth import accounts, former_addresses
+from intake.store.rows import present
+from intake.text import first_few
+
+Told = dict[str, list[str]]  # the addresses, by administration
+
+T = TypeVar("T")
 
 
-class Letter(NamedTuple):
-    reply: outbox.Reply
-    recipient: str
-    adm: str
+class Readers:
+    """Who hears of a decision on an administration's notices."""
+
+    def __init__(self, connection: Connection, adm: str) -> None:
+        self.account = accounts.find(connection, adm)
+        self.language = self.account.language if self.account else "en"
+        self._is_given_up = cache(partial(former_addresses.is_given_up, connection, adm))
+
+    def share(self, items: list[T], reply_to: Callable[[T], str | None]) -> dict[str, list[T]]:
+        """The contact gets all the items, and each file's reply address those of its own files (A3.6)."""
+        shares: defaultdict[str, list[T]] = defaultdict(list)
+        spellings = {self.account.contact: self.account.contact} if self.account else {}
+        for item in items:
+            if (address := reply_to(item)) and not self._is_given_up(address):
+                shares[spellings.setdefault(address.lower(), address)].append(item)
+        return dict(shares) | ({self.account.contact: items} if self.account else {})
 
 
 class Decided(NamedTuple):
     decisions: list[Examined]
-    told: dict[str, str | None]  # the address, by administration
+    addresses: Told
     recorded: bool
+
+    @property
+    def told(self) -> dict[str, str | None]:
+        return _first_of_each(self.addresses)
 
     @property
     def number(self) -> int:
@@ -49,13 +70,17 @@ class Decided(NamedTuple):
                 if count == 1
                 else f" Not in Part A so far: {unpublished:,} of them."
             )
-        return f"{said} This is decision {self.number}. {who_is_told(self.told)}"
+        return f"{said} This is decision {self.number}. {who_is_told(self.addresses)}"
 
 
 class Undone(NamedTuple):
     reversals: Sequence[Reversal]
-    told: dict[str, str | None]
+    addresses: Told
     caution: str | None = None
+
+    @property
+    def told(self) -> dict[str, str | None]:
+        return _first_of_each(self.addresses)
 
     def summary(self) -> str:
         first = self.reversals[0]
@@ -64,7 +89,7 @@ class Undone(NamedTuple):
             if len(self.reversals) > 1
             else f"{first.assignment.assgn_id} is"
         )
-        return f"Undone: {what} as before. {who_is_told(self.told)} {self.caution or ''}".rstrip()
+        return f"Undone: {what} as before. {who_is_told(self.addresses)} {self.caution or ''}".rstrip()
 
 
 def announce(
@@ -74,99 +99,69 @@ def announce(
     reason: str | None,
     *,
     record: bool,
-) -> dict[str, str | None]:
-    """Returns the address that is told, by administration."""
+) -> Told:
     by_adm = defaultdict(list)
     for decision in decisions:
         by_adm[decision.assignment.adm].append(decision)
-    told: dict[str, str | None] = {}
+    told: Told = {}
     for adm, own in sorted(by_adm.items()):
-        account = accounts.find(connection, adm)
-        told[adm] = recipient = _recipient((decision.reply_to for decision in own), account)
-        if recipient:
-            language, first = account.language if account else "en", own[0]
-            one_receipt = all(decision.receipt == first.receipt for decision in own)
+        readers = Readers(connection, adm)
+        shares = readers.share(own, lambda one: one.reply_to)
+        for address, share in shares.items():
+            only = share[0] if len({decision.receipt for decision in share}) == 1 else None
             reply = composer.decisions(
                 "recorded" if record else "returned",
-                language,
-                first.receipt if one_receipt else None,
-                own,
+                readers.language,
+                only.receipt if only else None,
+                share,
                 reason=reason,
                 last_day=last_day(clock.now().date()),
             )
-            outbox.post(connection, reply, recipient, adm, first.submission_id if one_receipt else None)
+            outbox.post(connection, reply, address, adm, only.submission_id if only else None)
+        told[adm] = list(shares)
     return told
 
 
 def announce_undo(
     connection: Connection, composer: Composer, reversals: Sequence[Reversal], reason: str
-) -> dict[str, str | None]:
-    """Returns the address that is told, by administration."""
-    told: dict[str, str | None] = {}
+) -> Told:
+    @cache
+    def reply_address(submission_id: int | None, position: int | None) -> str | None:
+        return files.reply_address(connection, submission_id, present(position)) if submission_id else None
+
+    def reply_to(one: Reversal) -> str | None:
+        return reply_address(one.notified.submission_id, one.notified.position)
+
+    told: Told = {}
     for adm, group in groupby(reversals, key=lambda one: one.assignment.adm):
-        own, notices_undone = Spool[Reversal](), False
-        notices: dict[object, StoredEvent] = {}  # one of each file
+        readers, shares = Readers(connection, adm), defaultdict[str, Spool[Reversal]](Spool)
         for batch in loading.batches(group):
-            own.add(batch)
-            notices |= {(one.notified.submission_id, one.notified.position): one.notified for one in batch}
-            notices_undone = notices_undone or any(one.steps[0].receipt for one in batch)
-        asked = [
-            files.reply_address(connection, one.submission_id, present(one.position))
-            for one in notices.values()
-            if one.submission_id
-        ]
-        account = accounts.find(connection, adm)
-        told[adm] = recipient = _recipient(asked, account)
-        if recipient:
-            only = own[0].notified if len({one.receipt for one in notices.values()}) == 1 else None
+            for address, share in readers.share(batch, reply_to).items():
+                shares[address].add(share)
+        for address, own in shares.items():
+            facts = {(one.notified.receipt, bool(one.steps[0].receipt)) for one in own}
+            only = own[0].notified if len({receipt for receipt, _ in facts}) == 1 else None
             reply = composer.note(
                 "undone",
-                account.language if account else "en",
+                readers.language,
                 only.receipt if only else None,
                 reversals=own,
                 reason=reason,
-                notices_undone=notices_undone,
+                notices_undone=any(was_a_notice for _, was_a_notice in facts),
             )
-            outbox.post(connection, reply, recipient, adm, only.submission_id if only else None)
+            outbox.post(connection, reply, address, adm, only.submission_id if only else None)
+        told[adm] = list(shares)
     return told
 
 
-def about_a_publication(connection: Connection, composer: Composer, draft: Draft) -> Iterator[Letter]:
-    """The contact gets all the entries, and each file's reply address those of its files (A3.6)."""
-    for adm in sorted({entry.adm for entry in draft.entries}):
-        own, account = [entry for entry in draft.entries if entry.adm == adm], accounts.find(connection, adm)
-        by_address: defaultdict[str, list[Entry]] = defaultdict(list)
-        for entry in own:
-            if entry.reply_to:
-                by_address[entry.reply_to.lower()].append(entry)
-        if account:
-            by_address[account.contact] = own
-        for address, entries in by_address.items():
-            language = account.language if account else "en"
-            reply = composer.note(
-                "published", language, None, number=draft.number, issued_at=clock.now(), entries=entries
-            )
-            yield Letter(reply=reply, recipient=address, adm=adm)
-
-
-def without_an_address(connection: Connection, draft: Draft) -> list[str]:
-    """Returns the administrations that have an entry, and that no mail about the publication can reach."""
-    unasked = {entry.adm for entry in draft.entries} - {
-        entry.adm for entry in draft.entries if entry.reply_to
-    }
-    return sorted(adm for adm in unasked if not accounts.find(connection, adm))
-
-
-def who_is_told(told: dict[str, str | None]) -> str:
+def who_is_told(told: Told) -> str:
     return " ".join(
-        f"{address} is told." if address else f"There is no address to tell for {adm}."
-        for adm, address in told.items()
+        f"{first_few(addresses, 5)} {'are' if addresses[1:] else 'is'} told."
+        if addresses
+        else f"There is no address to tell for {adm}."
+        for adm, addresses in told.items()
     )
 
 
-def _recipient(reply_addresses: Iterable[str | None], account: accounts.Account | None) -> str | None:
-    """Returns where the reports went. If that was several addresses, none may see the others' notices."""
-    asked = list(dict.fromkeys(filter(None, reply_addresses)))
-    if len(asked) == 1 or not account:
-        return asked[-1] if asked else None
-    return account.contact
+def _first_of_each(told: Told) -> dict[str, str | None]:
+    return {adm: next(iter(addresses), None) for adm, addresses in told.items()}

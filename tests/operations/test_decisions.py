@@ -12,13 +12,16 @@ def decisions_mailed(bureau):
     return [(one.adm, one.recipient, one.kind) for one in bureau.outbox() if one.kind != "report"]
 
 
-def test_receipt_decides_only_what_it_notified_with_one_mail(bureau):
+def test_receipt_decides_only_what_it_notified_with_one_mail_to_each(bureau):
     bureau.enrol()
     receipt = bureau.accept(*THREE, email_addr="fm@sui.example")["receipt"]
     bureau.accept(modify(adm_ref_id="B", erp_h_dbw="45"))
     assert len(bureau.operator.decide_receipt(receipt, None, record=True).numbers) == 2
     assert [bool(one["recorded"]) for one in bureau.register()] == [True, False, True]
-    assert decisions_mailed(bureau) == [("SUI", "fm@sui.example", "recorded")]
+    assert decisions_mailed(bureau) == [
+        ("SUI", "fm@sui.example", "recorded"),
+        ("SUI", "notices@sui.example", "recorded"),
+    ]
     with pytest.raises(IntakeError, match="no version that is still pending"):
         bureau.operator.decide_receipt(receipt, None, record=True)
 
@@ -57,9 +60,11 @@ def test_each_administration_hears_once_and_of_its_own_alone(lite, language):
     lite.operator.decide_all({one["assgn_id"]: None for one in lite.register()}, "Why not.", record=False)
     assert decisions_mailed(lite) == [
         ("F", "notices@f.example", "returned"),
+        ("SUI", "one@firm.example", "returned"),
+        ("SUI", "other@firm.example", "returned"),
         ("SUI", "notices@sui.example", "returned"),
     ]
-    said = lite.reply(5).message.get_body(["plain"]).get_content()
+    said = lite.reply(7).message.get_body(["plain"]).get_content()
     assert said.index("Why not.") < said.index("STANDING") < said.index("ADD") < said.index("ENDING")
     assert "THEIRS" not in said
 

@@ -7,7 +7,10 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from benchmarks.rig.deployment import letter
+from benchmarks.rig.network import until
 from intake import clock, limits, words
+from intake.errors import ChangedError
+from intake.pipeline.worker import Worker
 from intake.senders.reply_limit import DAILY_LIMIT
 from intake.store import queue
 from tests.samples import GOOD, file, modify, sound
@@ -251,3 +254,29 @@ def test_replies_about_unopened_attachments_outlast_the_usual_daily_limit(lite):
         lite.mail(answer(held, "Here.", ("new.zip", zipped(("b.txt", GOOD))[:-40])), login="SUI")
     lite.settled()
     assert [mail.kind for mail in lite.outbox()].count("unopened") == DAILY_LIMIT + 1
+
+
+def test_code_that_a_replaced_contact_has_is_withdrawn_and_the_successor_is_asked(bureau):
+    first = hold(bureau)
+    until(lambda: bureau.outbox()[0].sent_at)
+    bureau.edit(emails=["successor@new.example"])
+    second = bureau.reply(2)
+    assert second.message["To"] == "successor@new.example"
+    with pytest.raises(ChangedError, match="no longer works"):
+        bureau.operator.resend(bureau.outbox()[0].id)
+    bureau.mail(click(first, "CONFIRM", "successor@new.example"), sender="successor@new.example")
+    assert bureau.settled()[0].state == queue.HELD
+    bureau.mail(click(second, "CONFIRM", "successor@new.example"), sender="successor@new.example")
+    until(bureau.register)
+
+
+def test_answer_that_waits_does_not_confirm_once_its_address_is_given_up(lite):
+    lite.start("smtp", "mailer", trusted_networks="")
+    lite.mail(letter(("a.txt", GOOD)))
+    while Worker(lite.installation).step():
+        pass
+    lite.mail(click(lite.reply(), "CONFIRM", "eva@sui.example"))
+    lite.edit(emails=["notices@sui.example"])
+    while Worker(lite.installation).step():
+        pass
+    assert (lite.queue()[0].state, lite.register()) == (queue.HELD, [])
