@@ -41,6 +41,9 @@ class Area:
             return True
         return abs(x) > 0.49 * _ROUND_THE_WORLD and self._borders(x - math.copysign(_ROUND_THE_WORLD, x), y)
 
+    def contains(self, site: Site) -> bool:
+        return self._contains(site.longitude / _SECONDS_PER_UNIT, site.latitude / _SECONDS_PER_UNIT)
+
     def _band(self, number: int) -> list[Edge]:
         if number not in self._bands:
             degree = number * _BAND // _DEGREE
