@@ -1,12 +1,23 @@
-"""A publication as a printable page and as CSV."""
+"""A publication as a printable page and as CSV, and that CSV read back."""
 
+import csv
+import io
+import json
+import sys
+from collections.abc import Iterator
 from datetime import datetime
 from itertools import groupby
+from typing import NamedTuple
+
+from sqlalchemy import Connection
 
 from intake.exports import spreadsheet
-from intake.notices.model import LATER_FIELDS
+from intake.notices import values
+from intake.notices.json_form import difference_as_json
+from intake.notices.model import LATER_FIELDS, Difference, Site
 from intake.notices.write.writer import as_json
 from intake.register.assignment import notified_plan
+from intake.register.publishing import issue
 from intake.register.publishing.issue import Draft, Entry
 from intake.replies.rendering import Renderer
 
@@ -44,4 +55,48 @@ def _row(entry: Entry) -> dict[str, object]:
         **content,
         "ended": "yes" if entry.ended else "no",
         **later,
+        "changes_from_recorded": _as_text(entry.changes_from_recorded),
+        "changes_from_proposal": _as_text(entry.changes_from_proposal),
     }
+
+
+def _as_text(changes: tuple[Difference, ...]) -> str:
+    """In JSON, like the `changes` of a report."""
+    return json.dumps(list(map(difference_as_json, changes)), ensure_ascii=False) if changes else ""
+
+
+class Issued(NamedTuple):
+    """An entry, read back from the stored CSV. So it has only what was published."""
+
+    adm: str
+    site: Site
+    coordination: list[str]
+    columns: dict[str, int]
+    cells: list[str]
+
+    def text(self, column: str) -> str:
+        """An older publication lacks the later columns."""
+        return self.cells[self.columns[column]].removeprefix("'") if column in self.columns else ""
+
+
+def stored_rows(connection: Connection, number: int) -> Iterator[list[str]]:
+    """The heading comes first."""
+    csv.field_size_limit(sys.maxsize)
+    return csv.reader(
+        io.TextIOWrapper(io.BytesIO(issue.document(connection, number, "csv")), "utf-8-sig", newline="")
+    )
+
+
+def issued(connection: Connection, number: int) -> list[Issued]:
+    rows = stored_rows(connection, number)
+    columns = {name: place for place, name in enumerate(next(rows, []))}
+    return [
+        Issued(
+            adm=cells[columns["adm"]],
+            site=values.site(cells[columns["geo_coords"]].removeprefix("'"), lambda warning: None),
+            coordination=cells[columns["coordination"]].split(),
+            columns=columns,
+            cells=cells,
+        )
+        for cells in rows
+    ]

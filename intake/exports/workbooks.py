@@ -1,19 +1,21 @@
-"""The register and the publications as .xlsx, which a spreadsheet opens alike in every language."""
+"""The register, publications and lists as .xlsx, which a spreadsheet opens alike in every language."""
 
-import csv
-import io
 import re
-import sys
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, islice
 from typing import IO, Any
 
 from sqlalchemy import Connection
 
-from intake.exports import extract_forms
+from intake.exports import extract_forms, publications
 from intake.notices.table.xlsx_writing import lay_out, new_workbook, write_cell
+from intake.notices.values import HERTZ_PER_MEGAHERTZ
 from intake.register import search
-from intake.register.publishing import issue
+from intake.register.assignment import notified_plan
+from intake.register.decisions import waiting
+from intake.register.storage import activity, loading
+from intake.store import files, queue
 
 CONTENT_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -42,15 +44,76 @@ def _with_remarks_as_lines(row: list[Any]) -> list[Any]:
 
 def write_publication(connection: Connection, number: int, file: IO[bytes]) -> None:
     """It is made from the stored CSV, and so says what was issued."""
-    stored = io.BytesIO(issue.document(connection, number, "csv"))
-    csv.field_size_limit(sys.maxsize)
-    rows = csv.reader(io.TextIOWrapper(stored, "utf-8-sig", newline=""))
+    rows = publications.stored_rows(connection, number)
     _write(file, next(rows, []), (map(_from_csv, row) for row in rows))
 
 
 def _from_csv(cell: str) -> object:
     """In our CSV, text that does not start with a letter has an apostrophe before it."""
     return float(cell) if _NUMBER.fullmatch(cell) else cell.removeprefix("'")
+
+
+def write_waiting(connection: Connection, wanted: waiting.Filter, file: IO[bytes]) -> None:
+    _write_named(file, map(_of_a_version, waiting.stream(connection, wanted)))
+
+
+def _of_a_version(row: waiting.Row) -> dict[str, object]:
+    one = row.version
+    return {
+        "received": one.received_at.date(),
+        "receipt": one.receipt,
+        "adm": one.adm,
+        "action": one.kind,
+        "assgn_id": one.assgn_id,
+        "plan": notified_plan(one.plan),
+        "notice_type": one.notice_type,
+        "adm_ref_id": one.serial,
+        "stn_name": one.stn_name,
+        "frequency": one.frequency / HERTZ_PER_MEGAHERTZ,
+        "publication": one.publication,
+        "published": one.issued_at and one.issued_at.date(),
+        "warnings": "\n".join(warning["message"] for warning in row.warnings),
+    }
+
+
+def write_submissions(connection: Connection, wanted: dict[str, Any], file: IO[bytes]) -> None:
+    """`wanted` has the arguments of `queue.search`."""
+    _write_named(file, _of_submissions(connection, wanted))
+
+
+def _of_submissions(connection: Connection, wanted: dict[str, Any]) -> Iterator[dict[str, object]]:
+    below = None
+    while batch := queue.search(connection, **wanted, below_id=below, limit=loading.BATCH):
+        ids, below = [one.id for one in batch], batch[-1].id
+        since, judged = activity.taken_back(connection, ids), defaultdict(list)
+        for row in files.of_submissions(connection, ids):
+            judged[row.submission_id].append(row)
+        for one in batch:
+            yield {
+                "received": one.received_at.date(),
+                "receipt": one.receipt,
+                "adm": one.adm,
+                "channel": one.channel,
+                "name": one.name,
+                "dry_run": "yes" if one.dry_run else "no",
+                "state": one.state,
+                "verdicts": sorted({row.status for row in judged[one.id]}),
+                "files": len(judged[one.id]),
+                "notices_accepted": sum(row.accepted for row in judged[one.id]),
+                "notices_rejected": sum(row.rejected for row in judged[one.id]),
+                **{
+                    f"notices_{fate}": since[one.id][fate] if one.id in since else 0
+                    for fate in ("returned", "undone")
+                },
+            }
+
+
+def _write_named(file: IO[bytes], rows: Iterator[dict[str, object]]) -> None:
+    """The first row gives the headings."""
+    first = list(islice(rows, 1))
+    _write(
+        file, list(first[0]) if first else ["Nothing matches."], (row.values() for row in chain(first, rows))
+    )
 
 
 def _write(file: IO[bytes], headings: list[str], rows: Iterator[Row], *, is_editable: bool = False) -> None:

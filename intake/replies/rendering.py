@@ -14,6 +14,7 @@ from intake.notices.model import KEY_OF, LATER_FIELDS
 from intake.notices.values import show_frequency, show_number
 from intake.notices.write.writer import show
 from intake.register.assignment import plan_name
+from intake.register.changes import in_words
 from intake.text import visible
 
 FILTERS: dict[str, Callable[..., Any]] = {
@@ -21,6 +22,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "megahertz": show_frequency,
     "number": lambda value: "" if value is None else show_number(value),
     "as_written": lambda value, key: show(key, value),
+    "in_words": lambda difference: in_words(difference).say(),
     "plan": plan_name,
     "say": lambda phrases, language: [phrase.say(language) for phrase in phrases],
     "visible": visible,

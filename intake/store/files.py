@@ -1,7 +1,9 @@
 """The notice files found in submissions, each with its report."""
 
 import hashlib
-from collections.abc import Sequence
+import json
+import re
+from collections.abc import Collection, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -15,6 +17,8 @@ from intake.store.tables import Record, files, submissions
 FORMS = ("text", "json", "rejected")  # of a report. Only a partly accepted file has the last
 
 _SUMMARY = [column for column in files.columns if not column.name.startswith("report_")]
+# No text can look like this, because JSON escapes the quotation marks in a text.
+_NOTICE = re.compile(r'\{"number": ?(?P<number>[0-9]+),')
 _ADD = insert(files)
 _EARLIER = (
     select(submissions.c.receipt, submissions.c.received_at, files.c.position)
@@ -119,6 +123,19 @@ def report(connection: Connection, submission_id: int, position: int, form: str)
     query = select(files.c[f"report_{form}"]).where(_one(submission_id, position))
     stored: bytes = connection.execute(query).scalar_one()
     return stored
+
+
+def findings_of(
+    connection: Connection, submission_id: int, position: int, notices: Collection[int]
+) -> dict[int, list[dict[str, Any]]]:
+    """Returns the findings of these notices, by number. It parses no other notice of a long report."""
+    text, found = report(connection, submission_id, position, "json").decode(), {}
+    for start in _NOTICE.finditer(text):
+        if (number := int(start["number"])) in notices:
+            found[number] = json.JSONDecoder().raw_decode(text, start.start())[0]["findings"]
+            if len(found) == len(notices):
+                break
+    return found
 
 
 def reply_address(connection: Connection, submission_id: int, position: int) -> str | None:

@@ -56,12 +56,15 @@ class Verdict(NamedTuple):
         return self.is_finished and not (self.has_errors or self.duplicates or self.passed_over)
 
 
+def asked_for() -> dict[str, Any]:
+    """Returns the arguments of `queue.search` that the request gives."""
+    names = "state", "adm", "channel", "text", "verdict"
+    return {name: request.args.get(name, "").strip() for name in names} | span_of_days()
+
+
 def search(connection: Connection, **narrowed: Any) -> dict[str, Any]:
     """Returns what a template needs to list the submissions that the request asks for."""
-    typed: dict[str, Any] = {
-        name: request.args.get(name, "").strip() for name in ("state", "adm", "channel", "text", "verdict")
-    }
-    page = paged(partial(queue.search, connection, **typed | narrowed | span_of_days()))
+    page = paged(partial(queue.search, connection, **asked_for() | narrowed))
     return {"page": page, "verdicts": marks(connection, page.rows), "statuses": VERDICTS}
 
 

@@ -224,7 +224,7 @@ def test_published_return_under_article_12_says_whether_the_assignment_has_ended
     with bureau.database.reading() as connection:
         html, csv = (issue.document(connection, 2, form).decode() for form in ("html", "csv"))
     assert re.findall(r"The assignment (goes on|has ended)", html) == ["goes on", "has ended"]
-    assert [line.rpartition(",")[2] for line in csv.splitlines()] == ["ended", "no", "yes"]
+    assert [line.split(",")[-3] for line in csv.splitlines()] == ["ended", "no", "yes"]
 
 
 def test_undone_notice_is_not_applied_again_by_a_resend_but_is_with_a_new_date(bureau):

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import date
 from typing import IO, Any
 
 import xlsxwriter
@@ -19,7 +20,9 @@ _WIDTH = 14
 def new_workbook(file: IO[bytes]) -> Iterator[Any]:
     """Writes the workbook at the end of the block. After a failure, the library would keep its work files."""
     with tempfile.TemporaryDirectory(prefix="intake-xlsx-") as folder:
-        book = xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": folder})
+        book = xlsxwriter.Workbook(
+            file, {"constant_memory": True, "tmpdir": folder, "default_date_format": "yyyy-mm-dd"}
+        )
         try:
             yield book
             book.close()
@@ -49,6 +52,9 @@ def write_cell(sheet: Any, line: int, column: int, value: object) -> None:
     """Only numbers are numbers. The library's write() would make a formula or a link of some text."""
     if isinstance(value, int | float):
         sheet.write_number(line, column, value)
+        return
+    if isinstance(value, date) and value.year > 1900:  # Spreadsheets disagree about the days of 1900.
+        sheet.write_datetime(line, column, value)
         return
     text = " ".join(map(str, value)) if isinstance(value, list | tuple) else str(value or "")
     if text.startswith("<r>"):  # which the library would copy into the file as XML

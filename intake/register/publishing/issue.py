@@ -10,8 +10,9 @@ from typing import NamedTuple
 from sqlalchemy import Connection, func, insert, select
 
 from intake.errors import NotFoundError
-from intake.notices.model import Characteristics
+from intake.notices.model import Characteristics, Difference, Site
 from intake.register.assignment import PARTS, show_bureau_number
+from intake.register.changes import compare
 from intake.register.publishing import unpublished
 from intake.register.storage import loading, timeline
 from intake.register.storage.timeline import order_of_receipt
@@ -35,6 +36,17 @@ class Entry(NamedTuple):
     reply_to: str | None
     content: Characteristics
     ended: bool = False  # the assignment has no live version any more
+    # What differs from the versions that the readers had before this publication.
+    changes_from_recorded: tuple[Difference, ...] = ()
+    changes_from_proposal: tuple[Difference, ...] = ()
+
+    @property
+    def site(self) -> Site:
+        return self.content.site
+
+    @property
+    def coordination(self) -> tuple[str, ...]:
+        return self.content.coordination
 
 
 class Outlook(NamedTuple):
@@ -158,7 +170,24 @@ def _fingerprint(number: int, found: _News) -> str:
 
 def draft(connection: Connection) -> Draft:
     found, number = _news(connection), _next_number(connection)
-    contents = loading.load_versions(connection, {(row.number, item.version) for item, row in found.items})
+    contents = loading.load_versions(
+        connection,
+        {
+            (row.number, version)
+            for item, row in found.items
+            for version in (item.version, item.old_recorded, item.old_proposal)
+            if version
+        },
+    )
+
+    def changes(item: unpublished.Item, row: Record, old: int | None) -> tuple[Difference, ...]:
+        if not old:
+            return ()
+        before, after = (contents[row.number, version].content.substance for version in (old, item.version))
+        if not item.old_lists_are_public:
+            before = before._replace(coordination=after.coordination)
+        return compare(before, after, row.notice_type)
+
     sources = {(item.notified.submission_id, item.notified.position) for item, _ in found.items}
     addresses = {
         (submission_id, position): files.reply_address(connection, submission_id, present(position))
@@ -179,6 +208,8 @@ def draft(connection: Connection) -> Draft:
             received=_turn(item.notified)[0],
             reply_to=addresses.get((item.notified.submission_id or 0, item.notified.position)),
             ended=item.ended,
+            changes_from_recorded=changes(item, row, item.old_recorded),
+            changes_from_proposal=changes(item, row, item.old_proposal),
             content=contents[row.number, item.version].content._replace(
                 remarks=()
             ),  # never published (§2.2.4)

@@ -43,6 +43,10 @@ class Item(NamedTuple):
     version: int
     serial: str | None
     ended: bool  # the assignment has no live version any more
+    old_recorded: int | None = None  # the versions that the reader has, to show what changes
+    old_proposal: int | None = None
+    # A COORDINATION is not published by itself, so after one we do not know which list the reader has.
+    old_lists_are_public: bool = False
 
 
 class _Public(NamedTuple):
@@ -62,7 +66,9 @@ def items(stages: list[Stage]) -> Iterator[Item]:
     public, now = _public(stages, plan), stages[-1]
     known = public != _Public()
     ended = not (now.recorded or now.pending)
+    is_coordinated = any(stage.event.kind == EventKind.COORDINATION for stage in stages)
     for found in _ending(stages, public) if ended else _differences(stages, public, plan):
+        old = _Public() if found.part == PART_SUPPRESSIONS else public
         yield Item(
             part=found.part,
             action=_action(found.action, known=known),
@@ -72,6 +78,9 @@ def items(stages: list[Stage]) -> Iterator[Item]:
             version=found.version,
             serial=now.event.serial,
             ended=ended,
+            old_recorded=old.recorded,
+            old_proposal=old.proposal.version if old.proposal else None,
+            old_lists_are_public=not is_coordinated,
         )
         known = True
 

@@ -14,6 +14,7 @@ from intake.web import guards
 from intake.web.console import (
     administrations,
     decisions,
+    examining,
     login,
     monitoring,
     overview,
@@ -39,6 +40,7 @@ def create_app(installation: Installation) -> Flask:
         overview,
         submissions,
         register,
+        examining,
         decisions,
         publications,
         administrations,

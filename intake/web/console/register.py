@@ -1,6 +1,5 @@
 """The register: a search, one assignment, and the decision on its pending version."""
 
-import json
 from functools import partial
 from typing import Any
 
@@ -52,11 +51,10 @@ def show(number: str) -> str:
 
 def _warnings(connection: Connection, origin: StoredEvent) -> list[dict[str, Any]]:
     """Those that the notice earned, as its sender read them."""
-    report = json.loads(
-        files.report(connection, present(origin.submission_id), present(origin.position), "json")
-    )
-    findings: list[dict[str, Any]] = report["notices"][present(origin.notice) - 1]["findings"]
-    return findings
+    notice = present(origin.notice)
+    return files.findings_of(connection, present(origin.submission_id), present(origin.position), [notice])[
+        notice
+    ]
 
 
 @pages.post("/register/<any(record, return):action>")

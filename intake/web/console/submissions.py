@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import partial
 from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request, send_file, url_for
@@ -9,6 +10,7 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
 from intake.errors import ChangedError
+from intake.exports import workbooks
 from intake.operations import doubts
 from intake.operations.actions import still_held
 from intake.pipeline.notice_file import name_of
@@ -18,7 +20,7 @@ from intake.store import audit, files, outbox, queue
 from intake.store.form_answers import Answer
 from intake.store.rows import Submission
 from intake.web import forms, receipts, trials
-from intake.web.common import reading, reloading
+from intake.web.common import reading, reloading, written_download
 from intake.web.console import decisions, disk_files
 from intake.web.console.login import operator_actions
 from intake.web.meanwhile import Concern
@@ -33,6 +35,13 @@ def index() -> str:
     with reading() as connection:
         found = receipts.search(connection)
     return render_template("console/submissions.html", states=queue.STATES, channels=queue.CHANNELS, **found)
+
+
+@pages.get("/submissions.xlsx")
+def workbook() -> Response:
+    with reading() as connection:
+        write = partial(workbooks.write_submissions, connection, receipts.asked_for())
+        return written_download(write, "submissions.xlsx", workbooks.CONTENT_TYPE)
 
 
 @pages.get("/submissions/<receipt>")
