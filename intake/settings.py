@@ -1,6 +1,7 @@
 """Every setting: from the environment (INTAKE_NAME), else from a TOML file (name), else its default."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterable
 from functools import cache
@@ -106,6 +107,7 @@ class Settings(Storage):
     )
     portal_port: Port | None = _setting(None, "Port of the administrations' portal. None: no portal.")
     portal_host: str | None = _setting(None, "Address that the portal binds, if not `INTAKE_HOST`.")
+    portal_url: str | None = _setting(None, "The portal's public address, for links in mail.")
     ftp_passive_ports: str | None = _setting(None, "Range for passive FTP, such as `30000-30099`.")
     ftp_public_address: IPv4Address | None = _setting(None, "IPv4 address announced for passive FTP.")
 
@@ -129,6 +131,9 @@ class Settings(Storage):
     strict: bool = _setting(False, "Reject a file for any `nonstandard-form`.")
     symbols_file: FilePath | None = _setting(None, "Your own table of ITU symbols.")
     areas_file: FilePath | None = _setting(None, "Your own outlines of the areas.")
+    near_km: Annotated[int, Field(ge=0, le=2_000)] = _setting(
+        300, "How near a published station must be for a neighbour to be told."
+    )
     max_bytes: Size = _setting(limits.DEFAULT_MAX_BYTES, "Size of a mail or upload, packed and unpacked.")
     held_bytes: Positive | None = _setting(
         None, "Quota for one administration's unverified mail. None: 8 times `INTAKE_MAX_BYTES`."
@@ -138,6 +143,13 @@ class Settings(Storage):
     idle_seconds: Positive = _setting(120, "Silence after which a client is dropped.")
 
     log_format: Literal["text", "json"] = _setting("text", "`text` or `json`.")
+
+    @field_validator("portal_url")
+    @classmethod
+    def _portal_url(cls, url: str | None) -> str | None:
+        if url and not re.fullmatch(r"https?://[^\s/?#@]+/?", url):
+            raise ValueError("write an address with no path, such as https://notices.bureau.example")
+        return url and url.removesuffix("/")
 
     @field_validator("relay_url")
     @classmethod

@@ -12,7 +12,7 @@ from intake.register.publishing import issue as publications
 @click.option("--preview", is_flag=True, help="Say what would be published, and issue nothing.")
 @output.json_option
 def publish(preview: bool, as_json: bool) -> None:
-    """Issue what is new as a numbered publication, and tell each administration of its own."""
+    """Issue what is new as a numbered publication, and tell each administration."""
     with context.actions_with_mail() as actions, output.progress("Publishing"):
         draft = actions.preview() if preview else actions.publish()
     shown = ["part", "receipt", "adm", "assgn_id", "action", "station"]

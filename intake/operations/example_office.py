@@ -58,6 +58,9 @@ class ExampleOffice:
     def _furnish(self) -> None:
         with self.database.writing() as connection:
             accounts.add(connection, actor=_ACTOR, symbol=ADM, emails=[_CONTACT], language=self.language)
+            accounts.add(
+                connection, actor=_ACTOR, symbol="F", emails=["notices@f.example"], language=self.language
+            )
         with _example("register.txt").open("rb") as stream:
             policy = self.installation.settings.policy
             import_file(self.database, stream, "register.txt", policy, _ACTOR, progress=lambda percent: None)

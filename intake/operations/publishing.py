@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from intake import clock
 from intake.exports import publications
-from intake.operations import decision_mail
+from intake.operations import publication_mail
 from intake.register.publishing import issue
 from intake.replies.composer import Composer
 from intake.store import audit, outbox
@@ -19,7 +19,7 @@ class Rendered(NamedTuple):
     at: datetime
     html: str
     csv: bytes
-    mail: list[decision_mail.Letter]
+    mail: list[publication_mail.Addressed]
     administrations: list[dict[str, Any]]  # as they were when the mail was addressed
 
     def still_holds(self, connection: Connection) -> bool:
@@ -30,8 +30,8 @@ class Rendered(NamedTuple):
     def store(self, connection: Connection, actor: str) -> None:
         issue.store(connection, issued=self.draft, at=self.at, actor=actor, html=self.html, csv=self.csv)
         audit.note(connection, actor, "publish", f"publication {self.draft.number}")
-        for letter in self.mail:
-            outbox.post(connection, letter.reply, letter.recipient, letter.adm)
+        for one in self.mail:
+            outbox.post(connection, one.reply, one.recipient, one.adm)
 
 
 def render(connection: Connection, composer: Composer, previewed: str | None) -> Rendered | None:
@@ -44,6 +44,6 @@ def render(connection: Connection, composer: Composer, previewed: str | None) ->
         at=now,
         html=publications.as_html(composer.renderer, draft, now),
         csv=publications.as_csv(draft),
-        mail=list(decision_mail.about_a_publication(connection, composer, draft)),
+        mail=list(publication_mail.compose(connection, composer, draft)),
         administrations=accounts.listing(connection),
     )

@@ -102,10 +102,15 @@ def _hertz(megahertz: str) -> int:
         raise IntakeError(f"{visible(megahertz)!r} is not a frequency in MHz") from None
 
 
+def frequency_in(text: str) -> int | None:
+    """Returns it in hertz, if that is what a person has typed."""
+    return _hertz(megahertz[1]) if (megahertz := _FREQUENCY.fullmatch(text)) else None
+
+
 def _mentions(text: str) -> Any:
     found = mentions(text, versions.c.stn_name, versions.c.call_sign, assignments.c.serial)
-    if megahertz := _FREQUENCY.fullmatch(text):
-        found |= versions.c.frequency == _hertz(megahertz[1])
+    if hertz := frequency_in(text):
+        found |= versions.c.frequency == hertz
     return found | (assignments.c.number == int(text)) if _is_number(text) else found
 
 

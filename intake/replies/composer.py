@@ -94,6 +94,13 @@ class Composer:
         text = self._note_text(f"{kind}-several", language, receipt, values | {"decisions": decisions})
         return self._note(kind, language, text, self._headers(kind, receipt, language, None))
 
+    def publication(self, language: str, of_others: dict[str, Any] | None, **values: Any) -> Reply:
+        """The entries of others have a template of their own, so an operator's older one loses nothing."""
+        text = self._note_text("published" if values["entries"] else "issued", language, None, values)
+        if of_others is not None:
+            text = f"{text.rstrip()}\n\n{self._note_text('neighbours', language, None, values | of_others)}"
+        return self._note("published", language, text, self._headers("published", None, language, None))
+
     def about_held(
         self,
         kind: str,

@@ -46,5 +46,6 @@ def _pages_about_one_thing(installation: Installation) -> list[str]:
             *(f"/undo?number={number}" for number in numbers),
             *(f"/undo?receipt={receipt}" for receipt in receipts),
             *(f"/decide/record?receipt={receipt}" for receipt in receipts),
+            *(f"/publications/{one.number}" for one in issue.listing(connection)),
             f"/publications/{issue.outlook(connection).number}/preview",
         ]

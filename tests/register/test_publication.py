@@ -87,10 +87,12 @@ def test_stored_publication_has_no_remarks_and_keeps_text_as_text(bureau):
     assert cells == ["'=1+<b>1</b>", "'@A", f"'{HERE}", "-3", "98.2"] and row["assgn_id"].startswith("'0")
 
 
-def test_each_administration_is_told_of_its_own_alone(lite):
-    lite.start("mailer").edit("F", language="fr")
-    lite.accept(sound(stn_name="SWISS"))
-    number = lite.accept(sound(stn_name="FRENCH"), adm="F")["notices"][0]["assgn_id"]
+def test_each_administration_is_told_of_its_own_alone_if_the_others_are_far(lite):
+    lite.start("mailer", near_km=0).edit("F", language="fr")
+    lite.accept(sound(stn_name="SWISS", geo_coords="+465800+0073100"))
+    number = lite.accept(sound(stn_name="FRENCH", ctry="F", geo_coords="+485100+0021700"), adm="F")[
+        "notices"
+    ][0]["assgn_id"]
     lite.operator.publish()
     lite.decide(number, "Trop près\nde la frontière", record=False)
     french, swiss, returned = (lite.reply(count) for count in (3, 4, 5))

@@ -50,5 +50,8 @@ def mentions(typed: str, *columns: Any) -> ColumnElement[bool]:
     joined, *others = (func.coalesce(column, "") for column in columns)
     for other in others:
         joined = joined.concat("\n").concat(other)  # type: ignore[assignment]
-    words = _plain(visible(" ".join(typed.split())))
-    return joined.regexp_match("".join(map(_pattern, _PIECE.findall(words))))
+    return joined.regexp_match(pattern_for(typed))
+
+
+def pattern_for(typed: str) -> str:
+    return "".join(map(_pattern, _PIECE.findall(_plain(visible(" ".join(typed.split()))))))

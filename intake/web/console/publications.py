@@ -10,7 +10,7 @@ from intake import clock
 from intake.errors import ChangedError
 from intake.exports import workbooks
 from intake.exports.publications import as_html, by_part
-from intake.operations import decision_mail
+from intake.operations import publication_mail
 from intake.register.publishing import issue as publication
 from intake.store.form_answers import Answer
 from intake.web import forms
@@ -45,7 +45,7 @@ def question(number: int) -> str:
                 f"publication {number} was issued by {issued.issued_by}, {clock.stamp(issued.issued_at)}"
             )
         draft = publication.draft(connection)
-        untold = decision_mail.without_an_address(connection, draft)
+        untold = publication_mail.without_an_address(connection, draft)
     if number != draft.number:
         raise ChangedError(f"the next publication is {draft.number}, and not {number}")
     return render_template("console/issue.html", issue=draft, parts_of_issue=by_part(draft), untold=untold)
@@ -60,11 +60,11 @@ def issue() -> ResponseReturnValue:
         draft = operator_actions(connection).store_publication(rendered, previewed)
         if not draft.entries:
             raise ChangedError("nothing is new")
-        untold = decision_mail.without_an_address(connection, draft)
+        untold = publication_mail.without_an_address(connection, draft)
         told = (
             f"There is no address to tell for {', '.join(untold)}."
             if untold
-            else "Each administration in it is told."
+            else "Each administration is told."
         )
         return Answer(url_for(".index"), f"Publication {draft.number} is issued. {told}")
 

@@ -1,4 +1,4 @@
-"""The API: upload, check or prepare a file, and read receipts, the register and publications. See openapi.py."""
+"""The API: upload, check or prepare a file, and read receipts, the register and publications."""
 
 import json
 from collections.abc import Iterable

@@ -73,7 +73,7 @@ def _of_a_report() -> dict[str, Schema]:
         "replaces_pending": _FLAG,
     }
     return {
-        "Finding": _object({"advice": text, "text": text}, **finding, line=_or_null(_COUNT), key=text),
+        "Finding": _object({"count": _COUNT, "text": text}, **finding, line=_or_null(_COUNT), key=text),
         "TableFinding": _object(**finding, row=_or_null(_COUNT), column=text),
         "Notice": _object(
             outcome,

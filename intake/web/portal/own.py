@@ -117,7 +117,7 @@ def submission(connection: Connection, receipt: str, *, lock: bool = False) -> S
 
 
 def assignment(connection: Connection, number: str) -> tuple[Assignment, list[search.Step]]:
-    """Returns it with its history. Another administration's gets the same answer as one that does not exist."""
+    """Returns it with its history. Another administration's is not found."""
     if (one := search.get(connection, number)).adm != g.adm:
         raise NotFoundError(number)
     history = search.history(connection, one)
