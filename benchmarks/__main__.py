@@ -13,6 +13,7 @@ from benchmarks import (
     large_register,
     mail,
     portal_load,
+    publishing,
     small_files,
     tables,
     workers,
@@ -26,6 +27,7 @@ GROUPS = {
     "small": small_files.measure,
     "mail": mail.measure,
     "portal": portal_load.measure,
+    "publishing": publishing.measure,
     "workers": workers.measure,
     "register": large_register.measure,
 }

@@ -1,19 +1,15 @@
 """Whether the size of the register, or of an import, makes a difference."""
 
-import http.cookiejar
 import re
-import statistics
 import time
-import urllib.parse
-import urllib.request
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
 from benchmarks import notices
 from benchmarks.measuring import RUNS, Cost, Figure, cost, median
+from benchmarks.rig import pages
 from benchmarks.rig.deployment import INTAKE, PASSWORD, Deployment
-from benchmarks.rig.network import HOST
 from benchmarks.rig.postgres import Postgres
 
 _PAGES = (
@@ -105,22 +101,6 @@ def _by_ftp(deployment: Deployment) -> Iterator[Figure]:
 
 def _slowest_page(deployment: Deployment) -> float:
     deployment.run("operator", "add", "bench", "--password-stdin", stdin=PASSWORD.encode())
-    deployment.start("web")
-    root = f"http://{HOST}:{deployment.ports['web']}/"
-    cookies = urllib.request.HTTPCookieProcessor(http.cookiejar.CookieJar())
-    browser = urllib.request.build_opener(cookies, urllib.request.ProxyHandler({}))
-
-    def milliseconds(page: str) -> float:
-        start = time.perf_counter()
-        browser.open(root + page).read()
-        return (time.perf_counter() - start) * 1000
-
-    try:
-        (token,) = re.findall(
-            r'name="csrf_token" value="([^"]+)"', browser.open(f"{root}login").read().decode()
-        )
-        form = urllib.parse.urlencode({"name": "bench", "password": PASSWORD, "csrf_token": token})
-        browser.open(f"{root}login", form.encode())
-        return max(statistics.median(milliseconds(page) for _ in range(RUNS)) for page in _PAGES)
-    finally:
-        deployment.close()
+    with closing(deployment):
+        deployment.start("web")
+        return pages.slowest(deployment.ports["web"], "bench", _PAGES)
