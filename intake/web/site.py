@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from flask import Flask, Response, request
 from flask.sessions import SecureCookieSessionInterface
-from jinja2 import StrictUndefined
+from jinja2 import StrictUndefined, pass_context
 
 from intake.language import Phrase
 from intake.replies.rendering import FILTERS, LATER_KEYS, template_loader
@@ -81,7 +81,9 @@ def new_site(installation: Installation, *, cookie: str) -> Flask:
     return app
 
 
-def _shown(value: object) -> object:
+@pass_context
+def _shown(context: object, value: object) -> object:
+    """It takes the context, or Jinja would write a constant Phrase into the template untranslated."""
     return "" if value is None else translated(value) if isinstance(value, Phrase) else value
 
 

@@ -75,6 +75,7 @@ def test_portal_has_the_same_views_and_a_search(bureau, issued):
         ["BERN", "CHUR", "BASEL"],
         [],
     ]
+    assert "Administrations that have agreed: F" in visitor.get("/publications/1").text
     assert visitor.get("/publications/2").status_code == 404
 
 
@@ -89,7 +90,7 @@ def test_long_list_is_cut_and_counted(lite):
     lite.enrol("F")
     lite.accept(*(sound(**BASEL | {"adm_ref_id": number}) for number in range(103)))
     told = mail_of(lite, lite.operator.publish)["notices@f.example"]
-    assert (len(stations(told)), "(103)" in told, "lists: 3." in told) == (100, True, True)
+    assert (len(stations(told)), "(103)" in told, "itself: 3." in told) == (100, True, True)
 
 
 def test_published_modify_shows_only_old_values_that_were_public(lite):
@@ -110,6 +111,14 @@ def test_published_modify_shows_only_old_values_that_were_public(lite):
     assert [one[1:] for one in changes_in(2) if one[1]] == [("30", "33"), ("32", "33")]
     assert "30 → 33" in visitor.get("/publications/2.html").text
     assert "Secret" not in visitor.get("/publications/2.csv").text
+
+
+def test_part_a_is_compared_with_the_part_b_of_the_same_publication(lite):
+    lite.record(sound())
+    lite.decide(lite.accept(modify(erp_h_dbw=20))["notices"][0]["assgn_id"], None, record=True)
+    lite.accept(modify(erp_h_dbw=28))
+    shown = {one.part: one.changes_from_recorded for one in lite.operator.publish().entries}
+    assert shown == {"A": (("t_erp_h_dbw", 20, 28),), "B": (("t_erp_h_dbw", 30, 20),)}
 
 
 def test_decision_goes_to_the_contact_and_to_each_file_s_own_address(lite):

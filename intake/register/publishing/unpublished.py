@@ -83,6 +83,8 @@ def items(stages: list[Stage]) -> Iterator[Item]:
             old_lists_are_public=not is_coordinated,
         )
         known = True
+        # A Part A can follow in the same publication. Its reader then has this entry too.
+        public = _Public(recorded=now.recorded)
 
 
 def _action(kind: EventKind, *, known: bool) -> EventKind:
