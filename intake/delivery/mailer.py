@@ -16,6 +16,7 @@ from intake.delivery.refusals import Meaning
 from intake.runtime.installation import Installation
 from intake.runtime.loop import keep_working
 from intake.store import outbox, queue, relay_pause
+from intake.store.auth import former_addresses
 from intake.store.db import locks, notify
 from intake.store.db.failures import reason
 from intake.store.db.keepalive import keeping
@@ -103,6 +104,7 @@ class Mailer:
 
     def _send(self, send: relay.Send, mail: OutgoingMail) -> None:
         with self._writing() as connection:
+            mail = mail._replace(recipient=former_addresses.readdress(connection, mail))
             outbox.count_attempt(connection, mail)
             message = outbox.message(connection, mail)
         try:

@@ -5,7 +5,7 @@ from sqlalchemy import Connection
 from intake import limits
 from intake.settings import Settings
 from intake.store import files
-from intake.store.auth import accounts
+from intake.store.auth import accounts, former_addresses
 from intake.store.rows import Channel, Submission
 from intake.text import is_address
 from intake.unpack.mail.headers import MailHeaders, addresses_in
@@ -23,6 +23,8 @@ class Recipients:
         """Returns the first that can be used: t_email_addr (`asked`), Reply-To, From, or the contact."""
         if self.submission.dry_run and self.submission.channel == Channel.DISK:
             return None  # It is the operator's own question.
+        if asked and former_addresses.is_given_up(connection, self.submission.adm, asked):
+            asked = None
         if asked and not self._has_had_enough(connection, asked):
             return asked
         return self._mail_address(connection) or (account.contact if account else asked)

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, bindparam, case, func, insert, select, update
 from intake import clock
 from intake.errors import NotFoundError
 from intake.store import queue, relay_pause
-from intake.store.auth import accounts, former_addresses
+from intake.store.auth import accounts
 from intake.store.db import notify
 from intake.store.db.columns import columns_of
 from intake.store.rows import MailChanges, MailState, OutgoingMail
@@ -52,7 +52,7 @@ def post(
         "submission_id": submission_id,
         "adm": adm,
         "kind": letter.kind,
-        "recipient": former_addresses.recipient_of(connection, adm, recipient, kind=letter.kind),
+        "recipient": recipient,
         "subject": letter.subject,
         # It cannot be guessed, so a bounce that quotes it has seen our mail.
         "message_id": f"<intake.{uuid.uuid4().hex}@{letter.domain}>",
@@ -186,8 +186,7 @@ def send_copy(connection: Connection, mail: OutgoingMail, recipient: str) -> Non
 
 
 def requeue(connection: Connection, mail: OutgoingMail) -> None:
-    recipient = former_addresses.recipient_of(connection, mail.adm, mail.recipient, kind=mail.kind)
-    connection.execute(_CHANGE, {"wanted": mail.id, "recipient": recipient, **_fresh(clock.now())})
+    _change(connection, mail, **_fresh(clock.now()))
     relay_pause.end(connection)
     notify.wake(connection, notify.OUTBOX)
 

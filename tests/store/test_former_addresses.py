@@ -2,8 +2,10 @@
 
 import pytest
 
+from benchmarks.rig.deployment import letter
+from intake.delivery.mailer import Mailer
 from intake.store import outbox
-from tests.samples import sound
+from tests.samples import file, sound
 
 OLD, NEW = "notices@sui.example", "successor@new.example"
 
@@ -37,4 +39,21 @@ def test_undelivered_reply_is_resent_to_the_contact(lite):
         outbox.give_up(connection, lite.outbox()[0], "550 no such user")
     lite.edit(emails=[NEW])
     lite.operator.resend(lite.outbox()[0].id)
+    Mailer(lite.installation).step()
+    assert [(mail.recipient, mail.state) for mail in lite.outbox()] == [(NEW, "sent")]
+
+
+def test_address_that_another_administration_now_has_is_given_up_though_its_domain_stays(lite):
+    lite.enrol()
+    lite.edit(emails=[NEW, "@sui.example"])
+    lite.enrol("F", OLD)
+    lite.accept(sound(), email_addr=OLD)
     assert recipients(lite) == [NEW]
+
+
+def test_sender_gets_the_report_of_a_file_that_names_an_address_that_was_given_up(lite):
+    lite.start("smtp", "worker").edit(emails=[NEW, OLD, "gone@radio.example"])
+    lite.edit(emails=[NEW, OLD])
+    lite.mail(letter(("a.txt", file(sound(), email_addr="gone@radio.example"))))
+    lite.settled()
+    assert recipients(lite) == [OLD]

@@ -3,17 +3,22 @@
 from collections.abc import Collection
 from datetime import timedelta
 
-from sqlalchemy import Connection, bindparam, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from intake import clock, limits
-from intake.store.rows import MailState, State
-from intake.store.tables import addresses, administrations, former_addresses, outbox, submissions
+from intake.store.rows import MailState, OutgoingMail, State
+from intake.store.tables import Record, addresses, administrations, former_addresses, outbox, submissions
 from intake.text import domain_of
 
 _NAMES = bindparam("names", expanding=True, type_=addresses.c.address.type)
-_FORMER, _PRESENT = (
-    select(table.c.address).where(table.c.adm == bindparam("adm"), table.c.address.in_(_NAMES))
-    for table in (former_addresses, addresses)
+_FORMER = select(former_addresses.c.address).where(
+    former_addresses.c.adm == bindparam("adm"), former_addresses.c.address.in_(_NAMES)
+)
+# A full address outranks its domain.
+_OWNER = (
+    select(addresses.c.adm)
+    .where(addresses.c.address.in_(_NAMES))
+    .order_by(func.length(addresses.c.address).desc())
 )
 _FOR_THE_OPERATOR = "full"  # the one kind of mail that names an administration, and does not go to it
 
@@ -21,14 +26,19 @@ _FOR_THE_OPERATOR = "full"  # the one kind of mail that names an administration,
 def is_given_up(connection: Connection, adm: str | None, address: str) -> bool:
     """It was registered, by itself or by its domain, and now is not."""
     wanted = {"adm": adm, "names": [address.lower(), f"@{domain_of(address.lower())}"]}
-    return bool(connection.scalar(_FORMER, wanted)) and not connection.scalar(_PRESENT, wanted)
+    return bool(connection.scalar(_FORMER, wanted)) and connection.scalar(_OWNER, wanted) != adm
 
 
-def recipient_of(connection: Connection, adm: str | None, address: str, *, kind: str) -> str:
-    """Returns where a mail for that address goes."""
-    if kind == _FOR_THE_OPERATOR or not is_given_up(connection, adm, address):
-        return address
-    return str(connection.scalar(select(administrations.c.contact).where(administrations.c.symbol == adm)))
+def readdress(connection: Connection, mail: OutgoingMail | Record) -> str:
+    """Returns where a waiting mail goes. If its address was given up, that is the contact from now on."""
+    if mail.kind == _FOR_THE_OPERATOR or not is_given_up(connection, mail.adm, mail.recipient):
+        return mail.recipient
+    contact = str(
+        connection.scalar(select(administrations.c.contact).where(administrations.c.symbol == mail.adm))
+    )
+    change = update(outbox).where(outbox.c.id == mail.id, outbox.c.state == MailState.QUEUED)
+    connection.execute(change.values(recipient=contact, not_before=clock.LONG_AGO, note=None))
+    return contact
 
 
 def give_up(connection: Connection, adm: str, entries: Collection[str]) -> None:
@@ -37,13 +47,11 @@ def give_up(connection: Connection, adm: str, entries: Collection[str]) -> None:
     for entry in sorted(set(entries).difference(noted)):
         connection.execute(insert(former_addresses), {"adm": adm, "address": entry})
     _withdraw_codes(connection, adm)
-    unsent = select(*outbox.c["id", "kind", "recipient"]).where(
+    unsent = select(*outbox.c["id", "adm", "kind", "recipient"]).where(
         outbox.c.state == MailState.QUEUED, outbox.c.adm == adm
     )
     for mail in connection.execute(unsent).all():
-        if (recipient := recipient_of(connection, adm, mail.recipient, kind=mail.kind)) != mail.recipient:
-            change = update(outbox).where(outbox.c.id == mail.id, outbox.c.state == MailState.QUEUED)
-            connection.execute(change.values(recipient=recipient, not_before=clock.LONG_AGO, note=None))
+        readdress(connection, mail)
 
 
 def _withdraw_codes(connection: Connection, adm: str) -> None:
