@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select, func, select
 
+from intake.register import search
 from intake.register.assignment import show_bureau_number
 from intake.register.storage import loading
 from intake.store import files
@@ -80,11 +81,16 @@ def _narrowed(query: Select[*tuple[Any, ...]], wanted: Filter) -> Select[*tuple[
 
 
 def count(connection: Connection, wanted: Filter) -> int:
+    if wanted == Filter():  # which needs no join
+        return search.count(connection, search.Filter(state="pending"))
     return int(connection.scalar(_narrowed(select(func.count()), wanted)) or 0)
 
 
 def page(connection: Connection, wanted: Filter, *, limit: int, offset: int) -> list[Row]:
-    found = connection.execute(_narrowed(_IN_ORDER, wanted).limit(limit).offset(offset))
+    """All that match must be sorted, which is quicker with only their numbers."""
+    numbers = _narrowed(_IN_ORDER.with_only_columns(assignments.c.number), wanted).limit(limit).offset(offset)
+    listed = assignments.c.number.in_(connection.scalars(numbers).all())
+    found = connection.execute(_IN_ORDER.select_from(_JOINED).where(listed))
     return _with_warnings(connection, list(map(Waiting._make, found)))
 
 
