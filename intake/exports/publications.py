@@ -54,9 +54,9 @@ def _row(entry: Entry) -> dict[str, object]:
         "adm_ref_id": entry.serial,
         **content,
         "ended": "yes" if entry.ended else "no",
-        **later,
         "changes_from_recorded": _as_text(entry.changes_from_recorded),
         "changes_from_proposal": _as_text(entry.changes_from_proposal),
+        **later,
     }
 
 
