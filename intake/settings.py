@@ -128,6 +128,10 @@ class Settings(Storage):
     tls_key: FilePath | None = _setting(None, "Its private key (PEM).")
     plain_login_networks: Networks = _setting((), "Further networks that may log in without TLS.")
 
+    second_factor: Literal["optional", "required"] = _setting(
+        "optional", "`required`: no page opens without an authenticator app."
+    )
+
     strict: bool = _setting(False, "Reject a file for any `nonstandard-form`.")
     symbols_file: FilePath | None = _setting(None, "Your own table of ITU symbols.")
     areas_file: FilePath | None = _setting(None, "Your own outlines of the areas.")

@@ -14,7 +14,17 @@ from intake.store import queue as submissions
 _IN_TABLE = 50
 _FIELDS = (
     *("receipt", "state", "received_at", "channel", "adm", "name", "size", "dry_run"),
-    *("sender", "peer", "believed", "confirmed_by", "confirmed_at", "attempts", "kept", "note"),
+    *(
+        "sender",
+        "peer",
+        "believed",
+        "confirmed_by",
+        "confirmed_at",
+        "attempts",
+        "kept",
+        "note",
+        "submitted_by",
+    ),
 )
 _FILE_FIELDS = ("name", "status", "accepted", "rejected", "reply_to")
 _receipts = click.argument("receipts", nargs=-1, required=True)

@@ -69,8 +69,8 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         super().__init__(ROOT, cmd_channel)
         self.database: Database = cmd_channel.installation.database
         self._templates_dir: Path | None = cmd_channel.installation.settings.templates_dir
-        self.adm: str = cmd_channel.username.upper()
         self.session: Session = cmd_channel.session
+        self.adm = self.session.symbol
         self.peer: str = cmd_channel.remote_ip
         self._listed: dict[str, dict[str, Entry]] = {}
 
@@ -151,6 +151,7 @@ class Folders(AbstractedFS):  # type: ignore[misc]
                 believed=Proof.LOGIN,
                 dry_run=folder == CHECK,
                 peer=self.peer,
+                submitted_by=self.session.submitted_by,
                 delay=queue.GRACE if may_wait else timedelta(),
             )
             with self.database.writing() as connection:

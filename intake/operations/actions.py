@@ -146,6 +146,8 @@ class OperatorActions:
             if held_mail.has_dead_code(connection, mail):
                 raise ChangedError(
                     f"the code in that confirmation request no longer works for {mail.receipt}"
+                    if mail.receipt
+                    else f"a link is sent only once. {mail.recipient} can ask for a new one on the portal's login page"
                 )
             outbox.send_again(connection, mail)
             audit.note(connection, self.actor, "resend", mail.logged_as, mail.recipient)

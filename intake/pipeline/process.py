@@ -151,7 +151,8 @@ class _Processing:
         """Writes the file's report and its reply."""
         submission, composer, report = self.submission, self.installation.composer, file.report
         account = accounts.find(connection, submission.adm)
-        language = account.language if account else "en"
+        reader = self._recipients.uploader(connection) or account
+        language = reader.language if reader else "en"
         recipient = self._recipients.choose(connection, report.reply_to, account)
         whole = composer.render_report(report, submission, language, file.position)
         if not recipient or (self._limited_as and not under_limit(connection, self._limited_as, recipient)):

@@ -5,7 +5,7 @@ from sqlalchemy import Connection
 from intake import limits
 from intake.settings import Settings
 from intake.store import files
-from intake.store.auth import accounts, former_addresses
+from intake.store.auth import accounts, former_addresses, notifiers
 from intake.store.rows import Channel, Submission
 from intake.text import is_address
 from intake.unpack.mail.headers import MailHeaders, addresses_in
@@ -20,14 +20,20 @@ class Recipients:
     def choose(
         self, connection: Connection, asked: str | None, account: accounts.Account | None
     ) -> str | None:
-        """Returns the first that can be used: t_email_addr (`asked`), Reply-To, From, or the contact."""
+        """Returns the first that can be used: t_email_addr (`asked`), the notifier, Reply-To, From, the contact."""
         if self.submission.dry_run and self.submission.channel == Channel.DISK:
             return None  # It is the operator's own question.
         if asked and former_addresses.is_given_up(connection, self.submission.adm, asked):
             asked = None
         if asked and not self._has_had_enough(connection, asked):
             return asked
+        if notifier := self.uploader(connection):
+            return notifier.address
         return self._mail_address(connection) or (account.contact if account else asked)
+
+    def uploader(self, connection: Connection) -> notifiers.Notifier | None:
+        found = notifiers.find(connection, self.submission.submitted_by)
+        return found if found and found.adm == self.submission.adm else None
 
     def _has_had_enough(self, connection: Connection, address: str) -> bool:
         """t_email_addr can be anybody's, and an archive of a thousand files must not flood it."""

@@ -119,6 +119,8 @@ class Admission:
                 peer=delivery.peer,
             )
             arrival = arrival._replace(believed=believed)
+            if delivery.session and delivery.session.symbol == adm:
+                arrival = arrival._replace(submitted_by=delivery.session.submitted_by)
         elif delivery.for_postmaster:
             arrival = arrival._replace(channel=queue.POSTMASTER, adm=None, dry_run=False)
         else:

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Select, func, select
 from intake import clock, limits
 from intake.errors import IntakeError
 from intake.store import audit, outbox, queue
+from intake.store.auth import password_links
 from intake.store.rows import OutgoingMail, Proof, Submission
 from intake.store.tables import submissions
 
@@ -23,7 +24,9 @@ def last_moment(held_at: datetime) -> datetime:
 
 
 def has_dead_code(connection: Connection, mail: OutgoingMail) -> bool:
-    """Says whether the mail asks for a confirmation that can no longer be given."""
+    """Says whether the mail has a code or a link that we cannot send again."""
+    if mail.kind == password_links.MAIL:
+        return mail.state != outbox.QUEUED
     about = queue.get(connection, mail.receipt) if mail.receipt else None
     if not (about and about.held_at):
         return False

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, bindparam, case, func, insert, select, update
 from intake import clock
 from intake.errors import NotFoundError
 from intake.store import queue, relay_pause
-from intake.store.auth import accounts
+from intake.store.auth import accounts, password_links
 from intake.store.db import notify
 from intake.store.db.columns import columns_of
 from intake.store.rows import MailChanges, MailState, OutgoingMail
@@ -112,6 +112,8 @@ def mark_sent(connection: Connection, mail: OutgoingMail) -> None:
     )
     # Its bounce may have been quicker than this note.
     connection.execute(_CHANGE_IF_QUEUED, {"wanted": mail.id, **sent})
+    if mail.kind == password_links.MAIL:  # so that no backup has the link
+        connection.execute(_CHANGE, {"wanted": mail.id, "message": b""})
 
 
 def _delay(mail: OutgoingMail) -> timedelta:
@@ -170,6 +172,8 @@ def give_up(connection: Connection, mail: OutgoingMail, why: str) -> None:
     other = account.contact if account and account.contact != mail.recipient.lower() else None
     note = visible(why) + (f" (sent on to {other})" if other else "")
     _change(connection, mail, state=UNDELIVERED, settled=other is not None, note=note)
+    if mail.kind == password_links.MAIL:  # An operator can read the bounce, which quotes the link.
+        password_links.withdraw(connection, mail.recipient)
     if other:
         send_copy(connection, mail, other)
 

@@ -88,6 +88,7 @@ class Arrival(NamedTuple):
     whole_size: int | None = None  # given where `data` is only the start
     in_side_line: bool = False
     charset: str | None = None
+    submitted_by: str | None = None
 
 
 def enqueue(connection: Connection, arrivals: Sequence[Arrival]) -> list[str]:
@@ -287,7 +288,9 @@ def search(
     its_file = files.c.submission_id == submissions.c.id
     if text:
         named = exists().where(its_file, mentions(text, files.c.name))
-        columns = submissions.c["receipt", "name", "unreported", *(["sender"] if by_sender else [])]
+        columns = submissions.c[
+            "receipt", "name", "unreported", "submitted_by", *(["sender"] if by_sender else [])
+        ]
         query = query.where(mentions(text, *columns) | named)
     if verdict:
         query = query.where(exists().where(its_file, files.c.status == visible(verdict)))

@@ -81,6 +81,7 @@ class Submission(NamedTuple):
     in_side_line: bool = False  # where later submissions may overtake it
     unreported: str | None = None  # the names of its files that have no report: passed over, or held
     charset: str | None = None  # from the Content-Type of an HTTP upload
+    submitted_by: str | None = None  # a notifier's address, or a token's name
 
 
 class SubmissionChanges(TypedDict, total=False):

@@ -20,6 +20,8 @@ from sqlalchemy import (
     Text,
     column,
     false,
+    select,
+    union_all,
 )
 
 from intake.notices.model import Characteristics
@@ -72,6 +74,60 @@ addresses = Table(
 former_addresses = Table("former_addresses", metadata, _key("adm", String(3)), _key("address", Text))
 
 operators = Table("operators", metadata, _key("name", Text), _needed("password_hash", Text))
+
+notifiers = Table(
+    "notifiers",
+    metadata,
+    _key("address", Text),  # in lower case
+    _needed("adm", ForeignKey("administrations.symbol")),
+    _needed("language", String(2)),
+    Column("password_hash", Text),  # null until the invitation is used
+    _needed("added_at", Moment),
+)
+
+# All that an administration may write from.
+registered = union_all(select(addresses), select(*notifiers.c["address", "adm"])).subquery("registered")
+
+password_links = Table(
+    "password_links",
+    metadata,
+    _key("digest", String(64)),
+    _needed("address", Text),
+    _needed("expires_at", Moment),
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    _key("digest", String(64)),
+    _needed("adm", ForeignKey("administrations.symbol")),
+    _needed("name", Text),
+    _needed("made_at", Moment),
+    Column("notifier", Text),  # who made it. Null for the Bureau
+    Column("last_used_at", Moment),
+    Column("revoked_at", Moment),  # The row stays, so that a script which still sends it is not guessing.
+)
+
+second_factors = Table(
+    "second_factors",
+    metadata,
+    _key("site", Text),
+    _key("name", Text),
+    _needed("secret", Text),
+    _needed("used_steps", Text),  # the periods of 30 seconds whose codes were used lately
+)
+
+# The logins to the two sites. Any row may be deleted.
+sessions = Table(
+    "sessions",
+    metadata,
+    _key("digest", String(64)),  # of the key in its cookie
+    *(_needed(name, Text) for name in ("site", "name", "seal", "peer", "browser")),
+    Column("adm", String(3)),
+    _needed("opened_at", Moment),
+    _needed("awaits_code", Boolean),
+    Column("new_secret", Text),  # of a second factor that is being set up
+)
 
 secrets = Table("secrets", metadata, _key("name", Text), _needed("value", Text))
 
@@ -161,6 +217,7 @@ submissions = Table(
     _needed("in_side_line", Boolean, server_default=false()),
     Column("unreported", Text),
     Column("charset", Text),
+    Column("submitted_by", Text),
     Index("submissions_listed", "adm", "name", **_only_where(column("listed", Boolean))),
     Index("submissions_by_code", "code", unique=True, **_only_where(column("code").is_not(None))),
     Index("submissions_by_kept", "kept", "id", **_only_where(column("kept").is_not(None))),

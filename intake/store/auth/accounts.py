@@ -10,20 +10,21 @@ from intake.errors import ChangedError, IntakeError, NotFoundError
 from intake.language import LANGUAGES
 from intake.notices.values import is_symbol
 from intake.store import audit
-from intake.store.auth import former_addresses, passwords
+from intake.store.auth import former_addresses, passwords, sessions
 from intake.store.db import locks
-from intake.store.tables import addresses, administrations
+from intake.store.tables import addresses, administrations, registered
 from intake.text import domain_of, is_address, visible
 
 _BY_SYMBOL = select(administrations).where(administrations.c.symbol == bindparam("symbol"))
 _OWNERS = (
-    select(addresses.c.address, addresses.c.adm, administrations.c.enabled)
-    .join(administrations)
-    .where(addresses.c.address.in_(bindparam("entries", expanding=True)))
+    select(registered.c.address, registered.c.adm, administrations.c.enabled)
+    .join_from(registered, administrations, registered.c.adm == administrations.c.symbol)
+    .where(registered.c.address.in_(bindparam("entries", expanding=True)))
 )
 
 # A name has no @, so that a plain address before it is not taken for a part of it.
 _NAMED_ADDRESS = re.compile(r'(?:^|(?<=[\s,;]))(?:"[^"]{0,200}"\s?|[^<>@"]{0,200})<(?P<address>[^<>\s]+)>')
+_STATES: dict[bool | None, str] = {True: "enabled", False: "disabled"}
 _EDIT = "edit administration"  # in the operators' log
 
 
@@ -75,16 +76,14 @@ def owners(connection: Connection, senders: Collection[str], *, enabled: bool = 
 
 def listing(connection: Connection) -> list[dict[str, Any]]:
     """Every administration, without its secret. The contact address comes first."""
-    registered = connection.execute(select(addresses).order_by(addresses.c.address)).all()
+    entries = connection.execute(select(addresses).order_by(addresses.c.address)).all()
     return [
         {
             "symbol": account.symbol,
             "contact": account.contact,
             "addresses": [account.contact]
             + [
-                row.address
-                for row in registered
-                if row.adm == account.symbol and row.address != account.contact
+                row.address for row in entries if row.adm == account.symbol and row.address != account.contact
             ],
             "language": account.language,
             "has_password": account.password_hash is not None,
@@ -146,21 +145,46 @@ def _change(
     given = {"language": language, "enabled": enabled, "password_hash": None, "contact": None}
     if password is not None:
         given["password_hash"] = passwords.hash_password(password)
-    before = _entries(connection, symbol)
+    before, listed = get(connection, symbol), addresses_of(connection, symbol)
     if emails is not None:
         given["contact"] = _set_addresses(connection, symbol, emails)
     changes = {name: value for name, value in given.items() if value is not None}
     if not changes:
         raise IntakeError("nothing to change: give at least one option")
     connection.execute(update(administrations).where(administrations.c.symbol == symbol).values(changes))
-    if removed := before - _entries(connection, symbol):
+    now = addresses_of(connection, symbol)
+    if removed := set(listed).difference(now):
         former_addresses.give_up(connection, symbol, removed)
-    told = [*(emails or ()), language, password and "new password"]
-    return ", ".join(filter(None, [*told, {True: "enabled", False: "disabled", None: None}[enabled]]))
+    if enabled is False:  # or enabling it again would bring its logins back
+        sessions.end_those_of(connection, symbol)
+    told = [
+        _old_and_new(", ".join(listed), ", ".join(now)),
+        _old_and_new(before.language if listed else "", language),
+        password and "new password",
+        _old_and_new(_STATES[before.enabled], _STATES.get(enabled)),
+    ]
+    return "; ".join(filter(None, told))
 
 
-def _entries(connection: Connection, symbol: str) -> set[str]:
-    return set(connection.scalars(select(addresses.c.address).where(addresses.c.adm == symbol)))
+def _old_and_new(old: str, new: str | None) -> str | None:
+    return None if new in (None, old) else f"{old} → {new}" if old else new
+
+
+def remove_password(connection: Connection, actor: str, symbol: str) -> None:
+    """Its notifiers and tokens still log in."""
+    locks.hold(connection, "accounts")
+    symbol = get(connection, symbol).symbol
+    connection.execute(
+        update(administrations).where(administrations.c.symbol == symbol).values(password_hash=None)
+    )
+    audit.note(connection, actor, _EDIT, symbol, "no shared password")
+
+
+def addresses_of(connection: Connection, symbol: str) -> list[str]:
+    """The contact comes first. The addresses of its notifiers are not among these."""
+    contact = get(connection, symbol).contact
+    found = connection.scalars(select(addresses.c.address).where(addresses.c.adm == symbol))
+    return sorted(found, key=lambda address: (address != contact, address))
 
 
 def entries_in(typed: Iterable[str]) -> list[str]:
@@ -177,7 +201,7 @@ def _set_addresses(connection: Connection, symbol: str, emails: Sequence[str]) -
     if not entries or entries[0].startswith("@"):
         raise IntakeError("the first address is the contact, so it must be a full one")
     connection.execute(delete(addresses).where(addresses.c.adm == symbol))
-    if taken := connection.execute(_OWNERS, {"entries": entries}).first():
+    if taken := connection.execute(_OWNERS.where(registered.c.adm != symbol), {"entries": entries}).first():
         raise IntakeError(f"{taken.address} is registered to {taken.adm} already")
     connection.execute(insert(addresses), [{"address": entry, "adm": symbol} for entry in entries])
     return entries[0]

@@ -7,18 +7,18 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from intake import clock, limits
 from intake.store.rows import MailState, OutgoingMail, State
-from intake.store.tables import Record, addresses, administrations, former_addresses, outbox, submissions
+from intake.store.tables import Record, administrations, former_addresses, outbox, registered, submissions
 from intake.text import domain_of
 
-_NAMES = bindparam("names", expanding=True, type_=addresses.c.address.type)
+_NAMES = bindparam("names", expanding=True, type_=registered.c.address.type)
 _FORMER = select(former_addresses.c.address).where(
     former_addresses.c.adm == bindparam("adm"), former_addresses.c.address.in_(_NAMES)
 )
 # A full address outranks its domain.
 _OWNER = (
-    select(addresses.c.adm)
-    .where(addresses.c.address.in_(_NAMES))
-    .order_by(func.length(addresses.c.address).desc())
+    select(registered.c.adm)
+    .where(registered.c.address.in_(_NAMES))
+    .order_by(func.length(registered.c.address).desc())
 )
 _FOR_THE_OPERATOR = "full"  # the one kind of mail that names an administration, and does not go to it
 

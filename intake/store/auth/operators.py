@@ -7,7 +7,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from intake.errors import IntakeError, NotFoundError
 from intake.store import audit
-from intake.store.auth import passwords
+from intake.store.auth import passwords, second_factors, sessions
 from intake.store.db import locks
 from intake.store.tables import operators, secrets
 from intake.text import visible
@@ -38,12 +38,30 @@ def add(connection: Connection, actor: str, name: str, password: str) -> None:
 
 
 def set_password(connection: Connection, actor: str, name: str, password: str) -> None:
-    change = update(operators).values(password_hash=passwords.hash_password(password))
+    set_password_hash(connection, name, passwords.hash_password(password), actor=actor)
+
+
+def set_password_hash(connection: Connection, name: str, new_hash: str, *, actor: str | None = None) -> None:
+    """The sessions that the old password opened end with it."""
+    change = update(operators).values(password_hash=new_hash)
     connection.execute(change.where(operators.c.name == _existing(connection, name)))
-    audit.note(connection, actor, "change password", name.lower())
+    audit.note(connection, actor or name, "change password", name.lower())
+
+
+def _shut_out(connection: Connection, name: str) -> None:
+    person = sessions.Person(site=sessions.Site.CONSOLE, name=_existing(connection, name))
+    sessions.end_all(connection, person)
+    second_factors.remove(connection, person)
+
+
+def reset(connection: Connection, actor: str, name: str) -> None:
+    """For an operator who has lost the authenticator app."""
+    _shut_out(connection, name)
+    audit.note(connection, actor, "reset operator", name.lower())
 
 
 def remove(connection: Connection, actor: str, name: str) -> None:
+    _shut_out(connection, name)
     connection.execute(delete(operators).where(operators.c.name == _existing(connection, name)))
     audit.note(connection, actor, "remove operator", name.lower())
 

@@ -4,6 +4,7 @@ A script sends its password with every request, so a right one is remembered whi
 remembered together with its stored hash, and so a change of password ends that at once, in every process.
 """
 
+import hashlib
 import hmac
 import secrets
 import threading
@@ -17,6 +18,7 @@ from argon2.exceptions import VerificationError
 from intake.errors import IntakeError
 
 SHORTEST = 8
+SHORTEST_ON_A_PAGE = 15
 REMEMBERED_SECONDS = 5 * 60  # since its last use
 _hasher = PasswordHasher()
 _turns = threading.BoundedSemaphore(2)
@@ -25,8 +27,18 @@ _turns = threading.BoundedSemaphore(2)
 def hash_password(password: str) -> str:
     if len(password) < SHORTEST or not password.isprintable():
         raise IntakeError(f"a password needs at least {SHORTEST} printable characters, in UTF-8")
+    return hash_as_it_is(password)
+
+
+def hash_as_it_is(password: str) -> str:
+    """For a password that only a browser will send, which can have any character."""
     with _turns:
         return _hasher.hash(password)
+
+
+def digest_of(secret: str) -> str:
+    """For a secret that we have made at random. It cannot be guessed, so a quick digest is enough."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 class _Remembered:
