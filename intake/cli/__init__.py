@@ -23,6 +23,8 @@ _MODULES = {
     "demo": "serve",
     "adm": "accounts",
     "operator": "accounts",
+    "notifier": "people",
+    "token": "people",
     "register": "register",
     "publish": "publications",
     "publication": "publications",

@@ -8,7 +8,7 @@ from intake.cli import context, output
 from intake.language import LANGUAGES
 from intake.notices.rules.symbols import current_symbols
 from intake.operations import doubts
-from intake.store.auth import accounts, operators
+from intake.store.auth import accounts, operators, passwords
 
 _LANGUAGE = click.Choice(LANGUAGES, case_sensitive=False)
 _password_option = click.option("--password-stdin", is_flag=True, help="Read a password from standard input.")
@@ -18,9 +18,15 @@ _more_emails = click.argument("more", nargs=-1, metavar="")
 
 def _read_password() -> str:
     """From a pipe as it comes, or from a person unseen and twice."""
-    if not sys.stdin.isatty():
-        return sys.stdin.buffer.readline().decode("utf-8-sig", "surrogateescape").rstrip("\r\n")
-    password: str = click.prompt("Password", hide_input=True, confirmation_prompt=True)
+    if sys.stdin.isatty():
+        password: str = click.prompt("Password", hide_input=True, confirmation_prompt=True)
+    else:
+        password = sys.stdin.buffer.readline().decode("utf-8-sig", "surrogateescape").rstrip("\r\n")
+    if passwords.SHORTEST <= len(password) < passwords.SHORTEST_ON_A_PAGE:
+        click.echo(
+            f"Warning: a password of fewer than {passwords.SHORTEST_ON_A_PAGE} characters can be guessed.",
+            err=True,
+        )
     return password
 
 
@@ -45,7 +51,7 @@ def adm() -> None:
 def add_adm(
     symbol: str, email: tuple[str, ...], more: tuple[str, ...], language: str, password_stdin: bool
 ) -> None:
-    """Add an administration. SYMBOL is its SMTP and FTP login."""
+    """Add an administration. SYMBOL and the shared password are its login to SMTP, FTP and the portal."""
     password, installation = _read_password() if password_stdin else None, context.installation()
     with installation.database.writing() as connection:
         accounts.add(
@@ -60,9 +66,7 @@ def add_adm(
     name = current_symbols(installation.settings.symbols_file).get(symbol.upper(), "not a current ITU symbol")
     click.echo(f"Added {symbol.upper()} ({name}).")
     if password is None:
-        click.echo(
-            f"It cannot log in yet. Give it a password: intake adm edit {symbol.upper()} --password-stdin"
-        )
+        click.echo(f"It cannot log in yet. Invite a person: intake notifier add {symbol.upper()} ADDRESS")
 
 
 @adm.command("edit")
@@ -73,6 +77,7 @@ def add_adm(
 @_more_emails
 @click.option("--language", type=_LANGUAGE)
 @_password_option
+@click.option("--no-password", is_flag=True, help="Remove the shared password. Notifiers and tokens stay.")
 @click.option("--enable", is_flag=True, help="Let a disabled administration send again.")
 def edit_adm(
     symbol: str,
@@ -80,17 +85,19 @@ def edit_adm(
     more: tuple[str, ...],
     language: str | None,
     password_stdin: bool,
+    no_password: bool,
     enable: bool,
 ) -> None:
     """Change an administration's addresses, language or password."""
     if more and not email:
         raise click.UsageError("Addresses go after --email.")
+    if no_password and password_stdin:
+        raise click.UsageError("Give --password-stdin or --no-password, not both.")
     password = _read_password() if password_stdin else None
-    with context.writing() as connection:
-        accounts.edit(
-            connection,
-            actor=context.actor(),
-            symbol=symbol,
+    with context.people() as people:
+        people.edit_administration(
+            symbol,
+            no_password=no_password,
             emails=[*email, *more] or None,
             language=language,
             password=password,
@@ -144,6 +151,15 @@ def change_password(name: str, password_stdin: bool) -> None:
     with context.writing() as connection:
         operators.set_password(connection, context.actor(), name, password)
     click.echo(f"Changed the password of {name.lower()}.")
+
+
+@operator.command("reset")
+@click.argument("name")
+def reset_operator(name: str) -> None:
+    """Clear an operator's second factor, which logs them out everywhere."""
+    with context.writing() as connection:
+        operators.reset(connection, context.actor(), name)
+    click.echo(f"Cleared the second factor of {name.lower()}.")
 
 
 @operator.command("remove")

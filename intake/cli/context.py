@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from intake import clock, logs
 from intake.operations.actions import OperatorActions
+from intake.operations.people import People
 from intake.runtime.installation import Installation
 from intake.settings import Settings, load_settings
 
@@ -45,6 +46,12 @@ def actor() -> str:
 
 def operator_actions() -> OperatorActions:
     return OperatorActions(installation(), actor())
+
+
+@contextmanager
+def people() -> Iterator[People]:
+    with actions_with_mail() as actions, actions.database.writing() as connection:
+        yield People(connection, actions.installation.composer, actions.actor)
 
 
 @contextmanager

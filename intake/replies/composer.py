@@ -101,6 +101,15 @@ class Composer:
             text = f"{text.rstrip()}\n\n{self._note_text('neighbours', language, None, values | of_others)}"
         return self._note("published", language, text, self._headers("published", None, language, None))
 
+    def about_an_account(self, kind: str, language: str, **values: Any) -> Reply:
+        """With a `link`, the mail has it whatever the template says, and its subject never does."""
+        subject, _, body = self._note_text(kind, language, None, values).lstrip().partition("\n")
+        if link := values.get("link"):
+            subject, body = subject.replace(link, ""), body if link in body else f"{body}\n{link}\n"
+        return self._note(
+            kind, language, f"{subject}\n{body}", self._headers("account", None, language, None)
+        )
+
     def about_held(
         self,
         kind: str,
