@@ -1,9 +1,12 @@
 """A real installation inside the test's own process: a real database and, once started, real listeners."""
 
+import email
+import email.policy
 import io
 import json
+import re
 import zipfile
-from contextlib import closing
+from contextlib import closing, contextmanager
 from itertools import count
 
 from sqlalchemy import delete
@@ -13,6 +16,7 @@ from benchmarks.rig.network import HOST, until
 from benchmarks.rig.relay import Relay
 from intake.cli.runner import ROLES, Service
 from intake.operations.actions import OperatorActions
+from intake.operations.people import People
 from intake.pipeline.worker import Worker
 from intake.register import progress, search
 from intake.register.decisions import importing, numbered
@@ -20,7 +24,7 @@ from intake.register.storage import loading
 from intake.runtime.installation import Installation
 from intake.settings import Settings
 from intake.store import audit, files, outbox, queue, tables
-from intake.store.auth import accounts
+from intake.store.auth import accounts, notifiers, passwords
 from tests.samples import file, findings
 
 
@@ -29,7 +33,12 @@ class Bureau(Clients):
         self.folder, self.service, self.relay = folder, None, None
         self._names = (f"file-{number}.txt" for number in count(1))
         ports = {"smtp_port": 0, "ftp_port": 0, "web_port": 0}
-        self._settings = {"data_dir": folder / "data", "database_url": database_url, **ports}
+        self._settings = {
+            "data_dir": folder / "data",
+            "database_url": database_url,
+            "portal_url": "https://portal.example",
+            **ports,
+        }
         self.installation = Installation(Settings(**self._settings))
         self.database = self.installation.database
 
@@ -53,6 +62,40 @@ class Bureau(Clients):
     def edit(self, symbol="SUI", **changes):
         with self.database.writing() as connection:
             accounts.edit(connection, "tester", symbol, **changes)
+
+    @contextmanager
+    def people(self, actor="tester", **options):
+        with self.database.writing() as connection:
+            yield People(connection, self.installation.composer, actor, **options)
+
+    def invite(self, address, symbol="SUI"):
+        """Returns the path of the link in the invitation."""
+        with self.people() as people:
+            people.add_notifier(symbol, address)
+        return self.links(address)[-1]
+
+    def links(self, address):
+        """Only while no mailer has sent them."""
+        texts = (
+            self.text_of(mail) for mail in self.outbox() if (mail.kind, mail.recipient) == ("link", address)
+        )
+        return [re.search(r"/welcome/\w+", text)[0] for text in texts]
+
+    def text_of(self, mail):
+        with self.database.reading() as connection:
+            message = email.message_from_bytes(outbox.message(connection, mail), policy=email.policy.default)
+        return message.get_body(["plain"]).get_content()
+
+    def notifier(self, address, symbol="SUI"):
+        """Adds one who has chosen PASSWORD already, and mails nobody."""
+        with self.database.writing() as connection:
+            notifiers.add(connection, "tester", symbol=symbol, address=address)
+            notifiers.set_password_hash(connection, address, passwords.hash_password(PASSWORD))
+        return address
+
+    def token(self, name="nightly", symbol="SUI"):
+        with self.people() as people:
+            return people.add_token(symbol, name)
 
     def start(self, *roles, **settings):
         """With SUI and F enrolled, loopback trusted, and a relay."""

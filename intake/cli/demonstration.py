@@ -23,6 +23,7 @@ from intake import resources
 from intake.cli.runner import ROLES, Service
 from intake.errors import IntakeError
 from intake.notices.table.prepare import prepare
+from intake.operations.people import People
 from intake.register.decisions.importing import import_file
 from intake.runtime.installation import Installation
 from intake.settings import Settings
@@ -42,9 +43,12 @@ def run_demo(configured: Settings, once: bool) -> None:
         name: 0 if once else getattr(configured, name) for name in ("smtp_port", "ftp_port", "web_port")
     }
     ports["portal_port"] = 0 if once else configured.portal_port or _PORTAL_PORT
+    address = f"http://{_HOST}:{ports['portal_port'] or _PORTAL_PORT}"
     with tempfile.TemporaryDirectory(prefix="intake-demo-") as folder:
         # Built without the environment: the demo must never reach a real database or relay.
-        installation = Installation(Settings.model_construct(data_dir=Path(folder), **ports))
+        installation = Installation(
+            Settings.model_construct(data_dir=Path(folder), portal_url=address, **ports)
+        )
         _Demo(installation).run(once)
 
 
@@ -115,6 +119,16 @@ class _Demo:
         _heading(f"The contact did send it, and clicks the link {link}")
         self._post(self._message(parse_qs(urlsplit(link).query)["subject"][0]), log_in=False)
         self._await_reply("accepted")
+        _heading("The Bureau invites an engineer to the portal, and the contact is told")
+        self._invite("engineer@sui.example")
+
+    def _invite(self, address: str) -> None:
+        click.echo(f"intake notifier add SUI {address}")
+        expected = len(self.shown) + 2
+        with self.installation.database.writing() as connection:
+            People(connection, self.installation.composer, _ACTOR).add_notifier("SUI", address)
+        while len(self.shown) < expected:
+            self._await_reply("account")
 
     def _prepare(self, table: str, name: str) -> None:
         policy = self.installation.settings.policy
@@ -168,7 +182,8 @@ class _Demo:
         _heading("The service is up. Replies appear here; Ctrl-C stops it and deletes its data")
         click.echo(
             f"Console: http://{_HOST}:{ports['web']}/   name: demo   password: {self.password}\n"
-            f"Portal:  http://{_HOST}:{ports['portal']}/   name: SUI, F or E   password: {self.password}\n\n"
+            f"Portal:  http://{_HOST}:{ports['portal']}/   name: SUI, F or E   password: {self.password}\n"
+            f"         Or open the invitation above, and choose a password of your own.\n\n"
             f"Upload a file, and list the reports:\n"
             f"  curl {login} -T {examples}/modify.txt {ftp}/\n"
             f"  curl {login} {ftp}/reports/\n\n"

@@ -94,6 +94,7 @@ def _of_submissions(connection: Connection, wanted: dict[str, Any]) -> Iterator[
                 "receipt": one.receipt,
                 "adm": one.adm,
                 "channel": one.channel,
+                "submitted_by": one.submitted_by,
                 "name": one.name,
                 "dry_run": "yes" if one.dry_run else "no",
                 "state": one.state,

@@ -70,7 +70,7 @@ class Folders(AbstractedFS):  # type: ignore[misc]
         self.database: Database = cmd_channel.installation.database
         self._templates_dir: Path | None = cmd_channel.installation.settings.templates_dir
         self.session: Session = cmd_channel.session
-        self.adm = self.session.symbol
+        self.adm: str = self.session.symbol
         self.peer: str = cmd_channel.remote_ip
         self._listed: dict[str, dict[str, Entry]] = {}
 

@@ -147,7 +147,7 @@ class OperatorActions:
                 raise ChangedError(
                     f"the code in that confirmation request no longer works for {mail.receipt}"
                     if mail.receipt
-                    else f"a link is sent only once. {mail.recipient} can ask for a new one on the portal's login page"
+                    else f"a link is sent only once. {mail.recipient} can ask for a new one in the portal"
                 )
             outbox.send_again(connection, mail)
             audit.note(connection, self.actor, "resend", mail.logged_as, mail.recipient)

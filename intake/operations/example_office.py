@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 from intake import resources
 from intake.notices import messages as m
 from intake.operations.actions import OperatorActions
+from intake.operations.people import People
 from intake.pipeline.process import process
 from intake.register.decisions.importing import import_file
 from intake.register.decisions.selection import Selection
@@ -24,6 +25,7 @@ from intake.store.auth import accounts
 from intake.store.rows import Submission
 
 ADM, _CONTACT, _ACTOR, _REASON = "SUI", "notices@sui.example", "example", "An example of a reason."
+NOTIFIER = "engineer@sui.example"
 
 
 @contextmanager
@@ -31,7 +33,9 @@ def example_office(templates_dir: Path, language: str) -> Iterator["ExampleOffic
     with TemporaryDirectory(prefix="intake-templates-") as folder:
         # Built without the environment, so that it cannot reach the real database or relay.
         installation = Installation(
-            Settings.model_construct(data_dir=Path(folder), templates_dir=templates_dir)
+            Settings.model_construct(
+                data_dir=Path(folder), templates_dir=templates_dir, portal_url="https://portal.example"
+            )
         )
         with closing(installation.database):
             yield ExampleOffice(installation, language)
@@ -61,6 +65,7 @@ class ExampleOffice:
             accounts.add(
                 connection, actor=_ACTOR, symbol="F", emails=["notices@f.example"], language=self.language
             )
+            People(connection, self.installation.composer, _ACTOR).add_notifier(ADM, NOTIFIER)
         with _example("register.txt").open("rb") as stream:
             policy = self.installation.settings.policy
             import_file(self.database, stream, "register.txt", policy, _ACTOR, progress=lambda percent: None)

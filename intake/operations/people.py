@@ -101,9 +101,10 @@ class People:
         news = self._composer.about_an_account(
             "account", account.language, name=adm, changes=changes, who=who, at=clock.now()
         )
-        # It names no administration, so it reaches the person who was the contact, even if they are replaced.
-        for address in dict.fromkeys([account.contact, former_contact or account.contact]):
-            outbox.post(self._connection, news, address, None)
+        outbox.post(self._connection, news, account.contact, adm)
+        if former_contact and former_contact != account.contact:
+            # Mail that names no administration reaches even an address that was given up.
+            outbox.post(self._connection, news, former_contact, None)
 
 
 def _differences(before: Account, now: Account, old: list[str], new: list[str]) -> Iterator[Phrase]:

@@ -20,7 +20,7 @@ class Recipients:
     def choose(
         self, connection: Connection, asked: str | None, account: accounts.Account | None
     ) -> str | None:
-        """Returns the first that can be used: t_email_addr (`asked`), the notifier, Reply-To, From, the contact."""
+        """Returns the first that serves: t_email_addr (`asked`), notifier, Reply-To, From, or contact."""
         if self.submission.dry_run and self.submission.channel == Channel.DISK:
             return None  # It is the operator's own question.
         if asked and former_addresses.is_given_up(connection, self.submission.adm, asked):

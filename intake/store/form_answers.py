@@ -21,6 +21,10 @@ class Answer(NamedTuple):
 def claim(connection: Connection, digest: str) -> Answer | None:
     """Waits for any other request with this digest, and returns its answer if it has acted."""
     locks.hold(connection, f"form {digest}")
+    return find(connection, digest)
+
+
+def find(connection: Connection, digest: str) -> Answer | None:
     query = select(*form_answers.c[*Answer._fields]).where(form_answers.c.digest == digest)
     return Answer._make(row) if (row := connection.execute(query).first()) else None
 

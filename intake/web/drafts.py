@@ -19,10 +19,11 @@ from intake.web.common import TypingError, local_path
 from intake.web.wording import translated
 
 _SEEN = "seen-"
-# The fields that nobody types begin with one of these.
+# The fields that nobody types, and the secrets, begin with one of these.
 _HIDDEN = (
     *("csrf_token", "back", "then", "once", "shown_at", "again", "anyway"),
     *("fingerprint", "revision", "version", "run", "ask_first", _SEEN),
+    *("current_password", "password_again", "code"),
 )
 _COOKIE_BYTES = 2_200  # compressed. A proxy has 4 kB for all our headers.
 _NO_PASSWORD = Phrase("The password that you had typed is missing, so nothing was saved.")
@@ -97,7 +98,7 @@ def back_to_the_form(problem: str) -> ResponseReturnValue | None:
 
 
 def insist_on_what_was_lost() -> None:
-    if "password" in request.form.getlist("again") and not request.form.get("password"):
+    if "password" in request.form.getlist("again") and request.form.get("password") == "":
         raise TypingError(translated(_NO_PASSWORD))
 
 

@@ -54,9 +54,18 @@ def is_from_a_page() -> bool:
     return bool(request.form.get("once") or request.form.get("back"))
 
 
-def once(act: Act, concern: Concern | None = None, *, status: int = 302) -> ResponseReturnValue:
+def once(
+    act: Act, concern: Concern | None = None, *, status: int = 302, after: Callable[[], None] | None = None
+) -> ResponseReturnValue:
+    """`after` is a check that is too slow for the transaction. A second click need not pass it."""
     drafts.insist_on_what_was_lost()
     digest = _digest() if request.form.get("once") else None
+    if after and not _is_answered(digest):
+        try:
+            after()
+        except IntakeError:
+            if not _is_answered(digest):
+                raise
     try:
         with installation().database.writing() as connection:
             if not (answer := digest and form_answers.claim(connection, digest)):
@@ -68,6 +77,11 @@ def once(act: Act, concern: Concern | None = None, *, status: int = 302) -> Resp
     if answer.message:
         flash(answer.message, answer.category)
     return redirect(answer.location, status)
+
+
+def _is_answered(digest: str | None) -> bool:
+    with reading() as connection:
+        return bool(digest and form_answers.find(connection, digest))
 
 
 def ask_first(doubts: Sequence[str]) -> None:

@@ -1,7 +1,5 @@
 """What the console and the portal have in common as web sites: templates, cookies and headers."""
 
-from datetime import timedelta
-
 from flask import Flask, Response, request
 from flask.sessions import SecureCookieSessionInterface
 from jinja2 import StrictUndefined, pass_context
@@ -9,8 +7,8 @@ from jinja2 import StrictUndefined, pass_context
 from intake.language import Phrase
 from intake.replies.rendering import FILTERS, LATER_KEYS, template_loader
 from intake.runtime.installation import Installation
-from intake.store.auth import operators
-from intake.web import drafts, forms, wording
+from intake.store.auth import operators, sessions
+from intake.web import account, drafts, forms, web_sessions, wording
 from intake.web.common import page_url
 from intake.web.wording import translated
 
@@ -49,16 +47,17 @@ class Cookies(SecureCookieSessionInterface):
         return request.is_secure
 
 
-def new_site(installation: Installation, *, cookie: str) -> Flask:
+def new_site(installation: Installation, *, cookie: str, logins: web_sessions.Rules) -> Flask:
     app = Flask(__name__, template_folder=None)
     with installation.database.writing() as connection:
         app.secret_key = operators.cookie_key(connection)
     app.session_interface = Cookies()
     app.config.update(
         INSTALLATION=installation,
+        LOGINS=logins,
         SESSION_COOKIE_NAME=cookie,
         SESSION_COOKIE_SAMESITE="Lax",
-        PERMANENT_SESSION_LIFETIME=timedelta(hours=12),
+        PERMANENT_SESSION_LIFETIME=sessions.LIFETIME,
         WTF_CSRF_TIME_LIMIT=None,  # the token lasts as long as the login
         WTF_CSRF_SSL_STRICT=False,  # behind a proxy, our own host name is not the browser's
     )
@@ -74,10 +73,12 @@ def new_site(installation: Installation, *, cookie: str) -> Flask:
     app.context_processor(lambda: {"draft": drafts.current()})
     app.after_request(drafts.mark_as_refused)
     app.jinja_env.globals["later_keys"] = LATER_KEYS
+    app.jinja_env.globals["base_of_the_site"] = f"{logins.site}/base.html"
     app.add_template_global(page_url)
     app.add_template_global(forms.guard, "guard_fields")
     app.add_template_global(translated, "_")
     app.after_request(_add_headers)
+    app.register_blueprint(account.pages)
     return app
 
 

@@ -5,6 +5,7 @@ import re
 from flask import g, url_for
 from markupsafe import Markup, escape
 
+from intake.errors import WordedError
 from intake.language import Phrase
 from intake.notices.labels import label_of
 from intake.replies.rendering import translate
@@ -22,7 +23,7 @@ def translated(wording: str | Phrase, /, **parameters: object) -> str:
 
 def sentence(error: Exception) -> str:
     """Our errors are written for a command line, without a capital and a full stop."""
-    text = str(error)
+    text = translated(error.phrase) if isinstance(error, WordedError) else str(error)
     return f"{text[:1].upper()}{text[1:]}{'' if text.endswith(('.', '?')) else '.'}"
 
 

@@ -1,14 +1,11 @@
 """Who is told of a publication or a decision, and of what."""
 
-import email
-import email.policy
 import re
 
 import pytest
 
 from benchmarks.rig.deployment import PASSWORD
 from intake.register.decisions.selection import Selection
-from intake.store import outbox
 from tests.samples import agreed, modify, notice, sound
 from tests.web.portal.visitor import Visitor
 
@@ -21,12 +18,8 @@ def mail_of(bureau, act):
     """Returns the text of what the act sends, by address."""
     before = len(bureau.outbox())
     act()
-    with bureau.database.reading() as connection:
-        sent = [
-            email.message_from_bytes(outbox.message(connection, one), policy=email.policy.default)
-            for one in bureau.outbox()[before:]
-        ]
-    texts = {one["To"]: one.get_body(["plain"]).get_content() for one in sent}
+    sent = bureau.outbox()[before:]
+    texts = {one.recipient: bureau.text_of(one) for one in sent}
     assert len(texts) == len(sent)
     return texts
 

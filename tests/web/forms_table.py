@@ -4,11 +4,14 @@ from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
-from benchmarks.rig.deployment import letter
+from benchmarks.rig.deployment import PASSWORD, letter
 from intake.store import outbox, queue
 from tests.notices.table.tables import ROW
 from tests.samples import file, modify, notice, sound
+from tests.web import chromium
+from tests.web.console.pages import OPERATOR
 
+NOTIFIER = "eva@sui.example"
 REASON = "Line one.\nLine two."
 _serials = (f"S{number}" for number in count())
 _symbols = iter(["D", "I", "E", "G", "S", "AUT", "BEL"])
@@ -276,10 +279,126 @@ def discard_in_the_portal(bureau, page):
     )
 
 
-# Logging in and out change nothing that could happen twice. They have tests of their own.
-_LOGIN = {"/login": [], "/logout": []}
+# Both sites
+
+
+def people_page(bureau):
+    return "/people" if "portal" in bureau.ports else "/administrations/SUI/people"
+
+
+def make_a_token(bureau, page):
+    def spoil():
+        page.get_by_label("Name of a new token").fill("a@b")
+        return {"name": "a@b"}
+
+    page.goto(people_page(bureau))
+    page.get_by_label("Name of a new token").fill(name := next(_serials))
+    return Ready(button="Make a token", done="is made", spoil=spoil, kept={"name": name}, back_is_fresh=True)
+
+
+def revoke_a_token(bureau, page):
+    def revoke():
+        with bureau.people() as people:
+            people.revoke_token("SUI", name)
+        return "revoked already"
+
+    bureau.token(name := next(_serials))
+    page.goto(people_page(bureau))
+    return Ready(button=f"Revoke {name}", done="is revoked", meanwhile=revoke)
+
+
+def page_of_a_notifier(bureau, page):
+    def make_one():
+        with bureau.people(address, is_a_notifier=True) as people:
+            people.add_token("SUI", next(_serials))
+        return "have changed"
+
+    address = bureau.notifier(f"{next(_serials).lower()}@radio.example")
+    page.goto(f"{people_page(bureau)}/notifier?address={address}")
+    return make_one
+
+
+def remove_a_notifier(bureau, page):
+    return Ready(
+        button="Remove this", done="no longer a notifier", meanwhile=page_of_a_notifier(bureau, page)
+    )
+
+
+def reset_a_notifier(bureau, page):
+    return Ready(
+        button="Reset", done="new invitation", meanwhile=page_of_a_notifier(bureau, page), back_is_fresh=True
+    )
+
+
+def invite(bureau, page):
+    def spoil():
+        page.get_by_label("Address of a new").fill("nobody")
+        return {"address": "nobody"}
+
+    page.goto(people_page(bureau))
+    page.get_by_label("Address of a new").fill(address := f"{next(_serials).lower()}@radio.example")
+    return Ready(
+        button="Invite", done="is queued", spoil=spoil, kept={"address": address}, back_is_fresh=True
+    )
+
+
+def remove_the_shared_password(bureau, page):
+    bureau.edit(password=PASSWORD)
+    page.goto(people_page(bureau))
+    return Ready(
+        button="Remove the shared",
+        done="is removed",
+        meanwhile=lambda: bureau.edit(password=PASSWORD) or "tester",
+    )
+
+
+def change_the_password(bureau, page):
+    def spoil():
+        page.get_by_label("Present password").fill("a wrong one")
+        return {"current_password": "", "password": ""}
+
+    page.goto("/account")
+    for label in "Present password", "New password", "The same again":
+        page.get_by_label(label).fill(PASSWORD)
+    return Ready(button="Change the password", done="is changed", spoil=spoil, back_is_fresh=True)
+
+
+def end_a_session(bureau, page):
+    page.context.clear_cookies()  # Its session stays open.
+    page.goto("/")
+    chromium.log_in(page, NOTIFIER if "portal" in bureau.ports else OPERATOR)
+    page.goto("/account")
+    return Ready(button="End this session", done="has ended", back_is_fresh=True)
+
+
+def choose_a_language(bureau, page):
+    page.goto("/account")
+    return Ready(button="Save", done="Saved", back_is_fresh=True)
+
+
+# These forms make a login, or end one, and so cannot be tried in the same way. test_account.py has them.
+_LOGIN = {
+    "/login": [],
+    "/login/code": [],
+    "/logout": [],
+    "/account/authenticator": [],
+    "/account/authenticator/remove": [],
+}
+_ACCOUNT = {"/account/password": [change_the_password], "/account/sessions/end": [end_a_session]}
+_PEOPLE = {
+    "/tokens": [make_a_token],
+    "/tokens/revoke": [revoke_a_token],
+    "/notifier/remove": [remove_a_notifier],
+}
+_BUREAU = {
+    "/notifiers": [invite],
+    "/notifier/reset": [reset_a_notifier],
+    "/shared-password/remove": [remove_the_shared_password],
+}
 FORMS = {
     "web": _LOGIN
+    | _ACCOUNT
+    | {f"/administrations/<symbol>/people{path}": entries for path, entries in (_PEOPLE | _BUREAU).items()}
     | {
         "/register/<number>/<any(record, return):action>": [return_one],
         "/decide/<any(record, return):action>": [return_ticked, return_receipt],
@@ -297,7 +416,12 @@ FORMS = {
         "/administrations/<symbol>": [edit_administration],
     },
     "portal": _LOGIN
+    | _ACCOUNT
+    | {f"/people{path}": entries for path, entries in _PEOPLE.items()}
     | {
+        "/forgot": [],
+        "/welcome/<code>": [],
+        "/account/language": [choose_a_language],
         "/submissions": [send],
         "/prepare/new": [new_station],
         "/prepare/<number>/<any(add, modify, coordination, partb, conform, adminid, suppress):verb>": [

@@ -12,9 +12,9 @@ from intake.web.portal import app as portal
 from tests.samples import modify, sound
 from tests.web import chromium
 from tests.web.console.pages import OPERATOR, add_operator
-from tests.web.forms_table import FORMS
+from tests.web.forms_table import FORMS, NOTIFIER
 
-USERS = {"web": OPERATOR, "portal": "SUI"}
+USERS = {"web": OPERATOR, "portal": NOTIFIER}
 ENTRIES = [(site, one) for site, routes in FORMS.items() for entries in routes.values() for one in entries]
 
 
@@ -33,6 +33,7 @@ def site():
 def page(lite, site):
     lite.start("smtp", "worker", site, trusted_networks="", portal_port=0)
     add_operator(lite)
+    lite.notifier(NOTIFIER)
     with chromium.new_page(base_url=f"http://{HOST}:{lite.ports[site]}") as page:
         page.goto("/")
         chromium.log_in(page, USERS[site])
@@ -41,7 +42,9 @@ def page(lite, site):
 
 def acts(bureau, ready):
     """Counts what the user has done. The tester is the colleague, and most dry runs are only on the way."""
-    logged = [one for one in bureau.audit() if one[0] != "tester" and one[1] not in ("log in", "dry run")]
+    logged = [
+        one for one in bureau.audit() if one[0] in USERS.values() and one[1] not in ("log in", "dry run")
+    ]
     return len(logged) + sum(
         one.channel == "portal" and one.dry_run == ready.only_checks for one in bureau.queue()
     )
@@ -101,7 +104,9 @@ def refuse_a_value(bureau, page, ready):
     assert acts(bureau, ready) == before
 
 
-@pytest.mark.parametrize(("site", "prepare"), ENTRIES, ids=[one.__name__ for _, one in ENTRIES])
+@pytest.mark.parametrize(
+    ("site", "prepare"), ENTRIES, ids=[f"{site}-{one.__name__}" for site, one in ENTRIES]
+)
 def test_form_does_once_what_was_shown_and_loses_nothing(lite, page, site, prepare):
     end_the_login(lite, page, prepare(lite, page), USERS[site])
     double_click_and_back(lite, page, ready := prepare(lite, page))

@@ -9,9 +9,10 @@ from sqlalchemy import Connection
 
 from intake.notices.rules.symbols import current_symbols
 from intake.operations import doubts
+from intake.operations.people import People
 from intake.store.auth import accounts
 from intake.store.form_answers import Answer
-from intake.web import drafts, forms
+from intake.web import account, drafts, forms
 from intake.web.common import installation, reading
 from intake.web.meanwhile import Concern
 
@@ -54,14 +55,11 @@ def edit(symbol: str | None = None) -> ResponseReturnValue:
 
 
 def _stored(connection: Connection, symbol: str) -> dict[str, str]:
-    account = accounts.get(connection, symbol)
-    (addresses,) = [
-        one["addresses"] for one in accounts.listing(connection) if one["symbol"] == account.symbol
-    ]
+    found = accounts.get(connection, symbol)
     return {
-        "addresses": "\n".join(addresses),
-        "language": account.language,
-        "enabled": "on" if account.enabled else "",
+        "addresses": "\n".join(accounts.addresses_of(connection, found.symbol)),
+        "language": found.language,
+        "enabled": "on" if found.enabled else "",
     }
 
 
@@ -69,9 +67,12 @@ def _save(symbol: str | None, connection: Connection) -> Answer:
     form = request.form
     emails, named = accounts.entries_in([form.get("addresses", "")]), symbol or form.get("symbol", "").strip()
     given: dict[str, Any] = {"language": form.get("language", "en"), "password": form.get("password") or None}
+    if given["password"] and forms.is_from_a_page():
+        account.insist_on_its_length(given["password"])
     if symbol:
         accounts.insist_on_edition(connection, symbol, form.get("fingerprint", None, int))
-        accounts.edit(connection, g.operator, symbol, emails, enabled=bool(form.get("enabled")), **given)
+        people = People(connection, installation().composer, g.operator)
+        people.edit_administration(symbol, emails=emails, enabled=bool(form.get("enabled")), **given)
     else:
         accounts.add(connection, g.operator, named, emails, **given)
     # Errors come before doubts. The question rolls the change back.

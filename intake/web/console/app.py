@@ -18,11 +18,13 @@ from intake.web.console import (
     login,
     monitoring,
     overview,
+    people,
     publications,
     register,
     submissions,
     undo,
 )
+from intake.web.people import pages as notifiers_and_tokens
 from intake.web.site import new_site
 from intake.web.wording import sentence, translated
 
@@ -30,7 +32,7 @@ log = logging.getLogger(__name__)
 
 
 def create_app(installation: Installation) -> Flask:
-    app = new_site(installation, cookie="intake")
+    app = new_site(installation, cookie="intake", logins=login.RULES)
     app.before_request(login.require_operator)
     app.before_request(guards.refuse_what_is_not_ours)
     CSRFProtect(app)
@@ -47,6 +49,8 @@ def create_app(installation: Installation) -> Flask:
         undo,
     ):
         app.register_blueprint(module.pages)
+    for blueprint in notifiers_and_tokens, people.pages:
+        app.register_blueprint(blueprint, url_prefix="/administrations/<symbol>/people")
     app.add_template_global(overview.can_be_resent)
     app.register_error_handler(Exception, _explain)
     return app

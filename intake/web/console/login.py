@@ -1,38 +1,37 @@
 """Who is at the console. Every page needs an operator, unless it is named here."""
 
-import hashlib
-
-from flask import Blueprint, g, make_response, redirect, render_template, request, session, url_for
+from flask import Blueprint, g, make_response, render_template, request
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
 from intake.operations.actions import OperatorActions
-from intake.store import audit
 from intake.store.auth import logins, operators
-from intake.web import guards
+from intake.store.auth.sessions import Site
+from intake.web import guards, web_sessions
 from intake.web.common import installation, reading
 
 pages = Blueprint("login", __name__)
 
-_HOME = "overview.index"
-_OPEN = ("login.form", "login.log_in", "monitoring.healthz", "monitoring.metrics", "static")
-
-
-def _seal(name: str) -> str | None:
-    """Changes with the password, so that changing it, or removing the operator, ends every login."""
-    with reading() as connection:
-        password_hash = operators.password_hash(connection, name)
-    return password_hash and hashlib.sha256(password_hash.encode()).hexdigest()[:32]
+RULES = web_sessions.Rules(
+    site=Site.CONSOLE,
+    home="overview.index",
+    find_hash=operators.password_hash,
+    set_password_hash=operators.set_password_hash,
+)
+_OPEN = (*web_sessions.OPEN, "monitoring.healthz", "monitoring.metrics")
 
 
 def require_operator() -> ResponseReturnValue | None:
-    return None if request.endpoint in _OPEN or _resume() else guards.to_the_login("console/error.html")
+    if request.endpoint in _OPEN:
+        return None
+    return web_sessions.what_comes_first() if _resume() else guards.to_the_login("console/error.html")
 
 
 def _resume() -> bool:
-    name, seal = session.get("operator"), session.get("seal")
-    if name and seal and seal == _seal(name):
-        g.operator = name
+    with reading() as connection:
+        if (found := web_sessions.current(connection)) and not found.awaits_code:
+            web_sessions.resume(connection, found)
+            g.operator = found.name
     return "operator" in g
 
 
@@ -43,7 +42,7 @@ def operator_actions(connection: Connection | None = None) -> OperatorActions:
 @pages.get("/login")
 def form(problem: str | None = None) -> ResponseReturnValue:
     if request.method == "GET" and _resume():
-        return guards.after_the_login(_HOME)
+        return guards.after_the_login(RULES.home)
     with reading() as connection:
         nobody = not operators.names(connection)
     return render_template("console/login.html", problem=problem, nobody=nobody)
@@ -54,17 +53,18 @@ def log_in() -> ResponseReturnValue:
     name, password = request.form.get("name", "").strip().lower(), request.form.get("password", "")
     database, peer = installation().database, request.remote_addr or ""
     try:
-        if not logins.log_in(database, operators.password_hash, name, password, peer):
-            return make_response(form("Wrong name or password."), 401)
+        found = logins.matching_hash(
+            database, operators.password_hash, login=name, password=password, peer=peer
+        )
     except logins.ThrottledError:
         return make_response(form("Too many failed logins. Try again in five minutes."), 429)
-    with database.writing() as connection:
-        audit.note(connection, name, "log in", name, f"from {peer}")
-    guards.change_user(operator=name, seal=_seal(name))
-    return guards.after_the_login(_HOME)
+    return (
+        web_sessions.begin(name, password_hash=found)
+        if found
+        else make_response(form("Wrong name or password."), 401)
+    )
 
 
 @pages.post("/logout")
 def log_out() -> ResponseReturnValue:
-    guards.change_user()
-    return redirect(url_for("login.form"))
+    return web_sessions.end()

@@ -78,6 +78,7 @@ def list_receipts() -> Response:
                 "channel": one.channel,
                 "name": one.name,
                 "dry_run": one.dry_run,
+                "submitted_by": one.submitted_by,
                 "verdicts": marks[one.id],
             }
             for one in listed

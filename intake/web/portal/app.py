@@ -6,13 +6,23 @@ from flask import Flask, Response, jsonify, make_response, request
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, RequestEntityTooLarge
 
-from intake.errors import ChangedError, NotFoundError
+from intake.errors import ChangedError, NotFoundError, WordedError
 from intake.runtime.installation import Installation
 from intake.store.db.failures import is_outage, reason
-from intake.web import guards
+from intake.web import account, guards, people
 from intake.web.common import TypingError
 from intake.web.common import installation as current_installation
-from intake.web.portal import api, held_mail, login, preparing, publications, refusals, register, submissions
+from intake.web.portal import (
+    api,
+    held_mail,
+    login,
+    new_password,
+    preparing,
+    publications,
+    refusals,
+    register,
+    submissions,
+)
 from intake.web.portal.refusals import RefusalError
 from intake.web.site import Cookies, new_site
 from intake.web.wording import translated
@@ -21,7 +31,7 @@ log = logging.getLogger(__name__)
 
 
 def create_app(installation: Installation) -> Flask:
-    app = new_site(installation, cookie="intake-portal")
+    app = new_site(installation, cookie="intake-portal", logins=login.RULES)
     app.session_interface = Cookies(salt="portal")  # so that no cookie is valid in both sites
     app.before_request(login.require_administration)
     app.before_request(guards.refuse_what_is_not_ours)
@@ -29,6 +39,7 @@ def create_app(installation: Installation) -> Flask:
     CSRFProtect(app).exempt(api.routes)
     for blueprint in (
         login.pages,
+        new_password.pages,
         submissions.pages,
         held_mail.pages,
         preparing.pages,
@@ -37,6 +48,8 @@ def create_app(installation: Installation) -> Flask:
         api.routes,
     ):
         app.register_blueprint(blueprint)
+    app.register_blueprint(people.pages, url_prefix="/people")
+    app.add_url_rule("/account/language", view_func=account.change_language, methods=["POST"])
     app.register_error_handler(Exception, _explain)
     app.after_request(_count_refusal)
     return app
@@ -72,6 +85,8 @@ def _as_refusal(error: Exception) -> RefusalError:
     """Whatever we did not foresee is our fault, and the client should try again."""
     if isinstance(error, RefusalError):
         return error
+    if isinstance(error, WordedError):
+        return RefusalError(400, error.phrase)
     if isinstance(error, NotFoundError):
         return RefusalError(404, refusals.NOT_FOUND)
     if isinstance(error, CSRFError):

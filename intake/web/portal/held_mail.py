@@ -31,7 +31,11 @@ def page(submission: Submission) -> str:
 
 @pages.post("/submissions/<receipt>/<any(confirm, discard):action>")
 def decide(receipt: str, action: str) -> ResponseReturnValue:
-    who, detail, shown = f"{g.adm} (portal)", f"from {request.remote_addr}", request.form.get("fingerprint")
+    who, detail, shown = (
+        g.login.notifier or f"{g.adm} (portal)",
+        f"from {request.remote_addr}",
+        request.form.get("fingerprint"),
+    )
     with reading() as connection:
         found = own.submission(connection, receipt)
     trial = None

@@ -1,27 +1,34 @@
 """Which administration is asking. Pages take a cookie, the API takes HTTP Basic, and downloads take both."""
 
 import base64
-import hashlib
 from collections.abc import Callable
 from typing import TypeVar
 
-from flask import Blueprint, current_app, g, redirect, render_template, request, session, url_for
+from flask import Blueprint, current_app, g, render_template, request
 from flask.typing import ResponseReturnValue
-from sqlalchemy import Connection
 
 from intake.language import LANGUAGES
 from intake.settings import peer_address, within
-from intake.store.auth import accounts, logins
+from intake.store.auth import accounts, logins, notifiers
+from intake.store.auth.sessions import Site
 from intake.text import decode_unlabelled
-from intake.web import guards
+from intake.web import account, guards, web_sessions
 from intake.web.common import installation, reading
 from intake.web.portal import refusals
 from intake.web.portal.refusals import RefusalError
 
 pages = Blueprint("login", __name__)
 
-_HOME = "submissions.start"
-_OPEN = ("login.form", "login.log_in", "static")
+RULES = web_sessions.Rules(
+    site=Site.PORTAL,
+    home="submissions.start",
+    find_hash=logins.hash_for_pages,
+    set_password_hash=notifiers.set_password_hash,
+)
+_OPEN = (
+    *web_sessions.OPEN,
+    *(f"new_password.{name}" for name in ("question", "send_link", "form", "choose")),
+)
 _FORM_BYTES = 16 * 1024
 _JAVAS_DEFAULT = "*; q=.2"  # It names text/html too, whatever the program wants.
 _DOWNLOADS: set[object] = set()
@@ -60,9 +67,10 @@ def require_administration() -> ResponseReturnValue | None:
         request.max_content_length = _FORM_BYTES
         return None
     if _resume():
-        return None
+        return web_sessions.what_comes_first()
     if _is_download() and (_basic_login() or is_script()):
         _log_in_by_basic()
+        _insist_on_a_person(g.login)
         return None
     if is_script():
         raise RefusalError(404, refusals.NOT_THE_API)
@@ -82,27 +90,29 @@ def _log_in_by_basic() -> None:
     if not (given := _basic_login()):
         raise RefusalError(401, refusals.LOG_IN)
     symbol, _, password = given.partition(":")
-    g.login = _open_session(symbol, password)
+    g.login = _open_session(symbol, password, for_pages=False)
     g.adm = g.login.symbol
 
 
-def _seal(connection: Connection, login: logins.Session) -> str:
-    """It changes with each edit, so that enabling an account again does not bring its old logins back."""
-    edit = accounts.last_edit(connection, login.symbol)
-    return hashlib.sha256(f"{login.password_hash} {edit}".encode()).hexdigest()[:32]
+def _is_barred(login: logins.Session) -> bool:
+    """The shared password can have no second factor."""
+    return web_sessions.needs_a_second_factor() and not login.submitted_by
+
+
+def _insist_on_a_person(login: logins.Session) -> None:
+    if _is_barred(login):
+        raise RefusalError(401, refusals.NO_SHARED_PASSWORD)
 
 
 def _resume() -> bool:
-    """A login ends with the password that opened it, and with its account."""
     with reading() as connection:
-        account = accounts.find(connection, session.get("adm"))
-        if not (account and account.enabled and account.password_hash and _is_private()):
+        found = web_sessions.current(connection)
+        login = logins.session_of(connection, found.name) if found and not found.awaits_code else None
+        if not (found and login and _is_private()) or _is_barred(login):
             return False
-        login = logins.Session(symbol=account.symbol, password_hash=account.password_hash)
-        if session.get("seal") != _seal(connection, login):
-            return False
-    g.login = login
-    g.adm, g.language = account.symbol, account.language
+        web_sessions.resume(connection, found, is_a_person=bool(login.notifier))
+        reader = notifiers.find(connection, login.notifier) or accounts.get(connection, login.symbol)
+    g.login, g.adm, g.language = login, login.symbol, reader.language
     return True
 
 
@@ -117,39 +127,43 @@ def _is_private() -> bool:
         return False
 
 
-def _open_session(symbol: str, password: str) -> logins.Session:
+def insist_on_privacy() -> None:
     if not _is_private():
         raise RefusalError(403, refusals.NEEDS_HTTPS)
+
+
+def _open_session(symbol: str, password: str, *, for_pages: bool) -> logins.Session:
+    insist_on_privacy()
     try:
         opened = logins.open_session(
-            installation().database, symbol.strip(), password, request.remote_addr or ""
+            installation().database, symbol.strip(), password, request.remote_addr or "", for_pages=for_pages
         )
     except logins.ThrottledError:
-        raise RefusalError(429, refusals.THROTTLED) from None
+        raise RefusalError(429, account.THROTTLED) from None
     if not opened:
-        raise RefusalError(401, refusals.WRONG_LOGIN)
+        raise RefusalError(401, refusals.WRONG_PAGE_LOGIN if for_pages else refusals.WRONG_LOGIN)
     return opened
 
 
 @pages.get("/login")
 def form() -> ResponseReturnValue:
     if _resume():
-        return guards.after_the_login(_HOME)
+        return guards.after_the_login(RULES.home)
     return render_template("portal/login.html", problem=None if _is_private() else refusals.NEEDS_HTTPS)
 
 
 @pages.post("/login")
 def log_in() -> ResponseReturnValue:
     try:
-        opened = _open_session(request.form.get("name", ""), request.form.get("password", ""))
+        opened = _open_session(request.form.get("name", ""), request.form.get("password", ""), for_pages=True)
+        _insist_on_a_person(opened)
     except RefusalError as refusal:
         return render_template("portal/login.html", problem=refusal.phrase), refusal.status
-    with reading() as connection:
-        guards.change_user(adm=opened.symbol, seal=_seal(connection, opened))
-    return guards.after_the_login(_HOME)
+    return web_sessions.begin(
+        opened.notifier or opened.symbol, password_hash=opened.password_hash, adm=opened.symbol
+    )
 
 
 @pages.post("/logout")
 def log_out() -> ResponseReturnValue:
-    guards.change_user()
-    return redirect(url_for("login.form"))
+    return web_sessions.end()

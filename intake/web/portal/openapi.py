@@ -115,6 +115,7 @@ def _schemas() -> dict[str, Schema]:
             channel=_one_of(*Channel),
             name=_TEXT,
             dry_run=_FLAG,
+            submitted_by=text,
             verdicts=_list(_one_of(*VERDICTS, Stage.RETURNED, Stage.UNDONE)),
         ),
         "Version": _object(**{name: _value(key) for name, key in JSON_KEYS.items()}),
@@ -220,7 +221,11 @@ def _paths() -> dict[str, Schema]:
 
 
 def document() -> Schema:
-    login = {"type": "http", "scheme": "basic", "description": "Your ITU symbol and your password."}
+    login = {
+        "type": "http",
+        "scheme": "basic",
+        "description": "Your ITU symbol, and a token or the shared password.",
+    }
     return {
         "openapi": "3.1.0",
         "info": {"title": "TerRaSys Intake", "version": __version__},

@@ -88,6 +88,7 @@ def arrival(uploads: Sequence[Upload], *, dry_run: bool) -> queue.Arrival:
         believed=Proof.LOGIN,
         dry_run=dry_run,
         peer=request.remote_addr,
+        submitted_by=g.login.submitted_by,
         delay=queue.GRACE if backups.is_backup(upload.name) else timedelta(),
     )
 

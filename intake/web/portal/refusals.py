@@ -4,7 +4,10 @@ from intake.language import Phrase
 
 LOG_IN = Phrase("Log in with your ITU symbol and your password.")
 WRONG_LOGIN = Phrase("Wrong symbol or password.")
-THROTTLED = Phrase("Too many failed logins. Try again in five minutes.")
+WRONG_PAGE_LOGIN = Phrase("Wrong login or password.")
+NO_SHARED_PASSWORD = Phrase(
+    "The shared password no longer opens this. Log in as a notifier, or give a script a token."
+)
 NEEDS_HTTPS = Phrase("A login needs HTTPS. Use the address that starts with https://.")
 NOT_FOUND = Phrase("There is nothing of yours at this address.")
 NO_FILE = Phrase("Choose a file.")

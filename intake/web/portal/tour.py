@@ -4,9 +4,9 @@ import secrets
 
 from jinja2 import Environment
 
-from intake.operations.example_office import ADM
+from intake.operations.example_office import NOTIFIER
 from intake.runtime.installation import Installation
-from intake.store.auth import accounts
+from intake.store.auth import notifiers, passwords
 from intake.web.page_check import visit
 from intake.web.portal.app import create_app
 
@@ -14,5 +14,5 @@ from intake.web.portal.app import create_app
 def visit_portal(installation: Installation) -> Environment:
     password = secrets.token_hex()
     with installation.database.writing() as connection:
-        accounts.edit(connection, "example", ADM, password=password)
-    return visit(create_app(installation), installation, {"name": ADM, "password": password})
+        notifiers.set_password_hash(connection, NOTIFIER, passwords.hash_password(password))
+    return visit(create_app(installation), installation, {"name": NOTIFIER, "password": password})

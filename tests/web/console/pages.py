@@ -26,5 +26,8 @@ class Visitor:
         token = re.search(r'name="csrf_token" value="([^"]+)"', self.get("/login").text)[1]
         return self.client.post(path, data={"csrf_token": token, **fields}, follow_redirects=True)
 
+    def is_in(self):
+        return self.get("/register").request.path == "/register"
+
     def log_in(self, password=PASSWORD, path="/login"):
         return self.post(path, name=OPERATOR, password=password)

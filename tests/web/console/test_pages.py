@@ -24,7 +24,17 @@ def logged_in(bureau):
 def routes(visitor):
     values = {"receipt": "1", "number": 1, "symbol": "F", "mail_id": 1, "position": 0}
     for rule in visitor.app.url_map.iter_rules():
-        if not rule.endpoint.startswith(("login.form", "login.log_in", "monitoring", "static")):
+        if not rule.endpoint.startswith(
+            (
+                "login.form",
+                "login.log_in",
+                "login.log_out",
+                "account.code",
+                "account.give_code",
+                "monitoring",
+                "static",
+            )
+        ):
             path = re.sub(r"<any\((\w+).*?>", r"\1", rule.rule)
             path = re.sub(r"<(?:int:)?(\w+)>", lambda match: str(values[match[1]]), path)
             yield from ((method, path) for method in rule.methods & {"GET", "POST"})

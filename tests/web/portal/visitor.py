@@ -8,9 +8,11 @@ from tests.web.console import pages
 class Visitor(pages.Visitor):
     """Uses the portal as a browser would."""
 
-    def __init__(self, bureau, adm="SUI"):
-        self.client = create_app(bureau.installation).test_client()
-        self.last = self.post("/login", name=adm, password=PASSWORD)
+    def __init__(self, bureau, adm="SUI", password=PASSWORD):
+        """With no `adm`, it does not log in."""
+        self.app = create_app(bureau.installation)
+        self.client = self.app.test_client()
+        self.last = adm and self.post("/login", name=adm, password=password)
 
     def get(self, path):
         return self.client.get(path, follow_redirects=True, buffered=True)
