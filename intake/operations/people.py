@@ -118,11 +118,12 @@ def _differences(before: Account, now: Account, old: list[str], new: list[str]) 
 
 def _send_link(connection: Connection, composer: Composer, one: Notifier, lifetime: timedelta) -> None:
     """The mail names no administration, so it is never passed on to the contact."""
+    code = password_links.make(connection, one.address, lifetime)
     mail = composer.about_an_account(
         password_links.MAIL,
         one.language,
         notifier=one,
-        link=f"{composer.settings.portal_url}/welcome/{password_links.make(connection, one.address, lifetime)}",
+        link=f"{composer.settings.portal_url}/welcome/{code}",
         until=clock.now() + lifetime,
         is_an_invitation=lifetime == password_links.FOR_AN_INVITATION,
     )

@@ -64,7 +64,7 @@ def test_token_is_named_on_what_it_sends_and_its_session_ends_with_it(lite):
         client.storbinary("STOR a.txt", io.BytesIO(GOOD))
         with lite.people() as people:
             people.revoke_token("SUI", "nightly")
-        with pytest.raises(ftplib.error_temp):
+        with pytest.raises(ftplib.error_perm, match="token"):
             client.pwd()
     assert [(one.adm, one.submitted_by, one.believed) for one in lite.queue()] == [
         ("SUI", "nightly", "login")

@@ -50,11 +50,11 @@ def logged_in(bureau, site):
     return visitor
 
 
-def answers(visitor, site, values, **options):
+def answers(visitor, site, values, but=(), **options):
     """Asks for each route that is not public, with a good token for its form."""
     token = re.search(r'name="csrf_token" value="([^"]+)"', visitor.get("/login").text)[1]
     for rule in visitor.app.url_map.iter_rules():
-        if rule.rule not in PUBLIC[site]:
+        if rule.rule not in PUBLIC[site].union(but):
             path = re.sub(r"<any\((?:add, )?'?([\w.]+).*?>", r"\1", rule.rule).replace("<int:number>", "1")
             path = re.sub(r"<(?:\w+:)?(\w+)>", lambda found: str(values[found[1]]), path)
             for method in rule.methods - {"HEAD", "OPTIONS"}:
@@ -68,10 +68,10 @@ def assert_all_refused(bureau, visitor, site, values, sent_to="/login", but=()):
     before = bureau.audit(), bureau.queue()
     found = {
         (rule, answer.status_code, (answer.location or "").partition("?")[0])
-        for rule, answer in answers(visitor, site, values, headers={"Accept": "text/html"})
+        for rule, answer in answers(visitor, site, values, but, headers={"Accept": "text/html"})
     }
     assert len(found) > 25
-    assert [one for one in found if one[0] not in but and one[1] != 401 and one[2] != sent_to] == []
+    assert [one for one in found if one[1] != 401 and one[2] != sent_to] == []
     assert (bureau.audit(), bureau.queue()) == before
 
 

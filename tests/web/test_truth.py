@@ -68,7 +68,9 @@ def test_effect_is_shown_alike_in_both_sites(site, visitor, way):
 def test_suppression_cannot_hide_behind_many_additions(site, visitor):
     site.record(STATION)
     receipt = site.accept(*(sound(adm_ref_id=number) for number in range(150)), SUPPRESS)["receipt"]
-    assert "What it did SUPPRESS PIC DU LAC" in text(visitor.get(f"/submissions/{receipt}"))
+    assert re.search(
+        r"stand now:[a-z0-9 ]+ SUPPRESS PIC DU LAC", text(visitor.get(f"/submissions/{receipt}"))
+    )
 
 
 @pytest.mark.parametrize(
