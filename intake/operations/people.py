@@ -10,7 +10,7 @@ from intake import clock
 from intake.errors import IntakeError
 from intake.language import Phrase
 from intake.replies.composer import Composer
-from intake.store import outbox
+from intake.store import audit, outbox
 from intake.store.auth import accounts, notifiers, password_links, tokens
 from intake.store.auth.accounts import Account
 from intake.store.auth.notifiers import Notifier
@@ -51,7 +51,7 @@ class People:
         now = accounts.get(connection, symbol)
         told = list(_differences(before, now, listed, accounts.addresses_of(connection, now.symbol)))
         if told:
-            self._tell(now.symbol, told, former_contact=before.contact)
+            self._tell(now.symbol, told, before=before)
 
     def add_notifier(self, symbol: str, address: str) -> Notifier:
         new = notifiers.add(self._connection, self._actor, symbol=symbol, address=address)
@@ -93,18 +93,15 @@ class People:
             raise IntakeError(f"{one.adm} is disabled, so the link would not work: enable it first")
         _send_link(self._connection, self._composer, one, password_links.FOR_AN_INVITATION)
 
-    def _tell(self, adm: str, changes: Sequence[Phrase], *, former_contact: str | None = None) -> None:
-        account, who = (
-            accounts.get(self._connection, adm),
-            self._notifier or _THE_BUREAU(operator=self._actor),
-        )
-        news = self._composer.about_an_account(
-            "account", account.language, name=adm, changes=changes, who=who, at=clock.now()
-        )
-        outbox.post(self._connection, news, account.contact, adm)
-        if former_contact and former_contact != account.contact:
-            # Mail that names no administration reaches even an address that was given up.
-            outbox.post(self._connection, news, former_contact, None)
+    def _tell(self, adm: str, changes: Sequence[Phrase], *, before: Account | None = None) -> None:
+        """The mail names no administration. So it reaches today's contact, even if they are replaced next."""
+        who = self._notifier or _THE_BUREAU(operator=self._actor)
+        contacts = {one.contact: one.language for one in (before, accounts.get(self._connection, adm)) if one}
+        for address, language in contacts.items():
+            news = self._composer.about_an_account(
+                "account", language, name=adm, changes=changes, who=who, at=clock.now()
+            )
+            outbox.post(self._connection, news, address, None)
 
 
 def _differences(before: Account, now: Account, old: list[str], new: list[str]) -> Iterator[Phrase]:
@@ -130,12 +127,13 @@ def _send_link(connection: Connection, composer: Composer, one: Notifier, lifeti
     outbox.post(connection, mail, one.address, None)
 
 
-def offer_a_new_password(connection: Connection, composer: Composer, address: str) -> None:
+def offer_a_new_password(connection: Connection, composer: Composer, address: str, *, peer: str) -> None:
     """Does nothing for an address that is no notifier's, or that has had enough links today."""
     locks.hold(connection, "accounts")
     one = notifiers.find_enabled(connection, address)
     if one and outbox.posted_today(connection, password_links.MAIL, one.address) < _LINKS_A_DAY:
         _send_link(connection, composer, one, password_links.FOR_A_FORGOTTEN_PASSWORD)
+        audit.note(connection, peer, "ask for a new password", one.address)
 
 
 def tell_the_notifier(connection: Connection, composer: Composer, one: Notifier, change: Phrase) -> None:

@@ -17,7 +17,7 @@ from intake.senders import hold, hold_reasons
 from intake.senders.confirm import Answer
 from intake.senders.reply_limit import NOTHING_FOUND, under_limit
 from intake.store import outbox, queue, unverified_mail
-from intake.store.auth import accounts
+from intake.store.auth import accounts, password_links
 from intake.store.rows import NOT_YET_VERIFIED, Proof, Submission, present
 from intake.unpack import opening, sandbox
 from intake.unpack.mail import automatic
@@ -68,6 +68,7 @@ class _Triage:
         return None
 
     def _ends_here(self) -> bool:
+        self._withdraw_quoted_links()
         if self.submission.envelope_sender == "" or automatic.is_bounce(self.head):
             self._take_bounce()
             return True
@@ -84,6 +85,13 @@ class _Triage:
         """A mail that costs too much to open now gets a larger allowance once it is verified."""
         refusal = self.contents.refusal
         return bool(self.contents.files) or (refusal is not None and refusal.phrase == m.TOO_COSTLY)
+
+    def _withdraw_quoted_links(self) -> None:
+        """An operator can read this mail, and must find no link in it that still sets a password."""
+        for code in password_links.quoted_in(self.data):
+            with self.installation.database.writing() as connection:
+                if address := password_links.address_of(connection, code):
+                    password_links.withdraw(connection, address)
 
     def _is_taken_as_an_answer(self) -> bool:
         if self.submission.released or automatic.is_certainly_automatic(self.head):

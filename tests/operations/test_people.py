@@ -147,8 +147,8 @@ def test_both_contacts_are_told_what_changed_and_the_log_has_both_values(lite):
         people.edit_administration("SUI", emails=["new@sui.example"], password="another password")
     Mailer(lite.installation).step()
     assert [(one.recipient, one.state) for one in lite.outbox()] == [
-        ("new@sui.example", "sent"),
         (CONTACT, "sent"),
+        ("new@sui.example", "sent"),
     ]
     text = lite.text_of(lite.outbox()[1])
     assert [

@@ -1,5 +1,7 @@
 """The links in our mail at which a notifier chooses a password. Only their digests are stored here."""
 
+import base64
+import re
 import secrets
 from datetime import timedelta
 
@@ -12,6 +14,10 @@ from intake.store.tables import outbox, password_links
 
 FOR_AN_INVITATION, FOR_A_FORGOTTEN_PASSWORD = timedelta(days=7), timedelta(hours=1)
 MAIL = "link"  # the kind of the mail that carries one
+
+_CODE = re.compile(rb"(?:/|%2[Ff])welcome(?:/|%2[Ff])([0-9a-f]{40})")
+_BASE64 = re.compile(rb"^(?:[A-Za-z0-9+/]{60,}\r?\n)+[A-Za-z0-9+/]*", re.MULTILINE)
+_SEARCHED_BYTES, _MOST_QUOTED = 64 * 1024, 10
 
 
 def make(connection: Connection, address: str, lifetime: timedelta) -> str:
@@ -31,6 +37,14 @@ def address_of(connection: Connection, code: str) -> str | None:
     live = password_links.c.digest == digest_of(code), password_links.c.expires_at > clock.now()
     address: str | None = connection.scalar(select(password_links.c.address).where(*live))
     return address
+
+
+def quoted_in(mail: bytes) -> list[str]:
+    """Returns the codes near the start of a mail, in any of the transfer encodings."""
+    start = mail[:_SEARCHED_BYTES]
+    runs = (b"".join(run.split()) for run in _BASE64.findall(start))
+    texts = [re.sub(rb"=\r?\n", b"", start), *(base64.b64decode(run[: len(run) // 4 * 4]) for run in runs)]
+    return list(dict.fromkeys(code.decode() for text in texts for code in _CODE.findall(text)))[:_MOST_QUOTED]
 
 
 def withdraw(connection: Connection, address: str) -> None:

@@ -1,6 +1,6 @@
 """The pages at which a notifier asks for a link, and chooses a password. They need no login."""
 
-from flask import Blueprint, abort, g, render_template, request, url_for
+from flask import Blueprint, Response, abort, g, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import Connection
 
@@ -25,6 +25,13 @@ _CHOSEN = Phrase("Your password is set. Log in with it.")
 _DEAD_LINK = Phrase("Your password was not set.")
 
 
+@pages.after_request
+def _name_no_referrer(response: Response) -> Response:
+    """Or the request for the style sheet would carry the link into the log of a proxy."""
+    response.headers["Referrer-Policy"] = "no-referrer"
+    return response
+
+
 @pages.get("/forgot")
 def question() -> str:
     return render_template("portal/forgot.html", can_mail=bool(installation().settings.portal_url))
@@ -34,7 +41,10 @@ def question() -> str:
 def send_link() -> ResponseReturnValue:
     def act(connection: Connection) -> Answer:
         people.offer_a_new_password(
-            connection, installation().composer, request.form.get("address", "").strip()
+            connection,
+            installation().composer,
+            request.form.get("address", "").strip(),
+            peer=request.remote_addr or "",
         )
         return Answer(url_for(".question"), translated(_ASKED))
 
