@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pyotp
 import segno
-from flask import Blueprint, abort, g, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 from sqlalchemy import Connection
@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 from intake.errors import ChangedError, WordedError
 from intake.language import LANGUAGES, Phrase
 from intake.operations.people import tell_the_notifier
-from intake.store import audit
+from intake.store import audit, form_answers
 from intake.store.auth import logins, notifiers, passwords, second_factors, sessions
 from intake.store.db import locks
 from intake.store.form_answers import Answer
@@ -22,9 +22,12 @@ from intake.web.wording import translated
 
 pages = Blueprint("account", __name__)
 
+_LONGEST_PASSWORD = 500  # A longer one might not fit into the login form's request.
 THROTTLED = Phrase("Too many failed logins. Try again in five minutes.")
 NEW_PASSWORD = Phrase("Your password is changed, and your other sessions have ended.")
 _WRONG_CODE = Phrase("That code is wrong, or was used already. Type the next one that your app shows.")
+_TOO_LATE = Phrase("The time for the code has run out. Log in again.")
+_TOO_LONG = Phrase("A password can have {count} characters at most.")
 _WRONG_PASSWORD = Phrase("Your present password is wrong, so nothing has changed.")
 _TOO_SHORT = Phrase("A password needs at least {count} characters. A few words make a good one.")
 _NOT_THE_SAME = Phrase("The two new passwords are not the same.")
@@ -50,6 +53,8 @@ def _ask_for_the_code(problem: Phrase | None, status: int) -> ResponseReturnValu
     with reading() as connection:
         found = web_sessions.current(connection)
     if not (found and found.awaits_code):
+        if problem:
+            flash(translated(_TOO_LATE), "error")
         return redirect(url_for("login.form", next=request.args.get("next")))
     return render_template("console/code.html", problem=problem), status
 
@@ -61,19 +66,25 @@ def give_code() -> ResponseReturnValue:
             is_in = _take_the_code(connection)
     except logins.ThrottledError:
         return _ask_for_the_code(THROTTLED, 429)
-    return guards.after_the_login(web_sessions.rules().home) if is_in else _ask_for_the_code(_WRONG_CODE, 401)
+    if not is_in:
+        return _ask_for_the_code(_WRONG_CODE, 401)
+    session.pop("awaits_code", None)
+    return guards.after_the_login(web_sessions.rules().home)
 
 
 def _take_the_code(connection: Connection) -> bool:
-    if not (found := web_sessions.current(connection)):
+    found, code = web_sessions.current(connection), request.form.get("code", "")
+    if not (found and found.awaits_code):
+        return found is not None
+    digest = passwords.digest_of(f"{session['key']} {code}")
+    was_taken = form_answers.claim(connection, digest) is not None
+    person, peer = web_sessions.person_of(found.name), request.remote_addr or ""
+    if not logins.check_code(connection, person, code, peer, is_a_second_click=was_taken):
         return False
-    second_factors.hold(connection, person := web_sessions.person_of(found.name))
-    if (now := web_sessions.current(connection)) and not now.awaits_code:  # by the first of two clicks
-        return True
-    if not logins.check_code(connection, person, request.form.get("code", ""), request.remote_addr or ""):
-        return False
-    sessions.note_the_code(connection, found)
-    web_sessions.note_the_login(connection, found.name)
+    if not was_taken:
+        form_answers.store(connection, digest, Answer(request.path))
+        sessions.note_the_code(connection, found)
+        web_sessions.note_the_login(connection, found.name)
     return True
 
 
@@ -102,6 +113,8 @@ def chosen_password() -> str:
 def insist_on_its_length(password: str) -> None:
     if len(password) < passwords.SHORTEST_ON_A_PAGE:
         raise WordedError(_TOO_SHORT(count=passwords.SHORTEST_ON_A_PAGE))
+    if len(password) > _LONGEST_PASSWORD:
+        raise WordedError(_TOO_LONG(count=_LONGEST_PASSWORD))
 
 
 def _insist_on_the_present_password() -> None:
@@ -187,6 +200,8 @@ def enrol() -> ResponseReturnValue:
 @pages.post("/account/authenticator/remove")
 def remove_authenticator() -> ResponseReturnValue:
     def change(connection: Connection) -> None:
+        if not second_factors.has_one(connection, g.person):
+            raise ChangedError(translated(_NO_APP))
         second_factors.remove(connection, g.person)
         audit.note(connection, g.person.name, "remove second factor", g.person.name)
 

@@ -68,7 +68,8 @@ def once(change: Callable[[Connection, People], str]) -> ResponseReturnValue:
 
 @pages.get("")
 def index() -> str:
-    adm, new = g.administration.symbol, session.pop("new_token", None)
+    adm, seed = g.administration.symbol, session.pop("new_token", None)
+    new = seed and _token_from(seed)
     with reading() as connection:
         listed, live = notifiers.listing(connection, adm), tokens.listing(connection, adm)
         return render_template(
@@ -83,23 +84,22 @@ def index() -> str:
 
 @pages.post("/tokens")
 def add_token() -> ResponseReturnValue:
-    name, secret = request.form.get("name", "").strip(), _secret_of_this_form()
+    name = request.form.get("name", "").strip()
+    seed = passwords.digest_of(repr([request.path, request.form.get("once") or g.form_key, name]))
 
     def change(connection: Connection, people: People) -> str:
-        people.add_token(g.administration.symbol, name, secret)
+        people.add_token(g.administration.symbol, name, _token_from(seed))
         return translated(_MADE(name=name))
 
     answer = once(change)
-    session["new_token"] = secret  # The next page shows it, and takes it out of the cookie.
+    session["new_token"] = seed  # for the next page
     return answer
 
 
-def _secret_of_this_form() -> str:
-    """It comes from the form's random key. So a second click shows the same token, though none is stored."""
-    if not request.form.get("once"):
-        return tokens.new_secret()
-    source = repr([session["key"], request.path, request.form["once"], request.form.get("name")]).encode()
-    return tokens.PREFIX + hmac.digest(current_app.config["SECRET_KEY"].encode(), source, "sha256")[:20].hex()
+def _token_from(seed: str) -> str:
+    """The seed has the form's random key. So a second click shows the same token, and no cookie holds it."""
+    source, key = f"{session['key']} {seed}".encode(), current_app.config["SECRET_KEY"].encode()
+    return tokens.PREFIX + hmac.digest(key, source, "sha256")[:20].hex()
 
 
 @pages.post("/tokens/revoke")

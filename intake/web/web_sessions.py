@@ -49,7 +49,10 @@ def needs_a_second_factor() -> bool:
 def current(connection: Connection) -> WebSession | None:
     """Returns the session of this request's cookie, even one that still lacks its code."""
     found = sessions.find(connection, rules().site, key) if (key := session.get("key")) else None
-    return found if found and found.was_opened_with(rules().find_hash(connection, found.name)) else None
+    if not (found and found.was_opened_with(rules().find_hash(connection, found.name))):
+        return None
+    # A copy of the cookie from before the code never becomes complete.
+    return found._replace(awaits_code=True) if "awaits_code" in session else found
 
 
 def resume(connection: Connection, found: WebSession, *, is_a_person: bool = True) -> None:
@@ -87,6 +90,7 @@ def begin(name: str, *, password_hash: str, adm: str | None = None) -> ResponseR
             note_the_login(connection, name)
     guards.change_user(key=key)
     if awaits_code:
+        session["awaits_code"] = True
         return redirect(url_for("account.code", next=local_path(request.args.get("next"))))
     return guards.after_the_login(rules().home)
 

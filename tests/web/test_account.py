@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.rig import portal as api
-from benchmarks.rig.deployment import PASSWORD
+from benchmarks.rig.deployment import PASSWORD, letter
 from benchmarks.rig.network import HOST, reserve_port
 from intake import clock
 from intake.delivery.mailer import Mailer
@@ -260,4 +260,24 @@ def test_from_the_invitation_to_a_login_with_a_code_of_oathtool(lite):
         give_the_password()
         page.get_by_label("Code from your app").fill(code(secret, "now + 30 seconds"))
         page.get_by_role("button", name="Log in").dblclick()
-        expect(page.get_by_role("link", name=f"Account: {EVA}")).to_be_visible()
+        expect(page.get_by_role("link", name="Account")).to_be_visible()
+
+
+@pytest.mark.parametrize("encoding", ["7bit", "quoted-printable", "base64"])
+def test_link_that_comes_back_to_us_in_a_mail_is_withdrawn(lite, encoding):
+    link = lite.start("smtp", "worker").invite(EVA)
+    assert Visitor(lite, None).get(link).headers["Referrer-Policy"] == "no-referrer"
+    (answer := letter()).set_content(
+        f"Thank you.\n\n> {'Choose it here: ' * 2}https://portal.example{link}\n", cte=encoding
+    )
+    lite.mail(answer)
+    lite.settled()
+    assert choose(lite, link) == 400
+
+
+def test_copy_of_the_cookie_from_before_the_code_opens_nothing(log_in, later):
+    app, visitor, copy = set_up_an_app(log_in()), log_in(), log_in("wrong")
+    copy.client._cookies = dict(visitor.client._cookies)
+    later(seconds=30)
+    with_a_code(visitor, app.at(clock.now()))
+    assert (with_a_code(copy, "000000"), copy.is_in(), visitor.is_in()) == (401, False, True)

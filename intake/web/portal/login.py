@@ -65,6 +65,8 @@ def require_administration() -> ResponseReturnValue | None:
     g.language = request.accept_languages.best_match(LANGUAGES, "en")
     if request.endpoint in _OPEN:
         request.max_content_length = _FORM_BYTES
+        if request.blueprint == account.pages.name:
+            _speak_to_whoever_gave_the_password()
         return None
     if _resume():
         return web_sessions.what_comes_first()
@@ -75,6 +77,14 @@ def require_administration() -> ResponseReturnValue | None:
     if is_script():
         raise RefusalError(404, refusals.NOT_THE_API)
     return guards.to_the_login("portal/error.html")
+
+
+def _speak_to_whoever_gave_the_password() -> None:
+    with reading() as connection:
+        if (found := web_sessions.current(connection)) and (
+            notifier := notifiers.find(connection, found.name)
+        ):
+            g.language = notifier.language
 
 
 def _basic_login() -> str | None:
