@@ -178,7 +178,7 @@ def _reply_limits() -> str:
         (
             "Days for which the code in a confirmation request works",
             limits.CODE_DAYS,
-            "Only an operator can release the mail.",
+            "The mail can still be confirmed in the portal, or released by an operator.",
         ),
         (
             "Replies to one address in a day, about its answers to confirmation requests",
@@ -255,7 +255,7 @@ def _order() -> str:
     rows = [
         (
             "It has no DKIM signature and no gateway's pass.",
-            "No. It goes to a separate queue, the **side line**.",
+            "No. It goes to a separate queue, the **slow queue**.",
         ),
         ("It answers a confirmation request, with a valid code.", "Yes."),
         (

@@ -88,7 +88,7 @@ class FileRun:
 
     def _note_reused_name(self, connection: Connection, digest: str) -> None:
         report = self.report
-        if report.file in (pasted.NAME, rejected_file.NAME) or report.dry_run:
+        if report.file in (pasted.NAME, rejected_file.NAME):
             return
         if other := files.namesake(connection, self.submission, report.file, digest):
             report.findings.append(Finding(m.NAME_REUSED(receipt=other.receipt)))

@@ -100,3 +100,11 @@ def test_files_that_build_on_one_another_get_the_verdicts_of_a_real_run(lite, se
     checked, real = check(lite, *files), lite.reports(send(lite, *files, dry_run=False))
     assert [(statuses(one), codes(one)) for one in checked] == [(statuses(one), codes(one)) for one in real]
     assert "accepted" in [status for one in real[1:] for status in statuses(one)]
+
+
+def test_dry_run_warns_of_a_name_that_was_used_today(lite):
+    lite.submit(file(sound()), "a.txt")
+    other = file(sound(freq_assgn="90"))
+    assert [codes(lite.submit(other, "a.txt", dry_run=tried)) for tried in (True, False)] == [
+        ["file-name-reused"]
+    ] * 2
