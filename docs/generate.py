@@ -1,10 +1,14 @@
 """Rewrites the tables in docs/ that come from the code. `make reference` runs it, and a test checks it."""
 
+import inspect
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+import click
+
 from intake import limits
+from intake.cli import main
 from intake.notices import keys as k
 from intake.notices import sms4dc_keys
 from intake.senders.dkim_rules import MOST_SIGNATURES
@@ -12,6 +16,7 @@ from intake.senders.reply_limit import DAILY_LIMIT, DAILY_LIMIT_IF_UNOPENED
 from intake.settings import Settings
 from intake.smtp import quotas
 from intake.store.auth import logins
+from intake.store.rows import present
 
 DOCS = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -288,12 +293,32 @@ def _sandbox() -> str:
     return _table(["Sender", "Processor time for each step", "Memory", "Past the limit"], rows)
 
 
+def _commands(group: click.Group = main, path: str = "intake") -> str:
+    context, parts = click.Context(group), []
+    for name in group.list_commands(context):
+        command = present(group.get_command(context, name))
+        if isinstance(command, click.Group):
+            parts.append(_commands(command, f"{path} {name}"))
+        else:
+            parts.append(_command(command, f"{path} {name}"))
+    return "\n".join(parts)
+
+
+def _command(command: click.Command, path: str) -> str:
+    context = click.Context(command, help_option_names=[])
+    usage = " ".join(filter(None, [path, *command.collect_usage_pieces(context)[1:]]))
+    records = (one.get_help_record(context) for one in command.params if isinstance(one, click.Option))
+    options = "".join(f"- `{words}` {meaning}".rstrip() + "\n" for words, meaning in filter(None, records))
+    return f"## `{usage}`\n\n{inspect.cleandoc(command.help or '')}\n" + (f"\n{options}" if options else "")
+
+
 _TABLES: dict[str, Callable[[], str]] = {
     "outer keys": _outer_keys,
     "notice keys": _notice_keys,
     "sms4dc keys": _sms4dc_keys,
     "bands": _bands,
     "settings": _settings,
+    "commands": _commands,
     "limits": _file_limits,
     "connection limits": _connection_limits,
     "reply limits": _reply_limits,
