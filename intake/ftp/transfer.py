@@ -17,7 +17,9 @@ from intake.unpack.containers.archives import is_laid_out
 
 log = logging.getLogger(__name__)
 
-LOGIN_ENDED = "530 Your password has changed, or your token or account has ended. Log in again."
+LOGIN_ENDED = (
+    "530 Your password has changed, your token is revoked, or your account is disabled. Log in again."
+)
 _BROKEN = "426 The transfer was cut short. Nothing was stored: please send the file again."
 _NEVER_BEGUN = "426 The data connection was closed before the transfer began. Please try again."
 

@@ -30,7 +30,9 @@ log = logging.getLogger(__name__)
 _NO_SENDER = "550 5.7.1 The mail needs a From header with exactly one plain address."
 _STRANGER = "550 5.7.1 The From address is not registered to an administration. Ask the Bureau to add it."
 _DISABLED = "550 5.7.1 The Bureau has disabled the account of this administration. Ask the Bureau why."
-_LOGIN_ENDED = "421 4.7.0 Your password has changed, or your token or account has ended. Log in again."
+_LOGIN_ENDED = (
+    "421 4.7.0 Your password has changed, your token is revoked, or your account is disabled. Log in again."
+)
 _OVER_QUOTA = (
     "452 4.2.2 Too much unverified mail is waiting in this name. Log in to send, or try again later."
 )
