@@ -28,6 +28,7 @@ _THE_BUREAUS_OWN = ("by", "decision")  # An operator's name is half of a login.
 @routes.put("/<any(upload, check, prepare):action>")
 @routes.put("/<any(upload, check, prepare):action>/")
 @routes.put("/<any(upload, check, prepare):action>/<path:name>")
+@routes.put("/<any(upload, check):action>/<name>")  # as it was released
 def upload(action: str, name: str = "") -> ResponseReturnValue:
     """It takes no POST, because another site could make a browser send one with its saved login."""
     if not name or name.endswith("/"):
