@@ -233,7 +233,7 @@ def test_no_row_may_follow_the_end_of_its_assignment(lite):
 def test_three_decimals_after_a_comma_are_no_edit_of_themselves(lite):
     lite.record(sound(assgn_id=NUMBER, freq_assgn="99.125"))
     table = as_csv({"assgn_id": NUMBER, "action": "MODIFY", "freq_assgn": "99,125"}, separator=";")
-    assert "no-change" in codes(send(lite, bring_back(lite, table)))
+    assert codes(send(lite, bring_back(lite, table))) == ["no-change", "unusual-value"]
 
 
 @pytest.mark.slow

@@ -111,4 +111,4 @@ def test_publication_is_told_to_the_contact_and_to_each_files_own_address(lite):
     lite.accept(sound(**OTHER))
     lite.operator.publish()
     told = {lite.reply(number).to[0]: "OTHER" in lite.reply(number).body() for number in (4, 5)}
-    assert told == {"notices@sui.example": True, "fm@firm.example": False}
+    assert told == {"notices@sui.example": True, "fm@firm.example": False} and len(lite.outbox()) == 5
