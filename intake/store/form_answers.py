@@ -3,10 +3,11 @@
 from datetime import timedelta
 from typing import NamedTuple
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, insert, select
 
 from intake import clock
 from intake.store.db import locks
+from intake.store.db.bulk import delete_unlocked
 from intake.store.tables import form_answers
 
 _KEPT = timedelta(days=7)  # longer than any login lasts
@@ -31,8 +32,5 @@ def find(connection: Connection, digest: str) -> Answer | None:
 
 def store(connection: Connection, digest: str, answer: Answer) -> None:
     now = clock.now()
-    old = (
-        select(form_answers.c.digest).where(form_answers.c.at < now - _KEPT).with_for_update(skip_locked=True)
-    )
-    connection.execute(delete(form_answers).where(form_answers.c.digest.in_(old.correlate(None))))
+    delete_unlocked(connection, form_answers, where=form_answers.c.at < now - _KEPT)
     connection.execute(insert(form_answers), {"digest": digest, "at": now, **answer._asdict()})

@@ -11,7 +11,7 @@ from ipaddress import ip_network
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, insert, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from intake import clock
@@ -19,6 +19,7 @@ from intake.settings import peer_address
 from intake.store import audit
 from intake.store.auth import accounts, notifiers, passwords, second_factors, tokens
 from intake.store.auth.sessions import Person
+from intake.store.db.bulk import delete_unlocked
 from intake.store.db.database import Database
 from intake.store.tables import login_failures
 
@@ -76,12 +77,7 @@ def matching_hash(
 
 
 def _note_failure(connection: Connection, network: str, who: str) -> None:
-    old = (
-        select(login_failures.c.id)
-        .where(login_failures.c.at < clock.now() - WINDOW)
-        .with_for_update(skip_locked=True)
-    )
-    connection.execute(delete(login_failures).where(login_failures.c.id.in_(old.correlate(None))))
+    delete_unlocked(connection, login_failures, where=login_failures.c.at < clock.now() - WINDOW)
     connection.execute(insert(login_failures), {"peer": network, "login": who, "at": clock.now()})
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, delete, insert, select, update
 
 from intake import clock
 from intake.store.auth.passwords import digest_of
+from intake.store.db.bulk import delete_unlocked
 from intake.store.db.columns import columns_of
 from intake.store.tables import sessions
 from intake.text import visible
@@ -54,12 +55,7 @@ def begin(
 ) -> str:
     """Returns its key."""
     key, now = secrets.token_urlsafe(32), clock.now()
-    old = (
-        select(sessions.c.digest)
-        .where(sessions.c.opened_at < now - LIFETIME)
-        .with_for_update(skip_locked=True)
-    )
-    connection.execute(delete(sessions).where(sessions.c.digest.in_(old.correlate(None))))
+    delete_unlocked(connection, sessions, where=sessions.c.opened_at < now - LIFETIME)
     row = {
         "digest": digest_of(key),
         "site": str(person.site),

@@ -20,6 +20,7 @@ from sqlalchemy import (
     Update,
     bindparam,
     cast,
+    delete,
     func,
     insert,
     select,
@@ -124,6 +125,13 @@ def update_named(
     """Each row has the primary key, and the new values of the columns named."""
     in_order = itemgetter(*names, *table.primary_key.columns.keys())
     update_rows(connection, table, names, list(map(in_order, rows)))
+
+
+def delete_unlocked(connection: Connection, table: Table, *, where: ColumnElement[bool]) -> None:
+    """Leaves the rows that another transaction holds, so that tidying up never waits for it."""
+    (key,) = table.primary_key
+    free = select(key).where(where).with_for_update(skip_locked=True)
+    connection.execute(delete(table).where(key.in_(free.correlate(None))))
 
 
 def among(connection: Connection, columns: Iterable[Column[Any]], rows: Collection[Sequence[Any]]) -> Any:
