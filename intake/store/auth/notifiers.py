@@ -50,11 +50,6 @@ def get(connection: Connection, address: str) -> Notifier:
     raise NotFoundError(f"there is no notifier {visible(address)}")
 
 
-def password_hash(connection: Connection, address: str) -> str | None:
-    one = find_enabled(connection, address)
-    return one.password_hash if one else None
-
-
 def listing(connection: Connection, adm: str | None = None) -> list[Notifier]:
     query = _ALL.order_by(notifiers.c.adm, notifiers.c.address)
     return list(
