@@ -193,6 +193,12 @@ def entries_in(typed: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(entry.lower() for line in lines for entry in re.findall(r"[^\s,;]+", line)))
 
 
+def refuse_if_taken(connection: Connection, entries: Sequence[str], *, symbol: str) -> None:
+    """Raises an error if one of the entries belongs to another administration than `symbol`."""
+    if taken := connection.execute(_OWNERS.where(registered.c.adm != symbol), {"entries": entries}).first():
+        raise IntakeError(f"{taken.address} is registered to {taken.adm} already")
+
+
 def _set_addresses(connection: Connection, symbol: str, emails: Sequence[str]) -> str:
     entries = entries_in(emails)
     for entry in entries:
@@ -201,7 +207,6 @@ def _set_addresses(connection: Connection, symbol: str, emails: Sequence[str]) -
     if not entries or entries[0].startswith("@"):
         raise IntakeError("the first address is the contact, so it must be a full one")
     connection.execute(delete(addresses).where(addresses.c.adm == symbol))
-    if taken := connection.execute(_OWNERS.where(registered.c.adm != symbol), {"entries": entries}).first():
-        raise IntakeError(f"{taken.address} is registered to {taken.adm} already")
+    refuse_if_taken(connection, entries, symbol=symbol)
     connection.execute(insert(addresses), [{"address": entry, "adm": symbol} for entry in entries])
     return entries[0]

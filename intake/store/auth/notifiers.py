@@ -12,7 +12,7 @@ from intake.store.auth import accounts, former_addresses, password_links, second
 from intake.store.auth.sessions import Person, Site
 from intake.store.db import locks
 from intake.store.db.columns import columns_of
-from intake.store.tables import notifiers, registered
+from intake.store.tables import notifiers
 from intake.text import is_address, visible
 
 
@@ -65,10 +65,7 @@ def add(connection: Connection, actor: str, *, symbol: str, address: str) -> Not
     (address,) = entries
     if other := find(connection, address):
         raise IntakeError(f"{address} is a notifier of {other.adm} already")
-    if owner := connection.scalar(
-        select(registered.c.adm).where(registered.c.address == address, registered.c.adm != account.symbol)
-    ):
-        raise IntakeError(f"{address} is registered to {owner} already")
+    accounts.refuse_if_taken(connection, entries, symbol=account.symbol)
     new = Notifier(
         address=address,
         adm=account.symbol,
