@@ -132,7 +132,7 @@ def register() -> Response:
 @routes.get("/register/<number>")
 def assignment(number: str) -> Response:
     with turns.working.needed_by(g.adm), reading() as connection:
-        one, history = own.assignment(connection, number)
+        one, history = own.with_history(connection, number)
     steps = [step.to_json(one.notice_type) | {"at": _moment(step.event.at)} for step in history]
     shown = [{name: value for name, value in step.items() if name not in _THE_BUREAUS_OWN} for step in steps]
     return jsonify(search.to_json(one) | {"history": shown})

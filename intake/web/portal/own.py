@@ -117,10 +117,15 @@ def submission(connection: Connection, receipt: str, *, lock: bool = False) -> S
     return found
 
 
-def assignment(connection: Connection, number: str) -> tuple[Assignment, list[search.Step]]:
-    """Returns it with its history. Another administration's is not found."""
+def assignment(connection: Connection, number: str) -> Assignment:
+    """Another administration's is not found."""
     if (one := search.get(connection, number)).adm != g.adm:
         raise NotFoundError(number)
+    return one
+
+
+def with_history(connection: Connection, number: str) -> tuple[Assignment, list[search.Step]]:
+    one = assignment(connection, number)
     history = search.history(connection, one)
     # Before an import, the number may have been imported for another administration by mistake.
     start = max((place for place, step in enumerate(history) if step.event.kind == IMPORTED), default=0)

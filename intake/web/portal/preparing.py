@@ -31,7 +31,7 @@ from intake.notices.table.cells import Table
 from intake.notices.table.edits import Known
 from intake.notices.table.prepare import Prepared, prepare
 from intake.notices.table.template import write_template
-from intake.register import editing, search
+from intake.register import editing
 from intake.register.assignment import Assignment
 from intake.store.form_answers import Answer
 from intake.unpack.tables import opened_table
@@ -126,8 +126,8 @@ def _target(number: str | None, action: Action) -> Assignment | None:
     if number is None:
         return None
     with reading() as connection:
-        one = search.get(connection, number)
-    return one if one.adm == g.adm and action != Action.ADD else abort(404)
+        one = own.assignment(connection, number)
+    return one if action != Action.ADD else abort(404)
 
 
 _FOR_AN_ASSIGNMENT = f"/<number>/<any({', '.join(action.lower() for action in TITLES)}):verb>"

@@ -27,7 +27,7 @@ def index() -> str:
 @pages.get("/register/<number>")
 def show(number: str) -> str:
     with turns.working.needed_by(g.adm), reading() as connection:
-        one, history = own.assignment(connection, number)
+        one, history = own.with_history(connection, number)
     offered = {action: preparing.TITLES[action] for action in editing.actions_for(one)}
     return render_template("portal/assignment.html", offered=offered, **details_of(one, history))
 
