@@ -46,8 +46,9 @@ def _store(name: str, *, dry_run: bool) -> ResponseReturnValue:
         file = own.Upload(
             name=name, data=request.stream.read(), charset=request.mimetype_params.get("charset")
         )
+        arrival = own.arrival([file], dry_run=dry_run)
         with installation().database.writing() as connection:
-            receipt = own.enqueue(connection, own.arrival([file], dry_run=dry_run))
+            receipt = own.enqueue(connection, arrival)
     return (
         jsonify(receipt=receipt, state=queue.QUEUED),
         202,
