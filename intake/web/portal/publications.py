@@ -5,6 +5,7 @@ import re
 from typing import IO, NamedTuple
 
 from flask import Blueprint, Response, g, render_template, request
+from sqlalchemy import Connection
 
 from intake.exports import publications, workbooks
 from intake.exports.publications import Issued
@@ -39,12 +40,7 @@ def show(number: int) -> str:
     settings, view = installation().settings, request.args.get("view")
     with turns.working.needed_by(g.adm), reading() as connection:
         entries = _matching(publications.issued(connection, number), request.args.get("text", "").strip())
-        rows = [Row(entry=one, km=None) for one in entries if view != "own" or one.adm == g.adm]
-        if view == "naming":
-            rows = [Row(entry=one, km=None) for one in Neighbourhood(entries, settings).naming(g.adm)]
-        elif view == "near":
-            near = Neighbourhood(entries, settings).near(g.adm, areas_of(connection, g.adm))
-            rows = [Row(entry=one.entry, km=one.km) for one in near]
+        rows = _rows(connection, entries, view=view)
         (issued,) = (one for one in issue.listing(connection) if one.number == number)
     page = paged(lambda limit, offset: rows[offset : offset + limit])
     return render_template(
@@ -55,6 +51,16 @@ def show(number: int) -> str:
         total=len(rows),
         near_km=settings.near_km,
     )
+
+
+def _rows(connection: Connection, entries: list[Issued], *, view: str | None) -> list[Row]:
+    settings = installation().settings
+    if view == "near":
+        near = Neighbourhood(entries, settings).near(g.adm, areas_of(connection, g.adm))
+        return [Row(entry=one.entry, km=one.km) for one in near]
+    if view == "naming":
+        return [Row(entry=one, km=None) for one in Neighbourhood(entries, settings).naming(g.adm)]
+    return [Row(entry=one, km=None) for one in entries if view != "own" or one.adm == g.adm]
 
 
 def _matching(entries: list[Issued], text: str) -> list[Issued]:
