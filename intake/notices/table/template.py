@@ -5,7 +5,7 @@ from typing import IO, Any
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices.table import layout
-from intake.notices.table.judging import CARRIED
+from intake.notices.table.judging import CARRIED, KEYS
 from intake.notices.table.xlsx_writing import lay_out, new_workbook
 
 _NOTICES, _INSTRUCTIONS = Phrase("Notices"), Phrase("Instructions")
@@ -55,7 +55,7 @@ def _instructions(book: Any, columns: list[layout.Column], language: str) -> Non
     top = len(_STEPS) + 1
     sheet.write_row(top, 0, [one.say(language) for one in _HEADINGS], book.add_format({"bold": True}))
     for line, column in enumerate(columns, top + 1):
-        key = (k.NOTICE_KEYS | k.SUBSECTIONS)[column.key]
+        key = KEYS[column.key]
         needed = [action for action in k.ACTIONS if key.use(action) == k.REQUIRED]
         optional = [action for action in k.ACTIONS if column.key in CARRIED[action] and action not in needed]
         described = f"{column.name}: {column.label.say(language)}" + (f" ({key.only})" if key.only else "")
