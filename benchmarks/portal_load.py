@@ -2,13 +2,10 @@
 
 import http.client
 import os
-import re
 import sqlite3
 import subprocess
 import threading
 import time
-import urllib.parse
-import urllib.request
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -18,7 +15,7 @@ from string import ascii_uppercase
 
 from benchmarks import notices
 from benchmarks.measuring import Figure
-from benchmarks.rig import portal
+from benchmarks.rig import pages, portal
 from benchmarks.rig.deployment import PASSWORD, Deployment, address_of
 from benchmarks.rig.network import HOST, reserve_port
 from benchmarks.rig.postgres import Postgres
@@ -89,16 +86,7 @@ def _get(port: int, path: str, headers: dict[str, str]) -> int:
 
 
 def _cookie(port: int, adm: str) -> str:
-    cookies = urllib.request.HTTPCookieProcessor()
-    browser, address = (
-        urllib.request.build_opener(urllib.request.ProxyHandler({}), cookies),
-        f"http://{HOST}:{port}/login",
-    )
-    (token,) = re.findall(r'name="csrf_token" value="([^"]+)"', browser.open(address).read().decode())
-    browser.open(
-        address, urllib.parse.urlencode({"csrf_token": token, "name": adm, "password": PASSWORD}).encode()
-    )
-    return "; ".join(f"{one.name}={one.value}" for one in cookies.cookiejar)
+    return "; ".join(f"{one.name}={one.value}" for one in pages.log_in(port, adm))
 
 
 def _cost_of_a_login(port: int, process: subprocess.Popen[bytes]) -> Figure:

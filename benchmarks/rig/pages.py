@@ -6,6 +6,7 @@ import time
 import urllib.parse
 import urllib.request
 from collections.abc import Iterable
+from http.cookiejar import CookieJar
 
 from benchmarks.measuring import RUNS
 from benchmarks.rig.deployment import PASSWORD
@@ -13,12 +14,24 @@ from benchmarks.rig.network import HOST
 from benchmarks.rig.portal import basic
 
 
+def log_in(port: int, name: str) -> CookieJar:
+    """Sends the login form, and returns the cookies of the session."""
+    address, browser = f"http://{HOST}:{port}/login", _browser(cookies := CookieJar())
+    (token,) = re.findall(r'name="csrf_token" value="([^"]+)"', browser.open(address).read().decode())
+    form = urllib.parse.urlencode({"name": name, "password": PASSWORD, "csrf_token": token})
+    browser.open(address, form.encode())
+    return cookies
+
+
+def _browser(cookies: CookieJar) -> urllib.request.OpenerDirector:
+    return urllib.request.build_opener(
+        urllib.request.HTTPCookieProcessor(cookies), urllib.request.ProxyHandler({})
+    )
+
+
 def slowest(port: int, name: str, pages: Iterable[str]) -> float:
     """Returns the median of the slowest page, in milliseconds."""
-    root = f"http://{HOST}:{port}/"
-    browser = urllib.request.build_opener(
-        urllib.request.HTTPCookieProcessor(), urllib.request.ProxyHandler({})
-    )
+    root, browser = f"http://{HOST}:{port}/", _browser(log_in(port, name))
 
     def milliseconds(page: str) -> float:
         start, headers = (
@@ -28,7 +41,4 @@ def slowest(port: int, name: str, pages: Iterable[str]) -> float:
         browser.open(urllib.request.Request(root + page, headers=headers)).read()
         return (time.perf_counter() - start) * 1000
 
-    (token,) = re.findall(r'name="csrf_token" value="([^"]+)"', browser.open(f"{root}login").read().decode())
-    form = urllib.parse.urlencode({"name": name, "password": PASSWORD, "csrf_token": token})
-    browser.open(f"{root}login", form.encode())
     return max(statistics.median(milliseconds(page) for _ in range(RUNS)) for page in pages)
