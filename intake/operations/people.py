@@ -25,9 +25,9 @@ _NEW_PASSWORD = Phrase("The shared password is new.")
 _NO_PASSWORD = Phrase("The shared password is removed. Notifiers and tokens still log in.")
 _INVITED = Phrase("{address} is now a notifier, and has been invited to the portal.")
 _RESET = Phrase("The password and the second factor of {address} are cleared, and a new invitation is sent.")
-_REMOVED = Phrase("{address} is no longer a notifier.")
+NOTIFIER_REMOVED = Phrase("{address} is no longer a notifier.")
 _TOKEN_MADE = Phrase('The token "{name}" is new. A script can send notices with it.')
-_TOKEN_REVOKED = Phrase('The token "{name}" is revoked.')
+TOKEN_REVOKED = Phrase('The token "{name}" is revoked.')
 
 
 class People:
@@ -69,7 +69,9 @@ class People:
         one = notifiers.get(self._connection, address)
         names = [token.name for token in notifiers.tokens_of(self._connection, one)]
         notifiers.remove(self._connection, self._actor, one)
-        self._tell(one.adm, [_REMOVED(address=one.address), *(_TOKEN_REVOKED(name=name) for name in names)])
+        self._tell(
+            one.adm, [NOTIFIER_REMOVED(address=one.address), *(TOKEN_REVOKED(name=name) for name in names)]
+        )
         return names
 
     def add_token(self, symbol: str, name: str, secret: str | None = None) -> str:
@@ -82,7 +84,7 @@ class People:
     def revoke_token(self, symbol: str, name: str) -> None:
         token = tokens.get(self._connection, accounts.get(self._connection, symbol).symbol, name)
         tokens.revoke(self._connection, self._actor, token)
-        self._tell(token.adm, [_TOKEN_REVOKED(name=token.name)])
+        self._tell(token.adm, [TOKEN_REVOKED(name=token.name)])
 
     def _invite(self, one: Notifier) -> None:
         if not self._composer.settings.portal_url:

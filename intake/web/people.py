@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from intake.errors import ChangedError
 from intake.language import Phrase
-from intake.operations.people import People
+from intake.operations.people import NOTIFIER_REMOVED, TOKEN_REVOKED, People
 from intake.store.auth import accounts, notifiers, passwords, second_factors, tokens
 from intake.store.form_answers import Answer
 from intake.web import forms
@@ -20,8 +20,6 @@ from intake.web.meanwhile import Concern
 from intake.web.wording import translated
 
 _MADE = Phrase('The token "{name}" is made.')
-_REVOKED = Phrase('The token "{name}" is revoked.')
-_REMOVED = Phrase("{address} is no longer a notifier.")
 _GONE = Phrase("That token has been revoked already.")
 _OTHER_TOKENS = Phrase("This notifier, or their tokens, have changed since you opened the page.")
 
@@ -108,7 +106,7 @@ def revoke_token() -> ResponseReturnValue:
         for token in tokens.listing(connection, g.administration.symbol):
             if token.handle == request.form.get("fingerprint"):
                 people.revoke_token(token.adm, token.name)
-                return translated(_REVOKED(name=token.name))
+                return translated(TOKEN_REVOKED(name=token.name))
         raise ChangedError(translated(_GONE))
 
     return once(change)
@@ -147,6 +145,6 @@ def notifier() -> ResponseReturnValue:
 def remove_notifier() -> ResponseReturnValue:
     def change(connection: Connection, people: People) -> str:
         people.remove_notifier(address := as_shown(connection).address)
-        return translated(_REMOVED(address=address))
+        return translated(NOTIFIER_REMOVED(address=address))
 
     return once(change)

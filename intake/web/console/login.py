@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 from intake.operations.actions import OperatorActions
 from intake.store.auth import logins, operators
 from intake.store.auth.sessions import Site
-from intake.web import guards, web_sessions
+from intake.web import account, guards, web_sessions
 from intake.web.common import installation, reading
 
 pages = Blueprint("login", __name__)
@@ -57,7 +57,7 @@ def log_in() -> ResponseReturnValue:
             database, operators.password_hash, login=name, password=password, peer=peer
         )
     except logins.ThrottledError:
-        return make_response(form("Too many failed logins. Try again in five minutes."), 429)
+        return make_response(form(account.THROTTLED.say()), 429)
     return (
         web_sessions.begin(name, password_hash=found)
         if found
