@@ -13,13 +13,13 @@ from intake.store import queue, relay_pause
 from intake.store.auth import accounts, password_links
 from intake.store.db import notify
 from intake.store.db.columns import columns_of
-from intake.store.rows import MailChanges, MailState, OutgoingMail
+from intake.store.rows import QUOTA_MAIL, MailChanges, MailState, OutgoingMail
 from intake.store.tables import Record, outbox, submissions
 from intake.text import domain_of, visible
 
 QUEUED, SENT, UNDELIVERED = MailState.QUEUED, MailState.SENT, MailState.UNDELIVERED
 STATES = tuple(map(str, MailState))
-REPORT, COPY, HELD, FULL = "report", "copy", "held", "full"
+REPORT, COPY, HELD, FULL = "report", "copy", "held", QUOTA_MAIL
 
 LIFETIME = timedelta(days=5)
 FIRST_DELAY, LONGEST_DELAY = timedelta(seconds=3), timedelta(hours=1)

@@ -6,6 +6,8 @@ from typing import NamedTuple, TypedDict, TypeVar
 
 T = TypeVar("T")
 
+QUOTA_MAIL = "full"  # the one kind of mail that names an administration, and goes to the operator instead
+
 
 def present(value: T | None) -> T:
     """For a field that other rows may lack, but not this one: the sender of a mail, say."""

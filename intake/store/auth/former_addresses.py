@@ -6,7 +6,7 @@ from datetime import timedelta
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from intake import clock, limits
-from intake.store.rows import MailState, OutgoingMail, State
+from intake.store.rows import QUOTA_MAIL, MailState, OutgoingMail, State
 from intake.store.tables import Record, administrations, former_addresses, outbox, registered, submissions
 from intake.text import domain_of
 
@@ -20,7 +20,6 @@ _OWNER = (
     .where(registered.c.address.in_(_NAMES))
     .order_by(func.length(registered.c.address).desc())
 )
-_FOR_THE_OPERATOR = "full"  # the one kind of mail that names an administration, and does not go to it
 
 
 def is_given_up(connection: Connection, adm: str | None, address: str) -> bool:
@@ -31,7 +30,7 @@ def is_given_up(connection: Connection, adm: str | None, address: str) -> bool:
 
 def readdress(connection: Connection, mail: OutgoingMail | Record) -> str:
     """Returns where a waiting mail goes. If its address was given up, that is the contact from now on."""
-    if mail.kind == _FOR_THE_OPERATOR or not is_given_up(connection, mail.adm, mail.recipient):
+    if mail.kind == QUOTA_MAIL or not is_given_up(connection, mail.adm, mail.recipient):
         return mail.recipient
     contact = str(
         connection.scalar(select(administrations.c.contact).where(administrations.c.symbol == mail.adm))
