@@ -29,6 +29,8 @@ class Action(StrEnum):
     WITHDRAW = "WITHDRAW"
 
 
+# These notices describe the whole transmitter. The others name it, and change one thing at most.
+FULL_ACTIONS = frozenset({Action.ADD, Action.MODIFY})
 _ACTION_NAMED = {action.value: action for action in Action}
 
 

@@ -5,10 +5,12 @@ from functools import lru_cache
 from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices.findings import Finding
-from intake.notices.model import Action, Notice
+from intake.notices.model import FULL_ACTIONS, Action, Notice
 from intake.notices.parse.scanner import AZIMUTH_KEYS
 from intake.notices.parse.sections import Section
 from intake.notices.values import HERTZ_PER_MEGAHERTZ, show_frequency, show_number
+
+_SHORT_ACTIONS = frozenset({Action.COORDINATION, Action.ADMINID, Action.PARTB, Action.CONFORM})
 
 
 def check_agreement(notice: Notice, section: Section) -> None:
@@ -19,7 +21,7 @@ def check_agreement(notice: Notice, section: Section) -> None:
         if system and system not in kind.systems:
             unusual = m.UNUSUAL_SYSTEM(value=system, type=notice.notice_type, choices=list(kind.systems))
             notice.report(unusual, "t_tran_sys")
-        if notice.action in (Action.COORDINATION, Action.ADMINID, Action.PARTB, Action.CONFORM):
+        if notice.action in _SHORT_ACTIONS:
             _check_spare_identifiers(notice, kind)
     _check_antenna(notice, section)
 
@@ -44,12 +46,7 @@ def _check_frequencies(notice: Notice, kind: k.NoticeType) -> None:
             phrase, name, bands = m.OUT_OF_BAND, plan_name, plan.bands
         elif not _within(hertz, kind.bands):
             phrase, name, bands = m.OUT_OF_BAND, notice.notice_type, kind.bands
-        elif (
-            plan
-            and prefix == "t_"
-            and notice.action in (Action.ADD, Action.MODIFY)
-            and not _within(hertz, plan.bands)
-        ):
+        elif plan and prefix == "t_" and notice.action in FULL_ACTIONS and not _within(hertz, plan.bands):
             phrase, name, bands = m.UNUSUAL_BAND, plan_name, plan.bands
         else:
             continue

@@ -8,7 +8,7 @@ from intake.notices import export_damage, sms4dc_keys
 from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices.findings import Finding, by_line
-from intake.notices.model import Action, Notice
+from intake.notices.model import FULL_ACTIONS, Action, Notice
 from intake.notices.parse.fields import Fields
 from intake.notices.parse.sections import EVERYTHING, Section
 from intake.notices.parse.subsections import read_coordination, read_pattern, read_remarks
@@ -104,7 +104,7 @@ def _check(number: int, section: Section, fields: Fields, importing: bool, areas
     _read_subsections(notice, section, fields, skip=unwanted)
     _report_missing(notice, section, shape)
     check_agreement(notice, section)
-    if shape.action in (Action.ADD, Action.MODIFY):
+    if shape.action in FULL_ACTIONS:
         check_transmitter(notice, section, areas_file)
     if importing and notice.action not in (Action.ADD, ""):
         notice.report(m.IMPORT_NEEDS_ADD, "t_action")

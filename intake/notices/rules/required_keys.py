@@ -11,7 +11,7 @@ from typing import NamedTuple
 from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
-from intake.notices.model import Action, is_adding_conform
+from intake.notices.model import FULL_ACTIONS, Action, is_adding_conform
 
 Prefixes = tuple[tuple[str, ...], tuple[str, ...]]
 
@@ -79,7 +79,7 @@ def _needed(shape: Shape) -> Iterator[tuple[str, Phrase]]:
         required = key.use(shape.action) == k.REQUIRED if shape.action else set(key.uses) == {k.REQUIRED}
         if required and key.only in (None, shape.notice_type):
             yield key.name, _plain_request(key, shape)
-    if shape.action not in (Action.ADD, Action.MODIFY):
+    if shape.action not in FULL_ACTIONS:
         return
     if "t_plan" not in shape.present:
         for name in ("t_prov", "t_d_inuse"):
@@ -110,7 +110,7 @@ SOURCE_PREFIXES: Prefixes = ("t_plan_",), ("t_plan_",)
 
 def _unidentified(action: str, kind: k.NoticeType, present: frozenset[str]) -> Iterator[tuple[str, Phrase]]:
     searches = [SOURCE_PREFIXES] if action == Action.CONFORM else []
-    if action not in (Action.ADD, Action.MODIFY) and not is_adding_conform(action, present):
+    if action not in FULL_ACTIONS and not is_adding_conform(action, present):
         searches.append(identifier_prefixes(action))
     for serials, places in searches:
         halves = [

@@ -12,7 +12,7 @@ from intake.notices import messages as m
 from intake.notices import sms4dc_keys
 from intake.notices import values as v
 from intake.notices.findings import Finding, FindingError
-from intake.notices.model import Action, Notice
+from intake.notices.model import FULL_ACTIONS, Action, Notice
 from intake.notices.parse.fields import Fields, report_unknown, single_entries
 from intake.notices.parse.sections import Section
 from intake.notices.sms4dc import tv_channels
@@ -170,7 +170,7 @@ class Translation:
         hertz, system = self._read(key, v.frequency), self.original.text_of("t_tran_sys").upper()
         if hertz is None:
             return
-        if key == "t_freq_assgn" and self.notice_type == "T02" and self.action in (Action.ADD, Action.MODIFY):
+        if key == "t_freq_assgn" and self.notice_type == "T02" and self.action in FULL_ACTIONS:
             carrier = tv_channels.carrier(hertz, system)
             if carrier is None:
                 self._refuse(_why_no_carrier(hertz, system), key)
@@ -214,7 +214,7 @@ class Translation:
 
     def _check_direction(self, notice: Notice) -> None:
         direction = self._read("t_ant_dir", _read_direction)
-        if notice.action not in (Action.ADD, Action.MODIFY):
+        if notice.action not in FULL_ACTIONS:
             return
         silent = k.NOT_RADIATED.get(notice.values.get("t_polar", ""), ())
         diagrams = [name for name in ("ANT_DIAGR_H", "ANT_DIAGR_V") if name not in silent]

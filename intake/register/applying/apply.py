@@ -8,7 +8,7 @@ from intake import clock, limits
 from intake.notices import messages as m
 from intake.notices.digest import digest
 from intake.notices.findings import FindingError, by_line
-from intake.notices.model import Action, Notice
+from intake.notices.model import FULL_ACTIONS, Action, Notice
 from intake.notices.report import PARTLY_ACCEPTED, Report
 from intake.notices.write import rejected_file
 from intake.register.applying.actions import Actions, Source
@@ -132,7 +132,7 @@ def _apply(actions: Actions, repeats: Repeats, notice: Notice, *, dry_run: bool)
             assignment = actions.perform(notice)
             if earlier and earlier.returned:
                 notice.report(m.RETURNED_AND_RESENT(receipt=earlier.applied_under, date=earlier.returned.day))
-            if checked and notice.action in (Action.ADD, Action.MODIFY) and not dry_run:
+            if checked and notice.action in FULL_ACTIONS and not dry_run:
                 doubts = [finding for finding in notice.findings[:checked] if finding.code == "unusual-value"]
                 advice.note_how_to_correct(notice, doubts, assignment)
     except FindingError as error:

@@ -3,7 +3,7 @@
 import hashlib
 from typing import NamedTuple
 
-from intake.notices.model import Action, Difference, Notice, Outcome
+from intake.notices.model import FULL_ACTIONS, Difference, Notice, Outcome
 from intake.register import changes
 from intake.register.assignment import Assignment, Version
 
@@ -31,7 +31,7 @@ def note(notice: Notice, before: Before | None, after: Assignment) -> None:
         serial=known.serial,
         differences=differences,
         replaces_pending=known.is_pending and not lives_on,
-        version=None if notice.action in (Action.ADD, Action.MODIFY) else _digest(known.newest, after),
+        version=None if notice.action in FULL_ACTIONS else _digest(known.newest, after),
     )
 
 

@@ -24,7 +24,7 @@ from intake import limits
 from intake.language import Phrase
 from intake.notices import messages as m
 from intake.notices.findings import FindingError
-from intake.notices.model import Action, Notice
+from intake.notices.model import FULL_ACTIONS, Action, Notice
 from intake.register.assignment import RECORDED, Assignment
 from intake.register.matching import targets
 from intake.register.resending import record
@@ -157,7 +157,7 @@ class Repeats:
 
 def _only_records(stage: Stage, notice: Notice) -> bool:
     """Says whether the step changed no value. A PARTB that brings a new list makes a version."""
-    if stage.event.kind == EventKind.PARTB and notice.action in (Action.ADD, Action.MODIFY):
+    if stage.event.kind == EventKind.PARTB and notice.action in FULL_ACTIONS:
         return stage.event.version != stage.event.revision
     return stage.event.kind == RECORDED
 
