@@ -21,9 +21,9 @@ AZIMUTH_KEYS = {
     name: [f"{prefix}{azimuth}" for azimuth in AZIMUTHS] for name, prefix in PATTERN_PREFIXES.items()
 }
 
-_PLAIN_LINES = re.compile(
-    rf"(?:(?!{'|'.join(KEY_ALIASES)})t_[a-z_]++=[!-<>-~\xa1-\xac\xae-\xff][ -<>-\xff]*+(?<![ \xa0\xad])\n)++"
-)
+_PLAIN_KEY = rf"(?!{'|'.join(KEY_ALIASES)})t_[a-z_]++(?:@azm(?:0|[1-9][0-9]*+))?"
+_PLAIN_VALUE = r"[!-<>-~\xa1-\xac\xae-\xff][ -<>-\xff]*+(?<![ \xa0\xad])"
+_PLAIN_LINES = re.compile(rf"(?:{_PLAIN_KEY}={_PLAIN_VALUE}\n)++")
 _PLAIN_PATTERNS = {
     f"<{name}>": re.compile("".join(rf"{key}=([-.0-9]++)\n" for key in keys) + f"</{name}>\n")
     for name, keys in AZIMUTH_KEYS.items()
@@ -82,7 +82,7 @@ class Scanner:
             end = text.index("\n", position)
             line, position = text[position:end], end + 1
             self.line += 1
-            if section and line in _PLAIN_TAGS:
+            if line in _PLAIN_TAGS and outline.started and not (outline.ended or outline.foreign):
                 position = self._plain_tag(line, text, position)
             elif line:
                 self._line(line)
