@@ -54,7 +54,7 @@ def in_name(text: str) -> Phrase | None:
     """For a name, a serial or a code."""
     if damage := in_any_text(text) or _entity_in(text):
         return damage
-    if _LOST_LETTER.search(text) and text.count("?") > text.count("¿"):  # "¿Dónde?" is a question
+    if text.count("?") > text.count("¿") and _LOST_LETTER.search(text):  # "¿Dónde?" is a question
         return m.LOST_LETTERS(value=text)
     return m.SCIENTIFIC(value=text) if _SCIENTIFIC.fullmatch(text) else None
 

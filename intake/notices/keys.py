@@ -179,7 +179,9 @@ ANY_KEY = re.compile(rf"(?<![a-z]{{2}})(?:{_NAMES}|t_(?:eff_hgt|attn)@azm[0-9]+)
 
 def joined_key(text: str) -> str | None:
     """The first of our keys that stands in a value, with its "="."""
-    keys = ANY_KEY.finditer(text) if "=" in text else ()
+    if "=" not in text:
+        return None
+    keys = ANY_KEY.finditer(text)
     return next((key[0] for key in keys if text[key.end() : key.end() + 9].lstrip().startswith("=")), None)
 
 

@@ -19,7 +19,8 @@ def read_pattern(section: Section, fields: Fields, findings: list[Finding]) -> P
     read, keys = k.SUBSECTIONS[section.name].read, AZIMUTH_KEYS[section.name]
     if section.keys == keys:
         try:
-            return tuple(map(fields.clean[read].__getitem__, section.texts))
+            known: Pattern = itemgetter(*section.texts)(fields.clean[read])
+            return known
         except KeyError:
             pass  # it has a figure that is new to this file, or not a clean one
     found: list[Finding] = []

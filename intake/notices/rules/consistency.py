@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from intake.language import Phrase
 from intake.notices import keys as k
 from intake.notices import messages as m
 from intake.notices.findings import Finding
@@ -34,27 +35,39 @@ def _check_plan(notice: Notice, kind: k.NoticeType) -> None:
 
 
 def _check_frequencies(notice: Notice, kind: k.NoticeType) -> None:
-    plan_name = notice.values.get("t_plan", "")
+    plan = notice.values.get("t_plan", "")
     for prefix in ("t_", "t_old_", "t_plan_"):
         key = prefix + kind.frequency_name
-        hertz = notice.values.get(key)
-        if hertz is None:
-            continue
-        # The t_plan of a CONFORM is its source's. Its target is under Article 12.
-        plan = k.PLANS.get(plan_name) if notice.action != Action.CONFORM or prefix == "t_plan_" else None
-        if plan and plan.binding and not _within(hertz, plan.bands):
-            phrase, name, bands = m.OUT_OF_BAND, plan_name, plan.bands
-        elif not _within(hertz, kind.bands):
-            phrase, name, bands = m.OUT_OF_BAND, notice.notice_type, kind.bands
-        elif plan and prefix == "t_" and notice.action in FULL_ACTIONS and not _within(hertz, plan.bands):
-            phrase, name, bands = m.UNUSUAL_BAND, plan_name, plan.bands
-        else:
-            continue
-        shown = [f"{low}-{high}" for low, high in bands]
-        notice.report(phrase(value=show_frequency(hertz), name=name, bands=shown), key)
+        if key in notice.values:
+            objection = _objection_to_frequency(
+                notice.values[key],
+                notice_type=notice.notice_type,
+                plan_name=plan,
+                action=notice.action,
+                prefix=prefix,
+            )
+            if objection:
+                notice.report(objection, key)
 
 
 @lru_cache(maxsize=4096)
+def _objection_to_frequency(
+    hertz: int, *, notice_type: str, plan_name: str, action: str, prefix: str
+) -> Phrase | None:
+    kind = k.KINDS[notice_type]
+    # The t_plan of a CONFORM is its source's. Its target is under Article 12.
+    plan = k.PLANS.get(plan_name) if action != Action.CONFORM or prefix == "t_plan_" else None
+    if plan and plan.binding and not _within(hertz, plan.bands):
+        phrase, name, bands = m.OUT_OF_BAND, plan_name, plan.bands
+    elif not _within(hertz, kind.bands):
+        phrase, name, bands = m.OUT_OF_BAND, notice_type, kind.bands
+    elif plan and prefix == "t_" and action in FULL_ACTIONS and not _within(hertz, plan.bands):
+        phrase, name, bands = m.UNUSUAL_BAND, plan_name, plan.bands
+    else:
+        return None
+    return phrase(value=show_frequency(hertz), name=name, bands=[f"{low}-{high}" for low, high in bands])
+
+
 def _within(hertz: int, bands: k.Bands) -> bool:
     megahertz = hertz / HERTZ_PER_MEGAHERTZ
     return any(low <= megahertz <= high for low, high in bands)

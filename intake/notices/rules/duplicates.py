@@ -23,7 +23,7 @@ def report_clashes(notices: list[Notice]) -> None:
             serial, place = notice.values.get("t_adm_ref_id"), _place(notice, "t_", "t_")
             # Any number with serials may share a place, and only those without can clash with another.
             rivals = added[serial] + added[place, "unnamed"] if serial else added[place]
-            if not _clashes(notice, [other for other in rivals if other.number not in freed]):
+            if not (rivals and _clashes(notice, [other for other in rivals if other.number not in freed])):
                 added[place].append(notice)
                 added[serial or (place, "unnamed")].append(notice)
 
