@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -82,6 +83,16 @@ class Report:
         return numbered_lines(io.BytesIO(self.data), wanted, self.label)
 
     def to_json(self, language: str = "en") -> str:
+        return "".join(self._json_pieces(language))
+
+    def to_json_line(self, language: str = "en") -> bytes:
+        """Returns the report as it is stored. It can be larger than its file, so it is never held twice."""
+        line = io.BytesIO()
+        line.writelines(piece.encode() for piece in self._json_pieces(language))
+        line.write(b"\n")
+        return line.getvalue()
+
+    def _json_pieces(self, language: str) -> Iterator[str]:
         refused = self.refused_whole
         report = {
             "receipt": self.receipt,
@@ -94,10 +105,10 @@ class Report:
             "findings": self._findings(self.findings, language),
         }
         # The notices are written one by one, because all their changed patterns would fill much memory.
-        pieces = [_as_text(report).removesuffix("}"), ', "notices": [']
+        yield _as_text(report).removesuffix("}") + ', "notices": ['
         for count, notice in enumerate(self.notices):
-            pieces += ", " if count else "", _as_text(self._notice(notice, refused, language))
-        return "".join([*pieces, "]}"])
+            yield (", " if count else "") + _as_text(self._notice(notice, refused, language))
+        yield "]}"
 
     def _notice(self, notice: Notice, refused: bool, language: str) -> dict[str, Any]:
         return {

@@ -49,7 +49,7 @@ class Composer:
         sent = submission.received_at.date()
         return Rendered(
             text=text.encode(),
-            json=report.to_json(language).encode() + b"\n",
+            json=report.to_json_line(language),
             rejected=rejected_file.build(report, language, sent, position)
             if _has_rejected_file(report)
             else None,
