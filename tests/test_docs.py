@@ -30,9 +30,8 @@ def test_generated_tables_are_current_and_links_lead_somewhere(page):
     assert regenerated(text) == text, "run: make reference"
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / path if path else page
-        assert target.exists() and (
-            not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
-        )
+        assert target.exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
 
 
 @every_page

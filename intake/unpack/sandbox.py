@@ -51,7 +51,8 @@ class _Child:
         )
 
     def call(self, work: Callable[[], Result], allowance: Allowance) -> Result:
-        assert self.process.stdin and self.process.stdout
+        assert self.process.stdin
+        assert self.process.stdout
         try:
             pickle.dump((work, tuple(allowance)), self.process.stdin, pickle.HIGHEST_PROTOCOL)
             self.process.stdin.flush()

@@ -35,14 +35,11 @@ def intake(tmp_path, monkeypatch):
 
 def test_check_prints_as_a_compiler_does_and_makes_no_database(intake, tmp_path):
     lines = intake("check examples/faulty.txt examples/add.txt", 1).splitlines()
-    assert lines[0].startswith("examples/faulty.txt:20: error: ") and lines[1].endswith(
-        "20 | t_site_alt=1,794"
-    )
+    assert lines[0].startswith("examples/faulty.txt:20: error: ")
+    assert lines[1].endswith("20 | t_site_alt=1,794")
     assert lines[-1] == "examples/add.txt: Accepted. Notices: 2. Accepted: 2. Rejected: 0."
-    assert (
-        "Vouliez-vous" in intake("check examples/faulty.txt --language fr", 1)
-        and not (tmp_path / "var").exists()
-    )
+    assert "Vouliez-vous" in intake("check examples/faulty.txt --language fr", 1)
+    assert not (tmp_path / "var").exists()
 
 
 def test_check_takes_archives_standard_input_and_settings(intake):
@@ -64,19 +61,18 @@ def test_examples_take_an_assignment_through_every_action(intake, database_url, 
     assert "Imported for SUI: 4" in intake("register import examples/register.txt")
     for action in ACTIONS:
         if action == "PARTB":
-            assert "would have 5" in intake("publish --preview") and "Publication 1 is issued" in intake(
-                "publish"
-            )
+            assert "would have 5" in intake("publish --preview")
+            assert "Publication 1 is issued" in intake("publish")
         intake(f"check --strict examples/{action.lower()}.txt")
         report = json.loads(intake(f"submit --json examples/{action.lower()}.txt"))
         assert report["findings"] == [] == report["notices"][0]["findings"]
     assert "Partiellement" in intake("submit examples/faulty.txt --dry-run", 1)
-    assert "94.3" in intake("register show 084000101") and "94.5" in intake("register list --text clair")
+    assert "94.3" in intake("register show 084000101")
+    assert "94.5" in intake("register list --text clair")
     assert "is told" in intake("register record 084000101")
     assert "t_freq_assgn: 94.3 → 94.5" in intake("register history 084000101")
-    assert "PIC DU LAC" in intake("publication show 1 --format csv") and "<TAIL>" in intake(
-        "register export --adm sui"
-    )
+    assert "PIC DU LAC" in intake("publication show 1 --format csv")
+    assert "<TAIL>" in intake("register export --adm sui")
     assert {mail["state"] for mail in json.loads(intake("outbox list --json"))} == {"sent"}
     for listing in "adm list", "queue list", "outbox list", "publication list", "register list", "audit":
         assert len(intake(listing).splitlines()) == len(json.loads(intake(f"{listing} --json"))) + 2
@@ -90,11 +86,9 @@ def test_accounts(intake):
     intake("adm edit f --email c@f.example a@f.example")
     intake("adm disable F")
     (listed,) = json.loads(intake("adm list --json"))
-    assert (listed["addresses"], listed["enabled"], listed["has_password"]) == (
-        ["c@f.example", "a@f.example"],
-        False,
-        True,
-    )
+    assert listed["addresses"] == ["c@f.example", "a@f.example"]
+    assert listed["enabled"] is False
+    assert listed["has_password"] is True
     intake("operator add Desk", stdin=f"{PASSWORD}\n{PASSWORD}\n")
     assert json.loads(intake("operator list --json")) == [{"name": "desk"}]
     intake("operator remove desk")
@@ -128,21 +122,24 @@ def test_accounts(intake):
 )
 def test_wrong_call_or_set_up_is_one_clear_line(intake, line, settings, words):
     output = re.sub(".*created a new, empty database.*\n", "", intake(line, 2, **settings))
-    assert output.count("\n") == 1 and words in output and "secret" not in output
+    assert output.count("\n") == 1
+    assert words in output
+    assert "secret" not in output
 
 
 def test_port_in_use_is_one_clear_line(intake):
     intake("status")
     with socket.create_server((HOST, 0)) as taken:
         output = intake("serve smtp", 2, smtp_port=taken.getsockname()[1])
-    assert output.count("\n") == 1 and "in use" in output and "INTAKE_SMTP_PORT" in output
+    assert output.count("\n") == 1
+    assert "in use" in output
+    assert "INTAKE_SMTP_PORT" in output
 
 
 def test_environment_outranks_the_file_of_settings(intake, tmp_path):
     (tmp_path / "intake.toml").write_text('address = "a@b.example"\ntrusted_networks = ["127.0.0.0/8"]\n')
-    assert "go to a@b.example" in intake("config check") and "go to c@d.example" in intake(
-        "config check", address="c@d.example"
-    )
+    assert "go to a@b.example" in intake("config check")
+    assert "go to c@d.example" in intake("config check", address="c@d.example")
     (tmp_path / "intake.toml").write_text("adress = 1\n")
     assert "adress is not a setting" in intake("status", 2)
 
@@ -202,7 +199,8 @@ def test_backup_into_a_folder_needs_no_certificate(lite_deployment, tmp_path):
     (tmp_path / "backups").mkdir()
     lite_deployment.run("backup", tmp_path / "backups")
     (backup,) = (tmp_path / "backups").iterdir()
-    assert backup.match("intake-20*.db") and backup.stat().st_mode & 0o777 == 0o600
+    assert backup.match("intake-20*.db")
+    assert backup.stat().st_mode & 0o777 == 0o600
 
 
 def test_backup_refuses_a_missing_folder_and_an_empty_database(lite_deployment, tmp_path):
@@ -228,16 +226,19 @@ def test_help_and_check_need_nothing_that_windows_lacks(lite_deployment, tmp_pat
 def test_check_says_once_what_recurs(lite_deployment):
     data = file(*(sound("t_cal_sign=X", adm_ref_id=number) for number in range(200)))
     output = lite_deployment.run("check", "-", stdin=data, check=False).stdout.decode()
-    assert output.count("Did you mean") == 1 and "200 (1-200)" in output
+    assert output.count("Did you mean") == 1
+    assert "200 (1-200)" in output
 
 
 def test_receipt_is_decided_whole_and_listed_as_geojson(intake):
     receipt = json.loads(intake("submit --json examples/add.txt").splitlines()[-1])["receipt"]
-    assert "either" in intake("register record", 2) and "either" in intake("register record 1 --receipt 2", 2)
+    assert "either" in intake("register record", 2)
+    assert "either" in intake("register record 1 --receipt 2", 2)
     assert "Recorded 2 pending versions" in intake(f"register record --receipt {receipt}")
     sound_, _ = json.loads(intake("register list --geojson --state recorded"))["features"]
     assert sound_["geometry"] == {"type": "Point", "coordinates": [6.145833, 46.208333]}
-    assert (sound_["properties"]["state"], sound_["properties"]["freq_assgn"]) == ("recorded", 98.2)
+    assert sound_["properties"]["state"] == "recorded"
+    assert sound_["properties"]["freq_assgn"] == 98.2
 
 
 def test_import_is_tried_loaded_and_undone(intake):

@@ -17,12 +17,10 @@ def test_error_writes_no_file(lite_deployment):
     command = "prepare", "-", "--adm", "SUI", "--output", "a.txt", "--json"
     done = lite_deployment.run(*command, stdin=as_csv(ROW | {"polar": "X"}), check=False)
     (finding,) = json.loads(done.stdout)["findings"]
-    assert (done.returncode, finding["row"], finding["column"], finding["code"]) == (
-        1,
-        2,
-        "polar",
-        "bad-value",
-    )
+    assert done.returncode == 1
+    assert finding["row"] == 2
+    assert finding["column"] == "polar"
+    assert finding["code"] == "bad-value"
     assert list(lite_deployment.folder.iterdir()) == []
 
 

@@ -58,13 +58,17 @@ def test_delays_grow_then_the_reply_is_undelivered_until_retried(bureau):
     bureau.start("web").relay.down = True
     bureau.submit(GOOD)
     delays = [(step(bureau).not_before - clock.now()).total_seconds() for _ in range(14)]
-    assert delays[0] < 10 and delays[:10] == sorted(delays[:10]) and 3500 < delays[-1] <= 3600
+    assert delays[0] < 10
+    assert delays[:10] == sorted(delays[:10])
+    assert 3500 < delays[-1] <= 3600
     waiting = bureau.outbox()[0]
-    assert waiting.expires_at - waiting.created_at == timedelta(days=5) and "451" in waiting.note
+    assert waiting.expires_at - waiting.created_at == timedelta(days=5)
+    assert "451" in waiting.note
     assert step(bureau, expires_at=clock.now()).state == "undelivered"
     bureau.relay.down = False
     bureau.operator.resend(waiting.id)
-    assert step(bureau).state == "sent" and bureau.reply().message["Message-ID"] == waiting.message_id
+    assert step(bureau).state == "sent"
+    assert bureau.reply().message["Message-ID"] == waiting.message_id
 
 
 def test_reply_that_breaks_the_connection_holds_up_no_other(lite):
@@ -89,13 +93,15 @@ def test_relay_over_tls_is_verified_and_logged_in_to(lite, tls, scheme):
     with closing(Relay(authenticator=authenticator, auth_require_tls=False, **secure)) as relay:
         lite.configure(relay_url=f"{scheme}://bureau:p%40ss@{HOST}:{relay.port}").submit(ELSEWHERE)
         assert "CERTIFICATE_VERIFY_FAILED" in step(lite).note
-        assert step(lite.configure(relay_ca_file=tls.ca)).state == "sent" and len(relay.replies) == 1
+        assert step(lite.configure(relay_ca_file=tls.ca)).state == "sent"
+        assert len(relay.replies) == 1
 
 
 def test_reply_that_is_refused_until_it_expires_goes_to_the_contact(lite):
     lite.start("web").relay.objection = "554 5.7.1 Recipient address rejected: Access denied"
     lite.submit(ELSEWHERE)
-    assert step(lite).state == "queued" and len(lite.outbox()) == 1
+    assert step(lite).state == "queued"
+    assert len(lite.outbox()) == 1
     assert step(lite, expires_at=clock.now()).state == "undelivered"
     lite.relay.objection = None
     step(lite)
@@ -105,11 +111,10 @@ def test_reply_that_is_refused_until_it_expires_goes_to_the_contact(lite):
 def test_reply_refused_for_good_goes_to_the_contact(bureau):
     bureau.start("mailer").relay.unknown_recipients.add("desk@agency.example")
     bureau.submit(ELSEWHERE)
-    assert (bureau.reply().to, bureau.reply().message["To"]) == (
-        ["notices@sui.example"],
-        "notices@sui.example",
-    )
-    assert bureau.reply().report["status"] == "accepted" and bureau.outbox()[0].state == "undelivered"
+    assert bureau.reply().to == ["notices@sui.example"]
+    assert bureau.reply().message["To"] == "notices@sui.example"
+    assert bureau.reply().report["status"] == "accepted"
+    assert bureau.outbox()[0].state == "undelivered"
 
 
 @pytest.mark.parametrize(
@@ -175,7 +180,8 @@ def test_all_replies_share_the_relays_delay_and_then_go_in_order(bureau):
     assert ends[-1] - clock.now() <= relay_pause.LONGEST
     bureau.relay.verdict = None
     receipts.append(bureau.accept(sound(adm_ref_id="new"))["receipt"])
-    assert not Mailer(bureau.installation).step() and not bureau.relay.replies
+    assert not Mailer(bureau.installation).step()
+    assert not bureau.relay.replies
     assert ["5.4.5" in (one.note or "") for one in bureau.outbox()] == [True, True, True, False]
     step(bureau)
     assert [reply.message["X-Intake-Receipt"] for reply in bureau.relay.replies] == receipts
@@ -199,7 +205,8 @@ def test_relay_may_take_longer_over_a_mail_than_over_a_command(bureau, monkeypat
     taken_over = []
     bureau.start("web").relay.handle_DATA = scan
     bureau.submit(GOOD)
-    assert step(bureau).state == "sent" and taken_over == [False]
+    assert step(bureau).state == "sent"
+    assert taken_over == [False]
 
 
 def test_relay_may_be_slow_to_greet(lite):
@@ -218,7 +225,8 @@ def test_relay_may_be_slow_to_greet(lite):
 def test_reply_that_the_contact_refuses_needs_a_person(lite):
     lite.start("web").relay.unknown_recipients.add("notices@sui.example")
     lite.submit(GOOD)
-    assert step(lite).state == "undelivered" and len(lite.outbox()) == 1
+    assert step(lite).state == "undelivered"
+    assert len(lite.outbox()) == 1
     counts = []
     for _ in range(2):
         with lite.database.reading() as connection:
@@ -239,7 +247,8 @@ def test_bounce_marks_our_reply_undelivered_but_a_delay_or_absence_does_not(bure
     until(lambda: [one.state for one in bureau.outbox()] == ["sent"])
     bureau.mail(report_on(reply, b"failed"), sender="")
     assert bureau.reply(2).to == ["notices@sui.example"]
-    assert bureau.outbox()[0].state == "undelivered" and "No such user" in bureau.outbox()[0].note
+    assert bureau.outbox()[0].state == "undelivered"
+    assert "No such user" in bureau.outbox()[0].note
 
 
 @pytest.mark.parametrize(
@@ -255,7 +264,8 @@ def test_bounce_marks_our_reply_undelivered_but_a_delay_or_absence_does_not(bure
 def test_automatic_mail_is_answered_only_if_it_holds_a_notice_file(lite, field):
     lite.start("smtp", "worker").mail(mail(field, body=b"Away until Monday.\r\n"))
     lite.mail(mail(field, body=GOOD))
-    assert [row.state for row in lite.settled()] == ["discarded", "done"] and len(lite.outbox()) == 1
+    assert [row.state for row in lite.settled()] == ["discarded", "done"]
+    assert len(lite.outbox()) == 1
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,8 @@ def test_no_piece_is_large_however_long_the_remarks(bureau):
     )
     pieces = list(extracts.pieces(bureau.database, "SUI", "recorded.txt"))
     data = b"".join(pieces)
-    assert max(map(len, pieces)) == PIECE_BYTES and data.endswith(b"t_num_notices=17\r\n</TAIL>\r\n")
+    assert max(map(len, pieces)) == PIECE_BYTES
+    assert data.endswith(b"t_num_notices=17\r\n</TAIL>\r\n")
     assert len(data) == extracts.sizes(bureau.database, "SUI")["recorded.txt"]
     assert whole(bureau, "recorded.txt", 1_500_000) == data[1_500_000:]
 

@@ -28,7 +28,9 @@ def test_text_stays_text_and_numbers_are_numbers(bureau, path):
     rows = table(visitor.get(path).data)
     assert [row["stn_name"] for row in rows] == NAMES
     first = rows[0]
-    assert (first["freq_assgn"], first["geo_coords"], first["adm_ref_id"]) == (98.2, HERE, "0")
+    assert first["freq_assgn"] == 98.2
+    assert first["geo_coords"] == HERE
+    assert first["adm_ref_id"] == "0"
     assert first["assgn_id"] == bureau.register()[0]["assgn_id"]
 
 

@@ -177,11 +177,14 @@ def test_listed_permissions_are_what_the_server_allows(lite):
 def test_readme_says_that_deleting_does_not_withdraw_and_gives_way_to_an_upload(lite):
     with lite.start("ftp").ftp() as client:
         ours = fetch(client, "README.txt")
-        assert b"does NOT withdraw" in ours and client.size("README.txt") == len(ours)
+        assert b"does NOT withdraw" in ours
+        assert client.size("README.txt") == len(ours)
         assert "put back" in client.delete("README.txt")
         receipt = store(client, "README.txt")
-        assert fetch(client, "README.txt") == GOOD and client.nlst() == OURS
-        assert receipt in client.delete("README.txt") and fetch(client, "README.txt") == ours
+        assert fetch(client, "README.txt") == GOOD
+        assert client.nlst() == OURS
+        assert receipt in client.delete("README.txt")
+        assert fetch(client, "README.txt") == ours
 
 
 def test_operator_can_replace_the_readme(lite, tmp_path):

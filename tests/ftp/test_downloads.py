@@ -40,16 +40,16 @@ def test_rejected_file_comes_with_the_reply_and_by_ftp_and_is_accepted_once_mend
     )
     parts = attached(bureau.reply())
     data = parts["rejected.txt"].get_payload(decode=True)
-    assert (
-        list(parts) == ["rejected.txt", "report.json"]
-        and parts["rejected.txt"].get_content_charset() == "iso-8859-1"
-    )
+    assert list(parts) == ["rejected.txt", "report.json"]
+    assert parts["rejected.txt"].get_content_charset() == "iso-8859-1"
     assert (
         data
         == fetch(bureau, f"/reports/{receipt}_a.txt.rejected.txt")
         == fetch(bureau, f"/reports/{receipt}.rejected.txt")
     )
-    assert b"H, V, M.\r\nt_polar=X" in data and b"own=kept" in data and b"t_email_addr=fm@sui.example" in data
+    assert b"H, V, M.\r\nt_polar=X" in data
+    assert b"own=kept" in data
+    assert b"t_email_addr=fm@sui.example" in data
     report = bureau.submit(data.replace(b"t_polar=X", b"t_polar=V").replace(b"t_erp_h", b"t_erp_v"))
     assert (report["status"], codes(report)) == ("accepted", [])
     assert [one["pending"]["stn_name"] for one in bureau.register()] == ["PIC DU LAC", "CRÊT"]
@@ -74,7 +74,8 @@ def test_unedited_it_earns_the_same_findings_on_the_same_lines(faulty, encoding,
 
     original = text(sound(freq_assgn="101"), faulty, sound(freq_assgn="102")).encode("utf-16")
     once = rejected(original, language)
-    assert seen(once) == seen(original) and f"t_char_set={encoding}\r\n".encode() in once
+    assert seen(once) == seen(original)
+    assert f"t_char_set={encoding}\r\n".encode() in once
     assert rejected(once, language).count(b"[") == once.count(b"["), "old findings are not piled up"
 
 
@@ -144,10 +145,13 @@ def test_register_is_ones_own_and_read_only_and_publications_are_everybodys(lite
     lite.accept(sound("t_remarks=secret", stn_name="THEIRS"), adm="F")
     lite.operator.publish()
     (row,) = csv.DictReader(io.StringIO(fetch(lite, "/register/register.csv").decode("utf-8-sig")))
-    assert (row["stn_name"], row["version"], row["freq_assgn"]) == ("'=OURS", "recorded", "98.2")
+    assert row["stn_name"] == "'=OURS"
+    assert row["version"] == "recorded"
+    assert row["freq_assgn"] == "98.2"
     assert fetch(lite, "/register/pending.txt") == b""
     for form in "html", "csv":
-        assert b"THEIRS" in (issue := fetch(lite, f"/publications/1.{form}")) and b"secret" not in issue
+        assert b"THEIRS" in (issue := fetch(lite, f"/publications/1.{form}"))
+        assert b"secret" not in issue
     with lite.ftp() as client:
         for refused in "DELE /register/recorded.txt", "STOR /publications/2.csv", "RETR /publications/2.csv":
             with pytest.raises(ftplib.error_perm, match="550"):
@@ -159,7 +163,8 @@ def test_pending_file_changes_nothing_until_it_is_edited(lite):
     named, unnamed = sound("t_remarks=Łódź", adm_ref_id="A"), television(geo_coords=THERE, **UNDER_ARTICLE_12)
     lite.start().submit(text(named, unnamed).encode())
     before, pending = lite.register(), fetch(lite, "/register/pending.txt")
-    assert codes(lite.submit(pending)) == ["no-change"] * 2 and lite.register() == before
+    assert codes(lite.submit(pending)) == ["no-change"] * 2
+    assert lite.register() == before
     lite.submit(
         pending.replace(b"t_adm_ref_id=A", b"t_adm_ref_id=B").replace(
             b"t_freq_vcarr=503", b"t_freq_vcarr=511"

@@ -56,7 +56,9 @@ def test_226_carries_the_receipt_of_the_bytes_as_sent(bureau, passive):
         answer = client.voidresp()
     (row,) = bureau.queue()
     with bureau.database.reading() as connection:
-        assert (answer.split()[-1], row.adm, queue.content(connection, row.id)) == (row.receipt, "SUI", data)
+        assert answer.split()[-1] == row.receipt
+        assert row.adm == "SUI"
+        assert queue.content(connection, row.id) == data
 
 
 def test_reports_are_filed_for_their_own_administration(bureau):
@@ -68,7 +70,8 @@ def test_reports_are_filed_for_their_own_administration(bureau):
         assert names == [f"{receipt}_mars_2026.txt.report.{ending}" for ending in ("json", "txt")]
         assert json.loads(fetch(client, f"reports/{receipt}.json"))["dry_run"]
         text = fetch(client, f"/reports/{names[1]}")
-        assert "CRÊT DU MIDI" in text.decode() and client.size(f"reports/{names[1]}") == len(text)
+        assert "CRÊT DU MIDI" in text.decode()
+        assert client.size(f"reports/{names[1]}") == len(text)
         assert other.nlst("reports") == other.nlst("check") == []
         for path in f"reports/{names[0]}", f"reports/{receipt}.json", "check/mars 2026.txt.gz":
             with pytest.raises(ftplib.error_perm):
@@ -94,8 +97,10 @@ def test_rename_is_only_a_new_label(bureau):
         }
         with pytest.raises(ftplib.error_perm):
             client.rename("a.txt", "check/a.txt")
-        assert "stands" in client.delete("a.txt") and client.nlst() == OURS
-    assert bureau.reply().status == "accepted" and [row.name for row in bureau.queue()] == ["a.txt"]
+        assert "stands" in client.delete("a.txt")
+        assert client.nlst() == OURS
+    assert bureau.reply().status == "accepted"
+    assert [row.name for row in bureau.queue()] == ["a.txt"]
 
 
 def test_no_command_reaches_the_disk_or_sends_a_file_in_pieces(lite):
@@ -131,7 +136,8 @@ def test_dry_run_is_never_taken_for_a_real_one(lite):
             client.sendcmd("STOR check\\a.txt")
             connection.sendall(GOOD)
         client.voidresp()
-        assert client.nlst("check/*.txt") == ["/check/a.txt"] and client.nlst("-la") == OURS
+        assert client.nlst("check/*.txt") == ["/check/a.txt"]
+        assert client.nlst("-la") == OURS
     assert [(row.name, row.dry_run) for row in lite.queue()] == [("a.txt", True)]
 
 
@@ -140,7 +146,8 @@ def test_latin_1_name_is_read_and_no_name_breaks_a_line(lite):
         client.encoding = "latin-1"
         client.storbinary("STOR crêt\x1b.txt", io.BytesIO(GOOD))
         client.sock.sendall(b"SIZE a\n230 forged\r\n")
-        assert client.getline().startswith("550") and client.voidcmd("NOOP").startswith("200")
+        assert client.getline().startswith("550")
+        assert client.voidcmd("NOOP").startswith("200")
     assert lite.queue()[0].name == r"crêt\x1b.txt"
 
 
@@ -186,7 +193,8 @@ def test_server_rests_while_a_client_delays_its_handshake(lite, tls, monkeypatch
         time.sleep(0.3)
         with tls.client.wrap_socket(plain, server_hostname=HOST) as connection:
             assert connection.makefile().read().split() == OURS
-        assert client.voidresp().startswith("226") and len(steps) < 100
+        assert client.voidresp().startswith("226")
+        assert len(steps) < 100
 
 
 @pytest.mark.parametrize("command", ["LIST", "NLST", "RETR a.txt", "STOR b.txt"])
@@ -223,7 +231,8 @@ def test_data_in_clear_after_asking_for_tls_is_refused(lite, tls):
 def test_oversize_upload_is_refused(lite):
     with pytest.raises(ftplib.error_perm, match="552"):
         lite.start("ftp", max_bytes=len(GOOD)).upload(GOOD + b"\n")
-    assert "receipt" in lite.upload(GOOD) and len(lite.queue()) == 1
+    assert "receipt" in lite.upload(GOOD)
+    assert len(lite.queue()) == 1
 
 
 def test_stalled_upload_is_dropped(lite):
@@ -273,9 +282,8 @@ def test_folder_names_take_any_case_and_list_takes_a_pattern(lite):
         for name in "a.txt", "b.zip", "/Check/c.txt":
             client.storbinary(f"STOR {name}", io.BytesIO(GOOD))
         client.dir("*.txt", (lines := []).append)
-    assert [line.split()[-1] for line in lines] == ["a.txt", "c.txt"] and all(
-        row.dry_run for row in lite.queue()
-    )
+    assert [line.split()[-1] for line in lines] == ["a.txt", "c.txt"]
+    assert all(row.dry_run for row in lite.queue())
 
 
 def test_upload_stays_listed_with_the_time_that_its_client_set(bureau):

@@ -89,7 +89,8 @@ def test_stalled_download_holds_one_piece_and_no_connection(bureau, make):
         until(is_at_rest)
         tracemalloc.stop()
         client, connection = stalled[0]
-        assert connection.makefile("rb").read() == whole and client.voidresp().startswith("226")
+        assert connection.makefile("rb").read() == whole
+        assert client.voidresp().startswith("226")
 
 
 def test_nothing_is_queued_behind_a_stalled_download(lite):

@@ -82,9 +82,8 @@ def test_plain_own_key_passes_in_silence(line):
 )
 def test_line_that_may_have_been_damaged_is_pointed_out(line, code, words):
     (finding,) = check(text(sound(line)).encode())["notices"][0]["findings"]
-    assert (finding["code"], finding["text"]) == (code, line.replace("\xa0", " ")) and words in finding[
-        "message"
-    ]
+    assert (finding["code"], finding["text"]) == (code, line.replace("\xa0", " "))
+    assert words in finding["message"]
 
 
 @pytest.mark.parametrize("name", WESTERN)
@@ -132,14 +131,16 @@ def test_undeclared_code_page_is_noticed(name, encoding):
 )
 def test_a_mails_label(label, declared, remark, words):
     report = read_file(text(sound(remarks="Męka"), char_set=declared).encode("iso8859-2"), "a", label=label)
-    assert report.notices[0].values["t_remarks"] == (remark,) and words in said(json.loads(report.to_json()))
+    assert report.notices[0].values["t_remarks"] == (remark,)
+    assert words in said(json.loads(report.to_json()))
 
 
 @pytest.mark.parametrize("encodings", [("latin-1", "utf-16-le"), ("utf-16", "latin-1")])
 def test_mixed_encodings_are_named(encodings):
     start, tag, rest = text(sound()).partition("<TAIL>")
     report = check(start.encode(encodings[0]) + (tag + rest).encode(encodings[1]))
-    assert report["status"] == "rejected" and "UTF-16 and part is not" in said(report)
+    assert report["status"] == "rejected"
+    assert "UTF-16 and part is not" in said(report)
 
 
 def test_cr_cr_lf_is_one_line_end_wherever_a_piece_ends():
@@ -147,9 +148,8 @@ def test_cr_cr_lf_is_one_line_end_wherever_a_piece_ends():
     lines = {
         check(b" " * shift + data.replace(b"\n", b"\r\r\n"))["notices"][-1]["line"] for shift in range(26)
     }
-    assert lines == {check(data)["notices"][-1]["line"]} and values(GOOD.replace(b"\n", b"\r\r")) == values(
-        GOOD
-    )
+    assert lines == {check(data)["notices"][-1]["line"]}
+    assert values(GOOD.replace(b"\n", b"\r\r")) == values(GOOD)
 
 
 A, OTHER_A = sound(adm_ref_id="A"), sound(adm_ref_id="A", freq_assgn="99")

@@ -56,7 +56,8 @@ def found(key, value):
 )
 def test_damage_is_one_warning(key, value, words):
     (finding,) = found(key, value)
-    assert (finding["code"], finding["key"]) == ("unusual-value", f"t_{key}") and words in finding["message"]
+    assert (finding["code"], finding["key"]) == ("unusual-value", f"t_{key}")
+    assert words in finding["message"]
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,8 @@ def test_good_value_passes_in_silence(key, value):
 @pytest.mark.parametrize("key", ["site_alt", "d_inuse", "op_agcy", "polar"])
 def test_empty_cell_that_the_key_cannot_take_is_named_as_the_cause(key):
     (finding,) = found(key, "#N/A")
-    assert finding["code"] == "bad-value" and "empty cell" in finding["message"]
+    assert finding["code"] == "bad-value"
+    assert "empty cell" in finding["message"]
 
 
 def test_pattern_with_points_for_thousands_is_one_warning():

@@ -101,31 +101,36 @@ IGNORED = {
 @pytest.mark.parametrize("action", ACTIONS)
 def test_each_action_has_a_standard_form(action):
     data = file(SMALLEST[action]("t_remarks=x", "t_d_adm_ntc=2026-01-05"))
-    assert findings(check(data, strict=True)) == [] and values(data)[0]["t_action"] == action
+    assert findings(check(data, strict=True)) == []
+    assert values(data)[0]["t_action"] == action
 
 
 @pytest.mark.parametrize(("faulty", "code", "words"), ERRORS.values(), ids=ERRORS)
 def test_one_fault_is_one_error_with_its_cure(faulty, code, words):
     report = check_beside_good(faulty)
-    assert codes(report) == [code] and words in said(report)
+    assert codes(report) == [code]
+    assert words in said(report)
     assert report["status"] == "partly-accepted"
 
 
 @pytest.mark.parametrize(("sent", "key"), IGNORED.values(), ids=IGNORED)
 def test_ignored_keys_are_named_and_not_read(sent, key):
     (finding,) = findings(check(file(sent)))
-    assert (finding["code"], finding["key"]) == ("ignored", key) and key not in values(file(sent))[0]
+    assert (finding["code"], finding["key"]) == ("ignored", key)
+    assert key not in values(file(sent))[0]
 
 
 def test_a_new_frequency_on_a_short_action_is_not_taken_in_silence():
     report = check(file(SMALLEST["PARTB"]("t_old_freq_assgn=99")))
-    assert codes(report) == ["ignored"] and "t_freq_assgn" in said(report)
+    assert codes(report) == ["ignored"]
+    assert "t_freq_assgn" in said(report)
 
 
 @pytest.mark.parametrize("key", NOTICE_KEYS.values(), ids=NOTICE_KEYS)
 def test_the_example_that_a_cure_offers_is_standard(key):
     warnings = []
-    assert key.read(key.example, warnings.append) is not None and warnings == []
+    assert key.read(key.example, warnings.append) is not None
+    assert warnings == []
 
 
 @pytest.mark.parametrize(

@@ -21,10 +21,10 @@ PAST = {
 @pytest.mark.parametrize("make", PAST.values(), ids=PAST)
 def test_past_a_limit_the_file_is_rejected(make):
     report = check(make())
-    assert report["status"] == "rejected" and [one["code"] for one in report["findings"]] == [
-        "limit-exceeded"
-    ]
-    assert report["findings"][0]["line"] and len(findings(report)) <= limits.ERRORS_PER_FILE + 1
+    assert report["status"] == "rejected"
+    assert [one["code"] for one in report["findings"]] == ["limit-exceeded"]
+    assert report["findings"][0]["line"]
+    assert len(findings(report)) <= limits.ERRORS_PER_FILE + 1
 
 
 def test_the_longest_line_allowed_is_read():
@@ -34,4 +34,5 @@ def test_the_longest_line_allowed_is_read():
 def test_warnings_never_reject_a_file():
     wordy = notice("SUPPRESS", adm_ref_id="A", ctry="F", polar="H", hgt_agl="1", site_alt="1")
     report = check(file(*[wordy] * (limits.WARNINGS_PER_FILE // 4 + 2)))
-    assert report["status"] == "accepted" and "Not listed: 8." in said(report)
+    assert report["status"] == "accepted"
+    assert "Not listed: 8." in said(report)

@@ -66,7 +66,8 @@ def test_what_is_written_is_read_back_the_same(content):
     values = writer.as_values(content, "T01") | {"t_notice_type": "T01", "t_action": "ADD", "t_plan": "GE84"}
     text = writer.write_head("SUI", date(2026, 3, 2)) + writer.write_notice(values) + writer.write_tail(1)
     report = read_file(text.encode("latin-1"), "a.txt", Policy(strict=True))
-    assert report.status == "accepted" and report.notices[0].characteristics() == content
+    assert report.status == "accepted"
+    assert report.notices[0].characteristics() == content
 
 
 @st.composite

@@ -55,12 +55,14 @@ NONSTANDARD = {
 
 @pytest.mark.parametrize("data", STANDARD.values(), ids=STANDARD)
 def test_standard_form(data):
-    assert values(data) == values(DATA) and findings(check(data, strict=True)) == []
+    assert values(data) == values(DATA)
+    assert findings(check(data, strict=True)) == []
 
 
 @pytest.mark.parametrize("data", NONSTANDARD.values(), ids=NONSTANDARD)
 def test_nonstandard_form_gives_the_same_notice_and_one_warning(data):
-    assert values(data) == values(DATA) and codes(check(data)) == ["nonstandard-form"]
+    assert values(data) == values(DATA)
+    assert codes(check(data)) == ["nonstandard-form"]
     assert check(data, strict=True)["status"] == "rejected"
 
 
@@ -71,7 +73,8 @@ def test_recurring_form_has_its_first_line_and_a_count():
 
 def test_windows_punctuation_is_kept_in_a_remark():
     data = CLEAN.replace("côté", "l’est…").encode("cp1252")
-    assert values(data)[0]["t_remarks"] == ('Mât "B", l’est… sud',) and "Windows-1252" in said(check(data))
+    assert values(data)[0]["t_remarks"] == ('Mât "B", l’est… sud',)
+    assert "Windows-1252" in said(check(data))
 
 
 @pytest.mark.parametrize(
@@ -84,4 +87,5 @@ def test_impossible_character_set_rejects_the_file(name):
 
 def test_bytes_that_belie_the_declared_encoding_are_not_guessed_at():
     report = check(DATA.replace(b"ISO-8859-1", b"UTF-8"))
-    assert report["status"] == "rejected" and "not valid in the file's encoding" in said(report)
+    assert report["status"] == "rejected"
+    assert "not valid in the file's encoding" in said(report)

@@ -102,7 +102,8 @@ FAULTS = {
 @pytest.mark.parametrize(("notice", "code", "key", "words"), FAULTS.values(), ids=FAULTS)
 def test_one_fault_is_one_finding_in_the_senders_words(notice, code, key, words):
     (finding,) = check_beside_good(notice)["notices"][0]["findings"]
-    assert (finding["code"], finding["key"]) == (code, key) and words in finding["message"]
+    assert (finding["code"], finding["key"]) == (code, key)
+    assert words in finding["message"]
     if code != "missing-key":
         assert finding["text"].startswith(f"{key}=")
 
@@ -121,7 +122,8 @@ def test_a_site_is_two_keys():
         "t_long",
     ]
     (slip,) = check(file(sound(long="-0060845")))["notices"][0]["findings"]
-    assert slip["text"] == "t_long=-0060845" and slip["message"].endswith("t_lat=+461230, t_long=+0060845?")
+    assert slip["text"] == "t_long=-0060845"
+    assert slip["message"].endswith("t_lat=+461230, t_long=+0060845?")
 
 
 def test_what_holds_for_the_whole_file_is_said_once():
@@ -130,7 +132,8 @@ def test_what_holds_for_the_whole_file_is_said_once():
     )
     counts = [(one["code"], one["count"]) for one in findings(report)]
     assert counts == [("nonstandard-form", 2), ("ignored", 2), ("nonstandard-form", 1)]
-    assert "t_is_resub, t_freq_stabl" in said(report) and "carrier is 503.25 MHz" in said(report)
+    assert "t_is_resub, t_freq_stabl" in said(report)
+    assert "carrier is 503.25 MHz" in said(report)
     assert check(file(sound()), strict=True)["status"] == "rejected"
 
 
@@ -141,7 +144,8 @@ def test_withdraw_is_never_told_to_suppress():
         sound(action="WITHDRAW"),
     ]
     report = check(file(*faulty))
-    assert {"missing-key", "ignored", "bad-value"} <= set(codes(report)) and "SUPPRESS" not in said(report)
+    assert {"missing-key", "ignored", "bad-value"} <= set(codes(report))
+    assert "SUPPRESS" not in said(report)
 
 
 @pytest.mark.parametrize(

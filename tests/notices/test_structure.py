@@ -80,7 +80,8 @@ NOT_NOTICES = {
 @pytest.mark.parametrize(("notice", "cure"), NOTICE_FAULTS.values(), ids=NOTICE_FAULTS)
 def test_fault_in_a_notice_is_one_finding(notice, cure):
     report = check_beside_good(notice)
-    assert codes(report) == ["bad-structure"] and statuses(report) == ["rejected", "accepted"]
+    assert codes(report) == ["bad-structure"]
+    assert statuses(report) == ["rejected", "accepted"]
     assert cure in said(report)
 
 
@@ -88,13 +89,15 @@ def test_fault_in_a_notice_is_one_finding(notice, cure):
 def test_fault_outside_the_notices_rejects_the_file(data):
     report = check(data)
     assert codes(report) == ["bad-structure"] == [finding["code"] for finding in report["findings"]]
-    assert report["status"] == "rejected" and "accepted" not in statuses(report)
+    assert report["status"] == "rejected"
+    assert "accepted" not in statuses(report)
 
 
 @pytest.mark.parametrize("what", NOT_NOTICES)
 def test_other_files_are_named_for_what_they_are(what):
     report = check(NOT_NOTICES[what])
-    assert codes(report) == ["not-a-notice-file"] and what in said(report)
+    assert codes(report) == ["not-a-notice-file"]
+    assert what in said(report)
 
 
 def test_last_notice_left_open_is_ended_by_the_tail():
@@ -114,13 +117,15 @@ def test_wrong_count_rejects_the_file():
 def test_what_is_not_ours_is_ignored_in_silence():
     foreign = block("NOTE", "free text", "t_polar=X", block("NOTICE", "t_odd=1"), "<br>", agreed("F"))
     data = file(foreign + sound("owner=a", "owner = b", foreign) + "page=2\n")
-    assert findings(check(data, strict=True)) == [] and values(data) == values(file(ONE))
+    assert findings(check(data, strict=True)) == []
+    assert values(data) == values(file(ONE))
 
 
 @pytest.mark.parametrize("name", ["ANT_DIAG_H", "ANT DIAGR H", "PATTERN_H"])
 def test_near_miss_of_a_section_is_named(name):
     report = check(file(sound(diagram().replace("ANT_DIAGR_H", name))))
-    assert (report["status"], codes(report)) == ("accepted", ["ignored"]) and "<ANT_DIAGR_H>" in said(report)
+    assert (report["status"], codes(report)) == ("accepted", ["ignored"])
+    assert "<ANT_DIAGR_H>" in said(report)
 
 
 def test_remarks_join_in_the_order_of_the_file():

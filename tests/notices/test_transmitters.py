@@ -33,7 +33,8 @@ LIKELY = [
 @pytest.mark.parametrize(("text", "words"), SLIPS.values(), ids=SLIPS)
 def test_slip_earns_one_warning(text, words):
     report = check(file(text))
-    assert (report["status"], codes(report)) == ("accepted", ["unusual-value"]) and words in said(report)
+    assert (report["status"], codes(report)) == ("accepted", ["unusual-value"])
+    assert words in said(report)
 
 
 def test_likely_transmitters_earn_none():

@@ -84,13 +84,15 @@ def test_standard_value(key, written, value):
     data = file(
         sound(**UNDER_ARTICLE_12 | {"ctry": "ITU", key: written})
     )  # where any site and frequency is likely
-    assert values(data)[0][f"t_{key}"] == value and codes(check(data)) == []
+    assert values(data)[0][f"t_{key}"] == value
+    assert codes(check(data)) == []
 
 
 @pytest.mark.parametrize(("key", "written", "value"), READ)
 def test_value_with_one_reading_is_read_with_a_warning(key, written, value):
     data = with_value(key, written)
-    assert values(data)[0][f"t_{key}"] == value and codes(check(data)) == ["nonstandard-form"]
+    assert values(data)[0][f"t_{key}"] == value
+    assert codes(check(data)) == ["nonstandard-form"]
     assert check(data, strict=True)["status"] == "rejected"
 
 

@@ -135,7 +135,8 @@ def test_edit_logs_nobody_out_but_disabling_does_for_good(lite):
     lite.edit(emails=["new@sui.example"])
     assert [one.is_in() for one in visitors] == [True, True]
     lite.edit(enabled=False)
-    assert not (opens(lite, "SUI", token) or opens(lite, EVA, PASSWORD, for_pages=True))
+    assert not (opens(lite, "SUI", token))
+    assert not (opens(lite, EVA, PASSWORD, for_pages=True))
     lite.edit(enabled=True)
     assert [one.is_in() for one in visitors] == [False, False]
 

@@ -21,7 +21,9 @@ def test_shipped_templates_pass_and_the_examples_reach_every_mail(tmp_path):
         .partition(";")[0]
     )
     assert "portal/" not in untried
-    assert "mail/" not in untried and "publication.html" not in untried and "console/base" not in untried
+    assert "mail/" not in untried
+    assert "publication.html" not in untried
+    assert "console/base" not in untried
 
 
 @pytest.mark.parametrize(

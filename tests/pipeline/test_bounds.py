@@ -28,15 +28,15 @@ def reports_on_ten(bureau, data):
 @pytest.mark.parametrize("data", FAULTY.values(), ids=FAULTY)
 def test_files_share_the_limit_on_errors(lite, small_limits, data):
     reports = reports_on_ten(lite, data)
-    assert len(reports) == 10 and all(
-        len(findings(one)) <= 33 and "limit-exceeded" in codes(one) for one in reports
-    )
+    assert len(reports) == 10
+    assert all(len(findings(one)) <= 33 and "limit-exceeded" in codes(one) for one in reports)
 
 
 def test_past_the_limit_the_register_still_gives_each_verdict_but_briefly(lite, small_limits):
     unknown = [notice("SUPPRESS", plan="GE84", adm_ref_id=number) for number in range(50)]
     report = reports_on_ten(lite, file(*unknown, sound()))[0]
-    assert statuses(report) == ["rejected"] * 50 + ["accepted"] and set(codes(report)) == {"target-not-found"}
+    assert statuses(report) == ["rejected"] * 50 + ["accepted"]
+    assert set(codes(report)) == {"target-not-found"}
     assert said(report).count("Too many errors to explain") == 20
     assert "Notices with this finding: 20 (31-50)" in lite.last_report()
 

@@ -29,21 +29,24 @@ def test_later_file_finds_what_an_earlier_file_adds(bureau):
     reports = check(
         bureau, file(sound(adm_ref_id="A")), file(modify(adm_ref_id="A", erp_h_dbw=33)), file(suppress("A"))
     )
-    assert [report["status"] for report in reports] == ["accepted"] * 3 and bureau.register() == []
+    assert [report["status"] for report in reports] == ["accepted"] * 3
+    assert bureau.register() == []
     assert {one["assgn_id"] for report in reports for one in report["notices"]} == {None}
 
 
 def test_serial_that_an_earlier_file_takes_is_taken(lite):
     second = file(modify(adm_ref_id="A", erp_h_dbw=33), sound(adm_ref_id="A", freq_assgn="99"))
     report = check(lite, file(sound(adm_ref_id="A")), second)[1]
-    assert codes(report) == ["already-exists"] and "the one added by an earlier file" in said(report)
+    assert codes(report) == ["already-exists"]
+    assert "the one added by an earlier file" in said(report)
 
 
 def test_later_file_misses_what_an_earlier_file_renames_or_suppresses(lite):
     lite.record(sound(adm_ref_id="A"), sound(adm_ref_id="B", freq_assgn="99"))
     first = file(notice("ADMINID", old_adm_ref_id="A", adm_ref_id="C"), suppress("B"))
     report = check(lite, first, file(*map(suppress, "ABC")))[1]
-    assert statuses(report) == ["rejected", "rejected", "accepted"] and len(lite.register()) == 2
+    assert statuses(report) == ["rejected", "rejected", "accepted"]
+    assert len(lite.register()) == 2
 
 
 def test_dry_run_that_resumes_still_sees_its_first_file(lite):

@@ -55,8 +55,10 @@ def reply_to(bureau, mail):
 @pytest.mark.parametrize("picture", PICTURES.values(), ids=PICTURES)
 def test_picture_is_named_but_is_not_the_cause(picture):
     (message,) = why(LINK, picture)
-    assert message.startswith("No notice file is attached") and "do not follow links" in message
-    assert "We do not read images" in message and contents(LINK, picture).unopened == []
+    assert message.startswith("No notice file is attached")
+    assert "do not follow links" in message
+    assert "We do not read images" in message
+    assert contents(LINK, picture).unopened == []
 
 
 def test_business_card_is_not_the_cause():
@@ -82,7 +84,8 @@ def test_label_of_a_picture_hides_no_file():
 
 def test_link_beside_a_cover_letter():
     letter = encoded(b"application/pdf; name=letter.pdf", b"%PDF")
-    assert "do not follow links" in why(LINK, letter)[0] and "links" not in why(THANKS, letter)[0]
+    assert "do not follow links" in why(LINK, letter)[0]
+    assert "links" not in why(THANKS, letter)[0]
 
 
 def test_protected_message_is_encrypted():
@@ -103,23 +106,28 @@ def test_forward_or_answer_with_an_attachment_is_asked_for_a_file(subject, parts
 )
 def test_answer_with_a_correction_of_the_wrong_kind_is_told_only_that(name, data):
     (message,) = why(THANKS, encoded(b"a/b; name=" + name.encode(), data), subject=b"RE: Rejected")
-    assert message.startswith(name) and "SUPPRESS" not in message
+    assert message.startswith(name)
+    assert "SUPPRESS" not in message
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("mail", FOLLOW_UPS.values(), ids=FOLLOW_UPS)
 def test_follow_up_is_told_that_earlier_notices_stand(lite, mail):
     reply = reply_to(lite, mail)
-    assert reply.status == "rejected" and codes(reply.report) == ["not-a-notice-file"]
+    assert reply.status == "rejected"
+    assert codes(reply.report) == ["not-a-notice-file"]
     assert reply.message["Subject"].startswith("Nothing has changed")
-    assert "still stand" in reply.body() and "SUPPRESS" in said(reply.report)
-    assert "whole file" not in reply.body() and "Attach" not in reply.body()
+    assert "still stand" in reply.body()
+    assert "SUPPRESS" in said(reply.report)
+    assert "whole file" not in reply.body()
+    assert "Attach" not in reply.body()
 
 
 def test_answer_that_quotes_notices_is_told_so_first():
     quoting = part(b"text/plain", b"Yes.\n\n-----Original Message-----\nFrom: a@b.example\n\n" + GOOD)
     quoted, withdrawing = why(quoting, subject=b"Re: March")
-    assert "quoted" in quoted and "SUPPRESS" in withdrawing
+    assert "quoted" in quoted
+    assert "SUPPRESS" in withdrawing
 
 
 @pytest.mark.slow
@@ -132,7 +140,8 @@ def test_hidden_line_is_named_and_not_applied(lite):
     lines = text(sound(call_sign="HBX9")).splitlines()
     body = "".join(f"<div{' hidden' * ('HBX9' in line)}>{html.escape(line)}</div>" for line in lines)
     reply = reply_to(lite, sent(part(b"text/html; charset=utf-8", body.encode())))
-    assert reply.status == "accepted" and "t_call_sign is struck out or hidden" in said(reply.report)
+    assert reply.status == "accepted"
+    assert "t_call_sign is struck out or hidden" in said(reply.report)
 
 
 @pytest.mark.slow
@@ -141,7 +150,9 @@ def test_hidden_line_is_named_and_not_applied(lite):
 def test_value_that_is_partly_struck_out_is_rejected(lite, kind, key):
     body = html.escape(text(sound(**{key: "[30] 33"}))).replace("[", "<s>").replace("]", "</s>")
     reply = reply_to(lite, sent(part(kind, f"<pre>{body}</pre>".encode())))
-    assert reply.status == "rejected" and lite.register() == [] and codes(reply.report) == ["bad-value"]
+    assert reply.status == "rejected"
+    assert lite.register() == []
+    assert codes(reply.report) == ["bad-value"]
     assert '"~~30~~ 33" is struck out or hidden' in said(reply.report)
 
 

@@ -83,7 +83,8 @@ def test_request_lists_what_confirming_then_does(bureau, seed):
             and not re.search("Already accepted|already says", str(one["findings"]))
         ]
         steps = [step for number in touched for step in bureau.history(number) if step["receipt"] == receipt]
-        assert sorted(listed(text)) == sorted(done) and len(steps) == len(done)
+        assert sorted(listed(text)) == sorted(done)
+        assert len(steps) == len(done)
         after = bureau.register()
         assert {one["assgn_id"] for one in before if one not in after} <= {number for _, number in done}
         bureau.operator.publish()
@@ -98,7 +99,8 @@ def test_suppressions_come_first_under_their_names_in_the_register(lite):
     renaming = modify(old_adm_ref_id="A", adm_ref_id="Z", stn_name="HARMLESS")
     suppressions = (notice("SUPPRESS", plan="GE84", adm_ref_id=serial) for serial in "ZY")
     _, text = request_for(lite, mail_of(file(*additions, renaming), file(*suppressions)))
-    assert "1 × SUPPRESS, 1 × MODIFY, 100 × ADD" in text and "rejected: 1 × SUPPRESS" in text
+    assert "1 × SUPPRESS, 1 × MODIFY, 100 × ADD" in text
+    assert "rejected: 1 × SUPPRESS" in text
     assert re.search(
         r'SUPPRESS \d+ \(FIRST, T01, GE84, serial "A".*MODIFY \d+ \(FIRST.*FIRST → HARMLESS.*not listed: 2',
         text,
@@ -119,7 +121,9 @@ def test_file_is_read_in_the_charset_in_which_it_would_be_applied(lite):
     )
     receipt, text = request_for(lite, message)
     lite.operator.release(receipt)
-    assert "1 × SUPPRESS" in text and lite.reports(receipt) and lite.only()["adm_ref_id"] is None
+    assert "1 × SUPPRESS" in text
+    assert lite.reports(receipt)
+    assert lite.only()["adm_ref_id"] is None
 
 
 def test_request_says_so_if_the_dry_run_passes_the_allowance(lite, monkeypatch):
@@ -128,7 +132,8 @@ def test_request_says_so_if_the_dry_run_passes_the_allowance(lite, monkeypatch):
     lite.enrol()
     many = file(*(sound(adm_ref_id=number) for number in range(4_000)))
     _, text = request_for(lite, mail_of(many, many))
-    assert "cannot tell what it would do" in text and lite.register() == []
+    assert "cannot tell what it would do" in text
+    assert lite.register() == []
 
 
 def test_no_number_of_other_notices_pushes_a_station_off_the_list(lite):
@@ -150,4 +155,5 @@ def test_request_says_what_the_name_of_an_action_does_not_show(lite):
     _, text = request_for(
         lite, mail_of(file(tb(5, "WITHDRAW", trg_adm_ref_id="A"), sound(adm_ref_id="B", remarks="New")))
     )
-    assert "would end the assignment" in text and "Only new remarks" in text
+    assert "would end the assignment" in text
+    assert "Only new remarks" in text

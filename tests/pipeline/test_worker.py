@@ -55,7 +55,8 @@ def test_two_workers_that_both_think_a_file_theirs_apply_it_once(bureau):
     claimed = claim(bureau)
     with ThreadPoolExecutor() as pool:
         list(pool.map(process, [bureau.installation] * 2, [claimed] * 2))
-    assert len(bureau.outbox()) == 1 and bureau.only()["assgn_id"].endswith("2")
+    assert len(bureau.outbox()) == 1
+    assert bureau.only()["assgn_id"].endswith("2")
 
 
 def test_file_discarded_while_in_hand_is_not_applied(bureau):
@@ -89,7 +90,8 @@ def test_failure_undoes_its_whole_file_and_a_retry_resumes_there(bureau, tmp_pat
     archive = zipped(*((f"{number}.txt", file(sound(adm_ref_id=number))) for number in (1, 2, 3)))
     (receipt,) = bureau.operator.submit("a.zip", archive)
     assert len(bureau.reports(receipt)) == 1 == len(bureau.register())
-    assert bureau.queue()[0].state == "failed" and "ZeroDivisionError" in bureau.queue()[0].note
+    assert bureau.queue()[0].state == "failed"
+    assert "ZeroDivisionError" in bureau.queue()[0].note
     assert [one.recipient for one in bureau.outbox()] == ["notices@sui.example", "postmaster@localhost"]
     bureau.configure(templates_dir=None).operator.retry(receipt)
     assert [report["status"] for report in bureau.reports(receipt)] == ["accepted"] * 3

@@ -34,7 +34,8 @@ def test_add_stores_every_value(bureau):
         )
     )
     found = bureau.only()
-    assert found["assgn_id"] == report["notices"][0]["assgn_id"] and len(found["assgn_id"]) == 9
+    assert found["assgn_id"] == report["notices"][0]["assgn_id"]
+    assert len(found["assgn_id"]) == 9
     assert [found[name] for name in ("adm", "plan", "notice_type", "adm_ref_id", "recorded")] == [
         "SUI",
         "ST61",
@@ -65,7 +66,8 @@ def test_add_cannot_take_a_serial_or_a_place(bureau):
         sound(adm_ref_id="a"),
         sound(adm_ref_id="A", **UNDER_ARTICLE_12),
     )
-    assert codes(report) == ["already-exists"] * 3 and statuses(report)[3:] == ["accepted"] * 2
+    assert codes(report) == ["already-exists"] * 3
+    assert statuses(report)[3:] == ["accepted"] * 2
 
 
 def test_asking_for_what_is_there_changes_nothing(bureau):
@@ -73,7 +75,8 @@ def test_asking_for_what_is_there_changes_nothing(bureau):
     report = bureau.accept(
         sound(adm_ref_id="A", freq_assgn="98.200"), sound(), modify(d_adm_ntc="2026-01-01")
     )
-    assert codes(report) == ["no-change"] * 3 and len(bureau.history(bureau.only()["assgn_id"])) == 1
+    assert codes(report) == ["no-change"] * 3
+    assert len(bureau.history(bureau.only()["assgn_id"])) == 1
 
 
 def test_modify_is_whole_and_leaves_the_recorded_version(bureau):
@@ -104,7 +107,8 @@ def test_modify_cannot_move_onto_another(bureau):
     report = bureau.send_each(
         modify(adm_ref_id="A", freq_assgn="99"), modify(old_adm_ref_id="A", adm_ref_id="C")
     )
-    assert codes(report) == ["already-exists"] * 2 and bureau.register() == before
+    assert codes(report) == ["already-exists"] * 2
+    assert bureau.register() == before
 
 
 def test_suppress_ends_both_versions_and_keeps_the_history(bureau):
@@ -116,9 +120,8 @@ def test_suppress_ends_both_versions_and_keeps_the_history(bureau):
     )
     assert bureau.only()["assgn_id"] != "084000101"
     steps = bureau.history("084000101")
-    assert [step["event"] for step in steps] == ["IMPORT", "MODIFY", "SUPPRESS"] and steps[2][
-        "note"
-    ] == "Closed"
+    assert [step["event"] for step in steps] == ["IMPORT", "MODIFY", "SUPPRESS"]
+    assert steps[2]["note"] == "Closed"
 
 
 def test_suppress_insists_on_what_is_in_force(bureau):
@@ -128,7 +131,8 @@ def test_suppress_insists_on_what_is_in_force(bureau):
         notice("SUPPRESS", plan="GE84", adm_ref_id="A", geo_coords=THERE),
         notice("SUPPRESS", plan="GE84", freq_assgn="99", geo_coords=HERE),
     )
-    assert codes(report) == ["target-conflict", "wrong-state"] and len(bureau.register()) == 1
+    assert codes(report) == ["target-conflict", "wrong-state"]
+    assert len(bureau.register()) == 1
 
 
 def test_conform_copies_the_recorded_version(bureau):
@@ -137,7 +141,9 @@ def test_conform_copies_the_recorded_version(bureau):
     assert bureau.submit(file(conform()), received=date(2026, 1, 5))["status"] == "accepted"
     source, copy = bureau.register()
     own = {"d_inuse": "2026-01-05", "coordination": [], "remarks": [], **IN_SERVICE}
-    assert (copy["plan"], copy["adm_ref_id"], copy["pending"]) == (None, None, source["recorded"] | own)
+    assert copy["plan"] is None
+    assert copy["adm_ref_id"] is None
+    assert copy["pending"] == (source["recorded"] | own)
 
 
 def test_conform_with_an_old_key_modifies(bureau):
@@ -148,7 +154,8 @@ def test_conform_with_an_old_key_modifies(bureau):
     bureau.accept(conform(old_adm_ref_id="R", adm_ref_id="S"))
     target = bureau.register()[1]
     assert (target["adm_ref_id"], target["recorded"]["freq_assgn"]) == ("S", 99)
-    assert (target["pending"]["freq_assgn"], target["pending"]["d_inuse"]) == (98.2, "2001-01-01")
+    assert target["pending"]["freq_assgn"] == 98.2
+    assert target["pending"]["d_inuse"] == "2001-01-01"
 
 
 def test_conform_needs_a_recorded_source_and_a_free_place(bureau):
@@ -164,7 +171,8 @@ def test_coordination_replaces_the_pending_list(bureau):
     new_list = notice("COORDINATION", agreed("D", "I"), plan="GE84", adm_ref_id="A")
     assert codes(bureau.send(new_list)) == ["wrong-state"]
     report = bureau.accept(modify(agreed("F", "D"), adm_ref_id="A"), new_list, new_list)
-    assert codes(report) == ["unusual-value", "no-change"] and "list: F." in said(report)
+    assert codes(report) == ["unusual-value", "no-change"]
+    assert "list: F." in said(report)
     assert [bureau.only()[version]["coordination"] for version in ("recorded", "pending")] == [
         ["F"],
         ["D", "I"],
@@ -196,20 +204,21 @@ def test_part_b_follows_part_a(bureau):
     bureau.accept(notice("COORDINATION", agreed("D"), plan="GE84", adm_ref_id="A"))
     bureau.accept(notice("PARTB", agreed("I"), adm_ref_id="A"))
     found = bureau.only()
-    assert (found["pending"], found["recorded"]["erp_h_dbw"], found["recorded"]["coordination"]) == (
-        None,
-        33,
-        ["I"],
-    )
+    assert found["pending"] is None
+    assert found["recorded"]["erp_h_dbw"] == 33
+    assert found["recorded"]["coordination"] == ["I"]
     assert codes(bureau.send(part_b)) == ["wrong-state"]
 
 
 def test_dry_run_sees_its_own_effects_and_leaves_none(bureau):
     data = file(sound(adm_ref_id="A"), modify(adm_ref_id="A", erp_h_dbw="33"), sound(adm_ref_id="A"))
     report = bureau.submit(data, dry_run=True)
-    assert report["dry_run"] and statuses(report) == ["accepted", "accepted", "rejected"]
-    assert "added by notice 1" in said(report) and {one["assgn_id"] for one in report["notices"]} == {None}
-    assert bureau.register() == [] and codes(bureau.submit(data)) == ["already-exists"]
+    assert report["dry_run"]
+    assert statuses(report) == ["accepted", "accepted", "rejected"]
+    assert "added by notice 1" in said(report)
+    assert {one["assgn_id"] for one in report["notices"]} == {None}
+    assert bureau.register() == []
+    assert codes(bureau.submit(data)) == ["already-exists"]
 
 
 def test_part_b_warns_of_a_dropped_administration_and_is_no_change_once_an_operator_has_recorded(bureau):
@@ -227,16 +236,20 @@ def test_new_remarks_are_kept_and_make_no_new_version_to_publish(bureau):
     bureau.operator.publish()
     report = bureau.accept(modify(adm_ref_id="R", remarks="New"), modify(adm_ref_id="P", remarks="New"))
     recorded, pending = bureau.register()
-    assert codes(report) == ["no-change"] * 2 and bureau.operator.preview().entries == []
-    assert (recorded["pending"], bureau.history(recorded["assgn_id"])[-1]["note"]) == (None, "New")
-    assert pending["pending"]["remarks"] == ["New"] and bureau.accept(notice("PARTB", adm_ref_id="P"))
+    assert codes(report) == ["no-change"] * 2
+    assert bureau.operator.preview().entries == []
+    assert recorded["pending"] is None
+    assert bureau.history(recorded["assgn_id"])[-1]["note"] == "New"
+    assert pending["pending"]["remarks"] == ["New"]
+    assert bureau.accept(notice("PARTB", adm_ref_id="P"))
 
 
 def test_remarks_are_kept_beside_a_new_serial(bureau):
     bureau.accept(sound(adm_ref_id="A", remarks="Old"))
     bureau.operator.publish()
     bureau.accept(modify(old_adm_ref_id="A", adm_ref_id="B", remarks="New"))
-    assert bureau.only()["pending"]["remarks"] == ["New"] and bureau.operator.preview().entries == []
+    assert bureau.only()["pending"]["remarks"] == ["New"]
+    assert bureau.operator.preview().entries == []
     bureau.accept(notice("PARTB", adm_ref_id="B"))
 
 

@@ -48,7 +48,9 @@ def test_changes_are_from_the_newest_version(lite, second, effect, changed, repl
     assert lite.accept(power(33))["notices"][0]["replaces_pending"] is False
     lite.operator.publish()
     (verdict,) = lite.accept(second)["notices"]
-    assert (verdict["effect"], changes(verdict), verdict["replaces_pending"]) == (effect, changed, replaces)
+    assert verdict["effect"] == effect
+    assert changes(verdict) == changed
+    assert verdict["replaces_pending"] == replaces
 
 
 def test_notice_that_changes_no_existing_assignment_has_no_changes(lite):

@@ -79,7 +79,5 @@ def test_site_inside_is_at_no_distance_however_far_the_border_is(site):
 
 def test_site_past_the_limit_is_left_out():
     distance = ours(*PLACES["Nome"])
-    assert (ours(*PLACES["Nome"], km=distance + 0.01), ours(*PLACES["Nome"], km=distance - 0.01)) == (
-        distance,
-        None,
-    )
+    assert ours(*PLACES["Nome"], km=distance + 0.01) == distance
+    assert ours(*PLACES["Nome"], km=distance - 0.01) is None

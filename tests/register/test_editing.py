@@ -160,8 +160,11 @@ def test_short_actions_and_a_copied_row(lite):
     send(lite, edited(lite, {"action": "PARTB"}))
     send(lite, edited(lite, {"action": "ADMINID", "adm_ref_id": "B"}, {"action": "ADD", "adm_ref_id": "C"}))
     planned, conformed, copied = lite.register()
-    assert (planned["adm_ref_id"], planned["recorded"]["coordination"]) == ("B", ["F", "I"])
-    assert (conformed["plan"], conformed["pending"]["freq_assgn"], copied["adm_ref_id"]) == (None, 98.2, "C")
+    assert planned["adm_ref_id"] == "B"
+    assert planned["recorded"]["coordination"] == ["F", "I"]
+    assert conformed["plan"] is None
+    assert conformed["pending"]["freq_assgn"] == 98.2
+    assert copied["adm_ref_id"] == "C"
 
 
 @pytest.mark.parametrize("action", ["PARTB", "COORDINATION"])

@@ -28,17 +28,20 @@ def test_export_is_standard_and_loads_again(bureau, lite):
     recorded = bureau.register()
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"), sound(freq_assgn="101"))
     data, warnings = export(bureau)
-    assert read_file(data, "a.txt", Policy(strict=True)).status == "accepted" and warnings == []
+    assert read_file(data, "a.txt", Policy(strict=True)).status == "accepted"
+    assert warnings == []
     lite.configure(data_dir=lite.folder / "other")
     lite.load_file(io.BytesIO(data))
-    assert lite.register() == recorded and export(bureau, "F") == (b"", [])
+    assert lite.register() == recorded
+    assert export(bureau, "F") == (b"", [])
 
 
 def test_export_warns_of_a_remark_that_it_cannot_hold(bureau):
     number = bureau.submit(text(sound(remarks="Łeba")).encode())["notices"][0]["assgn_id"]
     bureau.decide(number, None, record=True)
     data, (warning,) = export(bureau)
-    assert b"t_remarks=?eba" in data and number in warning
+    assert b"t_remarks=?eba" in data
+    assert number in warning
 
 
 def test_import_is_all_or_nothing_across_batches(bureau):

@@ -27,10 +27,8 @@ def test_notice_that_skips_part_a_has_its_part_b_and_stays_recorded(lite):
     lite.operator.publish()
     later = lite.accept(modify(erp_h_dbw="33"))
     lite.operator.undo(Selection(receipt=later["receipt"]), "A mistake")
-    assert (standing(lite, report), standing(lite, later)) == (
-        [("recorded", 1, None)],
-        [("undone", None, "A mistake")],
-    )
+    assert standing(lite, report) == [("recorded", 1, None)]
+    assert standing(lite, later) == [("undone", None, "A mistake")]
 
 
 def test_only_notices_that_changed_something_are_listed_by_file_and_number(lite):

@@ -81,10 +81,12 @@ def test_stored_publication_has_no_remarks_and_keeps_text_as_text(bureau):
     bureau.operator.publish()
     bureau.accept(notice("SUPPRESS", plan="GE84", adm_ref_id="@A"))
     html, table = fetch(bureau, 1, "html"), fetch(bureau, 1, "csv")
-    assert "=1+&lt;b&gt;1" in html and "CONFIDENTIAL" not in html + table
+    assert "=1+&lt;b&gt;1" in html
+    assert "CONFIDENTIAL" not in html + table
     (row,) = csv.DictReader(io.StringIO(table))
     cells = [row[name] for name in ("stn_name", "adm_ref_id", "geo_coords", "erp_h_dbw", "freq_assgn")]
-    assert cells == ["'=1+<b>1</b>", "'@A", f"'{HERE}", "-3", "98.2"] and row["assgn_id"].startswith("'0")
+    assert cells == ["'=1+<b>1</b>", "'@A", f"'{HERE}", "-3", "98.2"]
+    assert row["assgn_id"].startswith("'0")
 
 
 def test_each_administration_is_told_of_its_own_alone_if_the_others_are_far(lite):
@@ -96,9 +98,14 @@ def test_each_administration_is_told_of_its_own_alone_if_the_others_are_far(lite
     lite.operator.publish()
     lite.decide(number, "Trop près\nde la frontière", record=False)
     french, swiss, returned = (lite.reply(count) for count in (3, 4, 5))
-    assert (french.to, french.status, returned.status) == (["notices@f.example"], "published", "returned")
-    assert "FRENCH" in french.body() and "Partie A" in french.body() and "SWISS" not in french.body()
-    assert "SWISS" in swiss.body() and "FRENCH" not in swiss.body()
+    assert french.to == ["notices@f.example"]
+    assert french.status == "published"
+    assert returned.status == "returned"
+    assert "FRENCH" in french.body()
+    assert "Partie A" in french.body()
+    assert "SWISS" not in french.body()
+    assert "SWISS" in swiss.body()
+    assert "FRENCH" not in swiss.body()
     assert "Trop près\nde la frontière" in returned.body()
 
 
@@ -128,4 +135,5 @@ def test_end_of_a_published_proposal_is_published(bureau):
     decide(bureau, "B", record=False)
     decide(bureau, "C", record=True)
     ended = [("suppressions", "RETURN", "B", 45), ("suppressions", "WITHDRAW", "A", 45)]
-    assert issued(bureau) == [("B", "RECORD", "C", 45), *ended] and issued(bureau) == []
+    assert issued(bureau) == [("B", "RECORD", "C", 45), *ended]
+    assert issued(bureau) == []

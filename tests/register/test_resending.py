@@ -32,7 +32,8 @@ def test_resent_notices_are_not_applied_twice(bureau, notices):
     first, before = bureau.send(*notices, BAD), bureau.register()
     assert bureau.send(*notices, BAD)["status"] == "partly-accepted"
     last = bureau.submit(file(*notices, CORRECTED).replace(b"=", b" = "))
-    assert said(last).count(first["receipt"]) == len(notices) and bureau.register()[:-1] == before
+    assert said(last).count(first["receipt"]) == len(notices)
+    assert bureau.register()[:-1] == before
     assert [one["assgn_id"] for one in last["notices"][:-1]] == [
         one["assgn_id"] for one in first["notices"][:-1]
     ]
@@ -44,11 +45,9 @@ def test_repeat_after_a_later_change_has_two_readings(bureau):
     bureau.send(wanted, BAD)
     later = bureau.accept(modify(adm_ref_id="A", erp_h_dbw="35"))
     report = bureau.send(wanted, CORRECTED)
-    assert (
-        codes(report) == ["wrong-state"]
-        and later["receipt"] in said(report)
-        and serials(bureau)[0] == ("A", 35)
-    )
+    assert codes(report) == ["wrong-state"]
+    assert later["receipt"] in said(report)
+    assert serials(bureau)[0] == ("A", 35)
 
 
 def test_a_twin_that_is_applied_anew_does_not_vouch_for_a_repeat(bureau):
@@ -74,7 +73,8 @@ def test_a_notice_is_a_repeat_for_180_days(bureau, days, expected):
 
 def test_report_gives_the_last_day_for_a_resend_and_what_comes_next(lite):
     lite.start("mailer").submit(file(sound(), BAD), received=date(2026, 1, 1))
-    assert "until 2026-06-30" in lite.reply().body() and "send PARTB" in lite.reply().body()
+    assert "until 2026-06-30" in lite.reply().body()
+    assert "send PARTB" in lite.reply().body()
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,8 @@ def test_report_gives_the_last_day_for_a_resend_and_what_comes_next(lite):
 def test_what_depends_on_a_rejected_notice_waits(bureau, rejected):
     bureau.record(sound(adm_ref_id="A"))
     report = bureau.send(rejected, *REPLACE, CORRECTED)
-    assert codes(report)[1:] == ["wrong-state"] * 2 and "Correct notice 1" in said(report)
+    assert codes(report)[1:] == ["wrong-state"] * 2
+    assert "Correct notice 1" in said(report)
     assert serials(bureau) == [("A", None), (None, 30)]
 
 
@@ -123,13 +124,15 @@ def test_a_corrected_notice_never_hits_what_took_its_serial_afterwards(bureau, b
     bureau.send(modify(adm_ref_id="mistyped", freq_assgn="105"), *below)
     before = bureau.register()
     report = bureau.send(modify(adm_ref_id="A", erp_h_dbw="35"), *below)
-    assert codes(report) == ["wrong-state"] + ["no-change"] * len(below) and bureau.register() == before
+    assert codes(report) == ["wrong-state"] + ["no-change"] * len(below)
+    assert bureau.register() == before
 
 
 def test_a_corrected_add_does_not_revive_what_a_notice_below_it_has_suppressed(bureau):
     bureau.record(sound(adm_ref_id="A"))
     bureau.send(sound(polar="X"), REPLACE[0])
-    assert codes(bureau.send(sound(), REPLACE[0])) == ["wrong-state", "no-change"] and bureau.register() == []
+    assert codes(bureau.send(sound(), REPLACE[0])) == ["wrong-state", "no-change"]
+    assert bureau.register() == []
 
 
 def test_twin_of_an_accepted_notice_is_not_swallowed(bureau):
@@ -183,7 +186,8 @@ def test_every_file_that_built_a_returned_assignment_can_come_again(bureau):
     before = bureau.only()["pending"]
     give_back(bureau)
     assert "returned it" in said(bureau.send(REPLACE[0]))
-    assert codes(bureau.send_each(*story)) == [RETURNED] * 3 and bureau.only()["pending"] == before
+    assert codes(bureau.send_each(*story)) == [RETURNED] * 3
+    assert bureau.only()["pending"] == before
 
 
 def test_returned_notice_that_gave_only_a_serial_is_applied_again(bureau):
@@ -191,7 +195,8 @@ def test_returned_notice_that_gave_only_a_serial_is_applied_again(bureau):
     bureau.accept(modify(erp_h_dbw="40"))
     bureau.send(named := modify(adm_ref_id="A", erp_h_dbw="40"), BAD)
     give_back(bureau)
-    assert codes(bureau.accept(named)) == [RETURNED] and serials(bureau) == [("A", 40)]
+    assert codes(bureau.accept(named)) == [RETURNED]
+    assert serials(bureau) == [("A", 40)]
 
 
 def test_part_b_for_a_returned_proposal_is_refused(bureau):
@@ -230,7 +235,8 @@ def test_a_return_reopens_the_corrected_file_too(bureau):
     number = bureau.send(sound(), BAD)["notices"][0]["assgn_id"]
     bureau.accept(sound(), CORRECTED)
     bureau.decide(number, "No", record=False)
-    assert codes(bureau.accept(sound(), CORRECTED)) == [RETURNED, "no-change"] and len(bureau.register()) == 2
+    assert codes(bureau.accept(sound(), CORRECTED)) == [RETURNED, "no-change"]
+    assert len(bureau.register()) == 2
 
 
 def test_a_new_date_on_the_notice_applies_it_anew(bureau):
@@ -243,9 +249,8 @@ def test_a_new_date_on_the_notice_applies_it_anew(bureau):
 def test_file_accepted_in_full_is_a_duplicate(bureau):
     first = bureau.submit(GOOD)
     again = bureau.submit(GOOD.replace(b"\n", b"\r\n"))
-    assert (again["status"], again["duplicate_of"]) == ("duplicate", first["receipt"]) and "t_d_sent" in said(
-        again
-    )
+    assert (again["status"], again["duplicate_of"]) == ("duplicate", first["receipt"])
+    assert "t_d_sent" in said(again)
     assert bureau.submit(GOOD.replace(b"03-02", b"03-03"))["status"] == "accepted"
 
 
@@ -268,7 +273,8 @@ def test_a_return_lets_the_file_be_sent_again_safely(bureau):
     bureau.decide(bureau.submit(data)["notices"][2]["assgn_id"], "Too near the border", record=False)
     kept = bureau.only()
     assert codes(bureau.submit(data)) == ["no-change", "no-change", RETURNED]
-    assert bureau.register()[0] == kept and len(bureau.register()) == 2
+    assert bureau.register()[0] == kept
+    assert len(bureau.register()) == 2
     assert bureau.submit(data)["status"] == "duplicate"
 
 
@@ -293,7 +299,8 @@ def test_recording_and_returning(bureau):
     with pytest.raises(IntakeError, match="needs a reason"):
         bureau.decide(number, " ", record=False)
     assert bureau.decide(number, "Too strong", record=False) == "desk@sui.example"
-    assert (bureau.only()["recorded"]["erp_h_dbw"], bureau.only()["pending"]) == (30, None)
+    assert bureau.only()["recorded"]["erp_h_dbw"] == 30
+    assert bureau.only()["pending"] is None
     assert [(step["event"], step["by"]) for step in bureau.history(number)[1::2]] == [
         ("RECORD", "tester"),
         ("RETURN", "tester"),

@@ -21,7 +21,8 @@ def test_edited_export_makes_no_second_station(bureau):
     assert codes(bureau.submit(exported(bureau))) == ["no-change", "ignored"]
     for number in b"084000001", b"84000001":
         edited = exported(bureau).replace(b"=98.2", b"=101").replace(b"084000001", number)
-        assert "already-exists" in codes(bureau.submit(edited)) and len(bureau.register()) == 1
+        assert "already-exists" in codes(bureau.submit(edited))
+        assert len(bureau.register()) == 1
 
 
 @pytest.mark.parametrize(("plan", "adm"), [("ST61", "SUI"), ("GE84", "F")])
@@ -34,7 +35,8 @@ def test_export_sent_as_modify_warns_of_each_proposal_that_it_withdraws(bureau):
     bureau.record(sound(adm_ref_id="A"), sound(adm_ref_id="B"))
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="33"))
     report = bureau.submit(exported(bureau).replace(b"=ADD", b"=MODIFY"))
-    assert codes(report) == ["unusual-value", "no-change"] and "withdraws the pending one" in said(report)
+    assert codes(report) == ["unusual-value", "no-change"]
+    assert "withdraws the pending one" in said(report)
 
 
 def test_modify_that_drops_an_administration_from_a_pending_list_is_a_warning(bureau):
@@ -111,4 +113,5 @@ def test_publication_is_told_to_the_contact_and_to_each_files_own_address(lite):
     lite.accept(sound(**OTHER))
     lite.operator.publish()
     told = {lite.reply(number).to[0]: "OTHER" in lite.reply(number).body() for number in (4, 5)}
-    assert told == {"notices@sui.example": True, "fm@firm.example": False} and len(lite.outbox()) == 5
+    assert told == {"notices@sui.example": True, "fm@firm.example": False}
+    assert len(lite.outbox()) == 5

@@ -27,7 +27,8 @@ def test_examples_take_a_station_through_its_life(lite):
     lite.operator.publish()
     send("tb3")
     send("tb5-withdraw")
-    assert (lite.only()["adm_ref_id"], lite.only()["recorded"]["coordination"]) == ("FM-0051", ["F", "I"])
+    assert lite.only()["adm_ref_id"] == "FM-0051"
+    assert lite.only()["recorded"]["coordination"] == ["F", "I"]
     send("tb5-suppress")
     assert lite.register() == []
 
@@ -36,14 +37,16 @@ def test_withdraw_ends_the_pending_version_alone(bureau):
     bureau.record(sound(adm_ref_id="A"))
     withdraw = tb(5, "WITHDRAW", trg_adm_ref_id="A")
     report = bureau.send(withdraw)
-    assert errors(report) == ["wrong-state"] and "SUPPRESS" not in said(report)
+    assert errors(report) == ["wrong-state"]
+    assert "SUPPRESS" not in said(report)
     bureau.accept(modify(adm_ref_id="A", erp_h_dbw="40"), sound(adm_ref_id="B"))
     bureau.operator.publish()
     assert errors(bureau.send(tb(5, "WITHDRAW", trg_adm_ref_id="A", trg_freq_assgn="99"))) == [
         "target-conflict"
     ]
     bureau.accept(withdraw, tb(5, "WITHDRAW", trg_adm_ref_id="B"))
-    assert (bureau.only()["recorded"]["erp_h_dbw"], bureau.only()["pending"]) == (30, None)
+    assert bureau.only()["recorded"]["erp_h_dbw"] == 30
+    assert bureau.only()["pending"] is None
     assert [(one.part, one.action) for one in bureau.operator.publish().entries] == [
         ("suppressions", "WITHDRAW")
     ] * 2
@@ -68,8 +71,10 @@ def test_modify_finds_its_target_by_the_old_system_and_lists_changes_in_its_own_
     lite.accept(changed)
     assert lite.only()["pending"]["freq_vcarr"] == 503.25
     text = lite.last_report()
-    assert "t_site_name: PIC DU LAC → X" in text and "t_lat: +461230 → +461231" in text
-    assert "t_freq_assgn: 175.25 → 503.25" in text and "t_long" not in text
+    assert "t_site_name: PIC DU LAC → X" in text
+    assert "t_lat: +461230 → +461231" in text
+    assert "t_freq_assgn: 175.25 → 503.25" in text
+    assert "t_long" not in text
 
 
 def test_ntfd_rr_never_reaches_a_plan(lite):
@@ -77,7 +82,8 @@ def test_ntfd_rr_never_reaches_a_plan(lite):
     report = lite.send(tb(4, "COORDINATION", agreed("F"), fragment="NTFD_RR", trg_adm_ref_id="A"))
     (finding,) = report["notices"][0]["findings"]
     assert (finding["code"], finding["key"]) == ("target-not-found", "t_trg_adm_ref_id")
-    assert "t_fragment" in finding["message"] and "t_plan" not in finding["message"]
+    assert "t_fragment" in finding["message"]
+    assert "t_plan" not in finding["message"]
 
 
 def test_a_rejected_notice_holds_up_the_next_in_either_vocabulary(lite):

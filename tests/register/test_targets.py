@@ -62,7 +62,9 @@ def test_number_picks_among_matches_but_finds_nothing(bureau):
         modify(erp_h_dbw="31", assgn_id="084000002"),
     )
     assert codes(report) == ["target-ambiguous", "target-conflict", "target-not-found"]
-    assert "DAY" in said(report) and "NIGHT" in said(report) and changed(bureau) == ["084000002"]
+    assert "DAY" in said(report)
+    assert "NIGHT" in said(report)
+    assert changed(bureau) == ["084000002"]
 
 
 def test_other_notice_type_is_a_conflict(bureau):
@@ -86,11 +88,9 @@ def test_without_a_plan_short_actions_look_everywhere(bureau):
     )
     article_12, planned = bureau.register()
     assert codes(report) == ["matched-loosely"] * 2
-    assert (article_12["adm_ref_id"], planned["adm_ref_id"], planned["pending"]["coordination"]) == (
-        "B",
-        "A",
-        ["F"],
-    )
+    assert article_12["adm_ref_id"] == "B"
+    assert planned["adm_ref_id"] == "A"
+    assert planned["pending"]["coordination"] == ["F"]
 
 
 def test_one_serial_in_two_plans_is_ambiguous(bureau):
@@ -110,8 +110,10 @@ def test_near_misses_are_the_closest_of_ones_own(bureau):
         notice("SUPPRESS", plan="GE84", adm_ref_id="ÉCHO"),
     )
     one_second_off, other_frequency, other_case = said(report).splitlines()
-    assert "assignments: 084000001" in one_second_off and "assignments: 084000001" in other_frequency
-    assert "Écho" in other_case and "084000999" not in said(report)
+    assert "assignments: 084000001" in one_second_off
+    assert "assignments: 084000001" in other_frequency
+    assert "Écho" in other_case
+    assert "084000999" not in said(report)
 
 
 def test_nobody_reaches_the_assignments_of_another(bureau):
@@ -120,7 +122,8 @@ def test_nobody_reaches_the_assignments_of_another(bureau):
     report = bureau.send_each(
         modify(adm_ref_id="A", assgn_id="084000001"), notice("SUPPRESS", plan="GE84", adm_ref_id="A"), adm="F"
     )
-    assert codes(report) == ["target-not-found"] * 2 and "PIC DU LAC" not in said(report)
+    assert codes(report) == ["target-not-found"] * 2
+    assert "PIC DU LAC" not in said(report)
     assert bureau.register() == before
     bureau.accept(sound(adm_ref_id="A"), adm="F")
 
@@ -135,7 +138,8 @@ def test_advice_fits_the_action(bureau):
     assert said(bureau.send(by_serial, by_place)).count(f"{first['receipt']} has already suppressed") == 2
     assert "ADD" not in said(bureau.send(notice("SUPPRESS", plan="GE84", adm_ref_id="Z")))
     taken = said(bureau.send(modify(old_adm_ref_id="C", adm_ref_id="A")))
-    assert "MODIFY" not in taken and f"recorded on 98.2 MHz at {HERE}, pending on 99 MHz" in taken
+    assert "MODIFY" not in taken
+    assert f"recorded on 98.2 MHz at {HERE}, pending on 99 MHz" in taken
     assert "t_old_freq_assgn" in said(bureau.send(notice("CONFORM", plan_adm_ref_id="A", **IN_SERVICE)))
 
 

@@ -69,7 +69,8 @@ def test_receipt_loses_its_decisions_first_and_then_its_notices(bureau):
     undo(bureau, receipt=receipt)
     assert bureau.register() == notified
     undo(bureau, receipt=receipt)
-    assert bureau.register() == before and published(bureau) == []
+    assert bureau.register() == before
+    assert published(bureau) == []
     with pytest.raises(IntakeError, match="no step that can be undone"):
         undo(bureau, receipt=receipt)
 
@@ -130,14 +131,16 @@ def test_whole_import_is_taken_back_and_its_numbers_can_be_imported_again(bureau
     kept = bureau.register()
     wrong = bureau.load(STATION, sound(freq_assgn="91"))
     bureau.record(sound(), adm="D")
-    assert len(undo(bureau, import_number=wrong.number).reversals) == 2 and bureau.register()[:-1] == kept
+    assert len(undo(bureau, import_number=wrong.number).reversals) == 2
+    assert bureau.register()[:-1] == kept
     bureau.record(sound(adm_ref_id="A", assgn_id=NUMBER, plan="ST61"), adm="F")
     assert [(one["adm"], one["plan"]) for one in bureau.register() if one["assgn_id"] == NUMBER] == [
         ("F", "ST61")
     ]
     assert [step["event"] for step in bureau.history(NUMBER)] == ["IMPORT", "UNDO", "IMPORT"]
     by_place = notice("SUPPRESS", plan="ST61", freq_assgn="98.2", geo_coords=HERE)
-    assert codes(report := bureau.send(by_place)) == ["target-not-found"] and NUMBER not in said(report)
+    assert codes(report := bureau.send(by_place)) == ["target-not-found"]
+    assert NUMBER not in said(report)
     with pytest.raises(IntakeError, match="no step"):
         undo(bureau, import_number=wrong.number)
 
@@ -147,7 +150,8 @@ def test_number_of_a_suppressed_station_stays_taken(bureau):
     bureau.accept(SUPPRESS)
     assert not bureau.load(STATION).succeeded
     undo(bureau, NUMBER), undo(bureau, NUMBER)
-    assert not bureau.load(STATION, adm="F").succeeded and bureau.load(STATION).succeeded
+    assert not bureau.load(STATION, adm="F").succeeded
+    assert bureau.load(STATION).succeeded
 
 
 def test_dry_runs_change_nothing(bureau):
@@ -158,7 +162,8 @@ def test_dry_runs_change_nothing(bureau):
     assert (tried.added, bureau.register()) == (1, [])
     bureau.record(STATION)
     shown = bureau.operator.preview_undo(selection := Selection(numbers=(NUMBER,)))
-    assert shown.reversals[0].assignment.state == "ended" and bureau.only()["recorded"]
+    assert shown.reversals[0].assignment.state == "ended"
+    assert bureau.only()["recorded"]
     bureau.accept(power(33))
     with pytest.raises(IntakeError, match="changed since the preview"):
         bureau.operator.undo(selection, "A mistake", seen=shown.fingerprint)
@@ -186,7 +191,8 @@ def test_publications_show_the_difference(bureau):
     bureau.accept(SUPPRESS)
     published(bureau)
     undo(bureau, NUMBER)
-    assert published(bureau) == [("A", "MODIFY", 33), ("B", "ADD", 30)] and published(bureau) == []
+    assert published(bureau) == [("A", "MODIFY", 33), ("B", "ADD", 30)]
+    assert published(bureau) == []
     bureau.accept(notice("PARTB", adm_ref_id="A"))
     published(bureau)
     undo(bureau, NUMBER)
@@ -194,7 +200,8 @@ def test_publications_show_the_difference(bureau):
     undo(bureau, NUMBER)
     assert published(bureau) == [("suppressions", "WITHDRAW", 33)]
     undo(bureau, NUMBER)
-    assert published(bureau) == [("suppressions", "SUPPRESS", 30)] and published(bureau) == []
+    assert published(bureau) == [("suppressions", "SUPPRESS", 30)]
+    assert published(bureau) == []
 
 
 @pytest.mark.parametrize(
@@ -231,7 +238,8 @@ def test_undone_notice_is_not_applied_again_by_a_resend_but_is_with_a_new_date(b
     bureau.record(STATION)
     bureau.send(power(33), bad := sound(freq_assgn="91", polar="X"))
     undo(bureau, NUMBER)
-    assert "the Bureau" in said(bureau.send(power(33), bad)) and bureau.only()["pending"] is None
+    assert "the Bureau" in said(bureau.send(power(33), bad))
+    assert bureau.only()["pending"] is None
     bureau.accept(power(33, d_adm_ntc="2026-04-01"))
     assert bureau.only()["pending"]["erp_h_dbw"] == 33
 
@@ -261,7 +269,8 @@ def test_administration_is_told_in_its_language(lite, language, word):
     receipt = lite.accept(power(33), email_addr="fm@sui.example")["receipt"]
     assert undo(lite, NUMBER).told == {"SUI": "fm@sui.example"}
     told = lite.reply(2)
-    assert told.status == "undone" and told.message["Subject"].startswith(word)
+    assert told.status == "undone"
+    assert told.message["Subject"].startswith(word)
     assert all(part in told.body() for part in (NUMBER, receipt, "A mistake", "33 → 30", "t_d_adm_ntc"))
 
 
@@ -278,7 +287,8 @@ def test_number_that_one_administration_has_notified_is_not_imported_for_another
     bureau.record(STATION)
     assert codes(bureau.accept(power(30))) == ["no-change"]
     undo(bureau, NUMBER)
-    assert not bureau.load(STATION, adm="F").succeeded and bureau.load(STATION).succeeded
+    assert not bureau.load(STATION, adm="F").succeeded
+    assert bureau.load(STATION).succeeded
 
 
 def test_undone_proposal_under_article_12_is_corrected_though_its_recording_is_undone_too(bureau):
@@ -289,7 +299,8 @@ def test_undone_proposal_under_article_12_is_corrected_though_its_recording_is_u
     published(bureau)
     undo(bureau, number)
     undo(bureau, number)
-    assert published(bureau) == [("article-12", "MODIFY", 30)] and published(bureau) == []
+    assert published(bureau) == [("article-12", "MODIFY", 30)]
+    assert published(bureau) == []
 
 
 def test_second_import_does_not_hide_that_a_published_proposal_has_ended(bureau):
@@ -299,7 +310,8 @@ def test_second_import_does_not_hide_that_a_published_proposal_has_ended(bureau)
     undo(bureau, NUMBER)
     undo(bureau, NUMBER)
     bureau.record(STATION)
-    assert published(bureau) == [("B", "UNDO", 30)] and published(bureau) == []
+    assert published(bureau) == [("B", "UNDO", 30)]
+    assert published(bureau) == []
 
 
 def test_undone_proposal_is_withdrawn_under_its_own_receipt(bureau):
@@ -317,7 +329,8 @@ def test_returned_notice_is_applied_again_though_a_later_one_was_undone(bureau):
     undo(bureau, NUMBER)
     bureau.decide(NUMBER, "Too strong", record=False)
     bureau.accept(power(33))
-    assert bureau.only()["pending"]["erp_h_dbw"] == 33 and bureau.send(power(36))["status"] == "duplicate"
+    assert bureau.only()["pending"]["erp_h_dbw"] == 33
+    assert bureau.send(power(36))["status"] == "duplicate"
 
 
 def test_receipt_cannot_be_undone_before_its_report(lite):

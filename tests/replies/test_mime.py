@@ -32,11 +32,9 @@ texts = st.lists(st.sampled_from(_PIECES) | st.text(max_size=4), max_size=12).ma
 def test_any_text_comes_out_as_it_went_in(subject, text, data):
     subject, text = visible(subject, 300).strip() or "x", text.replace("\r", "")
     built = mail.build({"Subject": subject, "Reply-To": None}, text, text, {"report.json": data})
-    assert (
-        built.isascii()
-        and b"\n" not in built.replace(b"\r\n", b"")
-        and max(map(len, built.splitlines())) < 998
-    )
+    assert built.isascii()
+    assert b"\n" not in built.replace(b"\r\n", b"")
+    assert max(map(len, built.splitlines())) < 998
     read = email.message_from_bytes(built, policy=email.policy.default)
     assert sorted(read) == ["Content-Type", "Date", "MIME-Version", "Subject"]
     assert str(read["Subject"]).split() == subject.split()
@@ -54,6 +52,8 @@ def test_reply_has_the_headers_that_strict_mail_programs_expect(lite):
     with lite.database.reading() as connection:
         raw = outbox.message(connection, lite.outbox()[0]).decode("ascii")
     parsed, own = email.message_from_string(raw), message["Message-ID"]
-    assert max(map(len, re.findall(r"=\?utf-8\S+\?=", raw))) <= 75 and parsed["Date"].endswith(" +0000")
+    assert max(map(len, re.findall(r"=\?utf-8\S+\?=", raw))) <= 75
+    assert parsed["Date"].endswith(" +0000")
     assert parsed["References"].split() == ["<first@sui.example>", "<second@sui.example>", own]
-    assert parsed["In-Reply-To"] == own and parsed.get_payload()[1].get_param("name") == "report.json"
+    assert parsed["In-Reply-To"] == own
+    assert parsed.get_payload()[1].get_param("name") == "report.json"

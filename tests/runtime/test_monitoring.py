@@ -98,9 +98,11 @@ def test_renewed_certificate_is_taken_up_and_half_of_one_is_not(lite, tls, tmp_p
 
     lite.start("smtp", "ftp", **files)
     renewed.cert_chain_pems[0].write_to_path(files["tls_cert"])
-    assert log_in(tls.client) and until(lambda: current(lite).certificate_expires) != expiry
+    assert log_in(tls.client)
+    assert until(lambda: current(lite).certificate_expires) != expiry
     renewed.private_key_pem.write_to_path(files["tls_key"])
-    assert log_in(trusting) and until(lambda: current(lite).certificate_expires == expiry)
+    assert log_in(trusting)
+    assert until(lambda: current(lite).certificate_expires == expiry)
 
 
 def test_alert_rules_are_valid_and_every_metric_is_served_and_documented(lite, tls):
@@ -121,7 +123,8 @@ def test_changed_password_ends_an_smtp_session(lite):
         client.login("SUI", PASSWORD)
         lite.edit(password="another pass phrase")
         client.mail("notices@sui.example"), client.rcpt("notices@localhost")
-        assert client.data(letter().as_bytes())[0] == 421 and lite.queue() == []
+        assert client.data(letter().as_bytes())[0] == 421
+        assert lite.queue() == []
 
 
 def test_connections_are_made_to_fit_the_limit_on_open_files(lite_deployment):

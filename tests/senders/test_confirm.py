@@ -51,7 +51,9 @@ def test_confirmed_mail_is_applied_with_its_date_and_says_who_confirmed(bureau):
     bureau.mail(answer(held, "Dear Bureau,\nconfirm.\n\nRegards"))
     assert bureau.reply(2).status == "accepted"
     first, second = bureau.settled()
-    assert (first.believed, first.received_at, second.state) == ("confirmed", received, "done")
+    assert first.believed == "confirmed"
+    assert first.received_at == received
+    assert second.state == "done"
     add_operator(bureau)
     (visitor := Visitor(bureau)).log_in()
     page = visitor.get(f"/submissions/{first.receipt}").text
@@ -65,12 +67,14 @@ def test_each_language_has_its_words_and_the_code_works_once(lite, language):
     lite.mail(answer(held, words.DISCARD[language].title()))
     lite.mail(answer(held, words.CONFIRM[language]))
     assert [lite.reply(number).status for number in (2, 3)] == ["discarded"] * 2
-    assert lite.register() == [] and "notices@sui.example" in lite.queue()[0].note
+    assert lite.register() == []
+    assert "notices@sui.example" in lite.queue()[0].note
 
 
 def test_answer_without_the_word_is_told_how_and_that_can_be_answered(lite):
     lite.mail(answer(hold(lite), "Yes, it is ours."))
-    assert lite.reply(2).status == "held" and click(lite.reply(2), "CONFIRM")
+    assert lite.reply(2).status == "held"
+    assert click(lite.reply(2), "CONFIRM")
     lite.mail(answer(lite.reply(2), "CONFIRM"))
     assert lite.reply(3).status == "accepted"
 
@@ -93,7 +97,8 @@ def test_code_expires(lite):
     with lite.database.writing() as connection:
         queue.change(connection, 1, held_at=clock.now() - timedelta(days=14, minutes=1))
     lite.mail(answer(held, "CONFIRM"))
-    assert "expired" in lite.reply(2).body() and lite.queue()[0].state == "held"
+    assert "expired" in lite.reply(2).body()
+    assert lite.queue()[0].state == "held"
 
 
 def test_file_attached_to_an_answer_needs_its_own_proof(lite):
@@ -106,7 +111,8 @@ def test_held_dry_run_says_so_and_is_answered_at_the_check_address(lite):
     held = hold(lite, to="check@localhost")
     assert held.message["Subject"].startswith("[Dry run]")
     lite.mail(answer(held, "CONFIRM"), to=[held.message["Reply-To"]])
-    assert (lite.reply(2).report["dry_run"], lite.reply(2).message["Reply-To"]) == (True, "check@localhost")
+    assert lite.reply(2).report["dry_run"] is True
+    assert lite.reply(2).message["Reply-To"] == "check@localhost"
 
 
 def test_replies_to_answers_have_a_daily_limit_and_answers_still_count(lite):
@@ -128,7 +134,8 @@ def test_link_or_reply_decides_even_through_a_helpdesk(lite, word, status, by_li
 
 def test_helpdesks_acknowledgement_gets_no_reply(lite):
     lite.mail(b"Precedence: bulk\r\n" + answer(hold(lite), "Your ticket is open.").as_bytes())
-    assert [row.state for row in lite.settled()] == ["held", "discarded"] and len(lite.outbox()) == 1
+    assert [row.state for row in lite.settled()] == ["held", "discarded"]
+    assert len(lite.outbox()) == 1
 
 
 def test_whoever_confirms_gets_the_report_too(lite):
@@ -156,7 +163,8 @@ def test_mail_without_a_file_is_rejected_to_the_contact_and_needs_no_confirming(
         ("held", None)
     ]
     assert [lite.reply(number).status for number in range(1, 12)] == ["rejected"] * DAILY_LIMIT + ["held"]
-    assert lite.reply().to == ["notices@sui.example"] and "photo.bin" in lite.reply().body()
+    assert lite.reply().to == ["notices@sui.example"]
+    assert "photo.bin" in lite.reply().body()
 
 
 def test_mail_past_the_limit_is_asked_about_as_requests_are_answered_or_the_next_day(bureau):
@@ -168,15 +176,19 @@ def test_mail_past_the_limit_is_asked_about_as_requests_are_answered_or_the_next
     def asked_about():
         return [mail.receipt for mail in bureau.outbox() if mail.kind == "held"]
 
-    assert asked_about() == receipts[:10] and "or tomorrow" in bureau.reply(10).body()
+    assert asked_about() == receipts[:10]
+    assert "or tomorrow" in bureau.reply(10).body()
     assert ["will be asked" in row.note for row in bureau.queue()] == [False] * 10 + [True] * 3
     bureau.mail(click(bureau.reply(), "DISCARD"))
-    assert bureau.reply(12).status == "held" and bureau.settled() and asked_about() == receipts[:11]
+    assert bureau.reply(12).status == "held"
+    assert bureau.settled()
+    assert asked_about() == receipts[:11]
     with bureau.database.writing() as connection:
         for submission_id in range(2, 12):
             queue.change(connection, submission_id, held_at=clock.now() - timedelta(days=1))
     bureau.mail(click(bureau.reply(14), "CONFIRM"))
-    assert bureau.reply(15).status == "accepted" and asked_about() == receipts
+    assert bureau.reply(15).status == "accepted"
+    assert asked_about() == receipts
 
 
 def test_request_names_older_mail_that_is_still_held(lite):
@@ -217,20 +229,23 @@ def test_operators_own_templates_cannot_lose_the_links_or_make_an_echo_confirm(l
     (own / "note.html").write_text("{{ paragraphs|join }}")
     held = hold(lite, templates_dir=own.parent)
     lite.mail(answer(held, "Your ticket is open."))
-    assert "ADD CRÊT DU MIDI" in held.body() and lite.reply(2).status == "held"
+    assert "ADD CRÊT DU MIDI" in held.body()
+    assert lite.reply(2).status == "held"
     lite.mail(click(held, "CONFIRM"))
     assert lite.reply(3).status == "accepted"
 
 
 def test_request_keeps_its_lines_without_styles_and_its_text_is_text(lite):
     html = hold(lite, file(sound(stn_name="<b>A</b>"))).body("html")
-    assert "white-space" not in html and re.search(r"<br>\s*Its files.*&lt;b&gt;A&lt;/b&gt;", html, re.DOTALL)
+    assert "white-space" not in html
+    assert re.search(r"<br>\s*Its files.*&lt;b&gt;A&lt;/b&gt;", html, re.DOTALL)
 
 
 def test_answer_with_an_unreadable_attachment_still_gets_the_links_and_no_rejection(lite):
     lite.mail(answer(hold(lite), "Yes, it is ours.", ("scan.pdf", b"%PDF-1.4")))
     assert [lite.reply(number).status for number in (2, 3)] == ["unopened", "held"]
-    assert "scan.pdf" in lite.reply(2).body() and click(lite.reply(3), "CONFIRM")
+    assert "scan.pdf" in lite.reply(2).body()
+    assert click(lite.reply(3), "CONFIRM")
 
 
 def test_signed_answer_is_kept_whole_but_not_a_replay_of_it(lite):

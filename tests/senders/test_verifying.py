@@ -49,16 +49,15 @@ def test_unverified_mail_is_held_and_only_the_contact_is_told(bureau):
     message = letter(("a.txt", file(sound(), email_addr="forger@elsewhere.example")))
     message.replace_header("From", "anyone@sui.example")
     bureau.start("smtp", "worker", "mailer", trusted_networks="127.0.0.2").mail(message)
-    assert (bureau.reply().status, bureau.reply().to, bureau.register()) == (
-        "held",
-        ["notices@sui.example"],
-        [],
-    )
+    assert bureau.reply().status == "held"
+    assert bureau.reply().to == ["notices@sui.example"]
+    assert bureau.register() == []
     receipt = bureau.queue()[0].receipt
     with pytest.raises(IntakeError, match="is held"):
         bureau.operator.retry(receipt)
     bureau.operator.release(receipt)
-    assert (bureau.reply(2).status, bureau.queue()[0].believed) == ("accepted", "operator")
+    assert bureau.reply(2).status == "accepted"
+    assert bureau.queue()[0].believed == "operator"
 
 
 def test_login_proves_only_its_own_administration(lite):
@@ -77,7 +76,8 @@ def test_held_mail_steps_aside_and_cannot_undo_what_came_later(bureau):
     held = bureau.queue()[0].receipt
     bureau.settled()
     bureau.operator.release(held)
-    assert codes(*bureau.reports(held)) == ["wrong-state"] and bureau.only()["adm_ref_id"] == "A"
+    assert codes(*bureau.reports(held)) == ["wrong-state"]
+    assert bureau.only()["adm_ref_id"] == "A"
 
 
 def test_released_notice_is_refused_even_where_its_assignment_has_gone(bureau):
@@ -106,16 +106,16 @@ def test_release_ahead_of_older_held_mail_names_it(lite):
         lite.mail(letter(("a.txt", file(notices))))
     first, second, third = (row.receipt for row in lite.settled())
     assert lite.operator.release(third, second) == [first]
-    assert lite.settled() and lite.only()["pending"]["erp_h_dbw"] == 33
+    assert lite.settled()
+    assert lite.only()["pending"]["erp_h_dbw"] == 33
 
 
 def test_confirmation_requests_are_capped(lite):
     lite.start("smtp", "worker", trusted_networks="")
     for _ in range(DAILY_LIMIT + 2):
         lite.mail(letter(("a.txt", GOOD)))
-    assert [row.state for row in lite.settled()] == ["held"] * (DAILY_LIMIT + 2) and len(
-        lite.outbox()
-    ) == DAILY_LIMIT
+    assert [row.state for row in lite.settled()] == ["held"] * (DAILY_LIMIT + 2)
+    assert len(lite.outbox()) == DAILY_LIMIT
 
 
 def test_aligned_signature_is_verified_once(lite, resolver):
@@ -124,7 +124,8 @@ def test_aligned_signature_is_verified_once(lite, resolver):
     lite.mail(b"Received: again\r\n" + mail.replace(b" b=", b" b= "))
     first, repeat = lite.settled()
     assert (first.believed, lite.reply().status) == ("DKIM", "accepted")
-    assert repeat.state == "discarded" and first.receipt in repeat.note
+    assert repeat.state == "discarded"
+    assert first.receipt in repeat.note
 
 
 RELAXED = {"canonicalize": (b"relaxed", b"relaxed")}
@@ -198,9 +199,10 @@ def test_signature_that_proves_nothing_is_held_with_its_true_reason(lite, resolv
     make, reason = (FLAWED | UNCOVERED | UNVERIFIED)[case]
     lite.mail(make())
     (row,) = lite.settled()
-    assert (
-        (row.state, row.believed) == ("held", None) and reason in row.note and row.note in lite.reply().body()
-    )
+    assert row.state == "held"
+    assert row.believed is None
+    assert reason in row.note
+    assert row.note in lite.reply().body()
     assert ("with DKIM" in lite.reply().body()) == (reason == "does not speak for")
     assert resolver.asked == 0 or case not in FLAWED
 
@@ -307,7 +309,8 @@ def test_past_the_cap_signed_mail_is_refused_and_unsigned_mail_is_held(lite, res
     lite.mail(signed(ENDLESS_WINMAIL))
     lite.mail(b"Auto-Submitted: auto-generated\r\n" + letter(("winmail.dat", ENDLESS_WINMAIL)).as_bytes())
     assert codes(lite.reply().report) == ["limit-exceeded"]
-    assert lite.reply(2).status == "held" and "cannot tell" in lite.reply(2).body()
+    assert lite.reply(2).status == "held"
+    assert "cannot tell" in lite.reply(2).body()
 
 
 def test_dns_failure_is_retried_and_keeps_the_order(lite, resolver):

@@ -115,7 +115,8 @@ def test_purge_drops_the_bytes_of_the_discarded_and_nothing_else(bureau):
     today = clock.now().date()
     assert bureau.operator.purge(today) == (0, 0)
     assert bureau.operator.purge(today + timedelta(days=1)) == (1, len(GOOD))
-    assert kept(bureau) == [len(file(sound())), len(GOOD)] and len(bureau.queue()) == 3
+    assert kept(bureau) == [len(file(sound())), len(GOOD)]
+    assert len(bureau.queue()) == 3
     with bureau.database.reading() as connection, pytest.raises(NotFoundError, match="no longer kept"):
         queue.content(connection, 2)
     add_operator(bureau)
@@ -131,7 +132,8 @@ def test_postmasters_mail_is_kept_within_the_bound_and_never_applied(lite):
     assert "read it, then discard it" in lite.queue()[0].note
     with pytest.raises(IntakeError, match="for the postmaster"):
         lite.operator.release(lite.queue()[0].receipt)
-    assert lite.register() == [] and [one.kind for one in lite.outbox()] == ["full"]
+    assert lite.register() == []
+    assert [one.kind for one in lite.outbox()] == ["full"]
 
 
 def test_mail_that_an_operator_discarded_can_be_sent_again(lite):
@@ -165,7 +167,8 @@ def test_answers_with_a_code_have_a_bound_of_their_own(lite):
 def test_only_the_start_of_an_answer_that_changes_nothing_is_kept(lite):
     lite.start("smtp", "worker", "mailer", trusted_networks="").mail(letter(("a.txt", GOOD)))
     lite.mail(answer(lite.reply(), "Thank you.\n" * 10_000))
-    assert lite.settled()[1].kept == "start" and kept(lite)[1] == limits.UNWANTED_BYTES
+    assert lite.settled()[1].kept == "start"
+    assert kept(lite)[1] == limits.UNWANTED_BYTES
 
 
 def judge(bureau, connection, count):

@@ -25,7 +25,8 @@ def test_each_quota_ends_where_the_table_says(quota, mail, rising, last_admitted
         used = Usage(bytes=0, mails=0, discarded_today=0)._replace(**{rising: figure})
         return quota.admits(used, **{"size": 100, "is_automatic": False, "held_bytes": HELD_BYTES} | mail)
 
-    assert admits(last_admitted) and not admits(last_admitted + 1)
+    assert admits(last_admitted)
+    assert not admits(last_admitted + 1)
 
 
 def test_mail_whose_size_does_not_count_gets_in_when_the_bytes_are_used_up():

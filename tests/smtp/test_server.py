@@ -36,9 +36,8 @@ def test_250_carries_the_receipt_of_the_bytes_as_sent(bureau):
     data = mail(b"Subject: =?utf-8?q?a=00=0Ab?=", body=odd)
     code, answer = bureau.start("smtp").mail(data)
     (row,) = bureau.queue()
-    assert (code, answer.split()[-1], row.name) == (250, row.receipt, r"a\x00\nb") and stored(bureau) == [
-        data
-    ]
+    assert (code, answer.split()[-1], row.name) == (250, row.receipt, r"a\x00\nb")
+    assert stored(bureau) == [data]
 
 
 def test_only_crlf_dot_crlf_ends_a_mail(lite):
@@ -54,7 +53,8 @@ def test_mail_cut_short_is_not_stored(lite):
     client = in_data(lite.start("smtp"))
     client.send(mail(body=GOOD))
     client.close()
-    assert lite.mail(mail())[0] == 250 and stored(lite) == [mail()]
+    assert lite.mail(mail())[0] == 250
+    assert stored(lite) == [mail()]
 
 
 def test_mails_that_come_together_each_get_their_own_receipt(bureau):
@@ -100,7 +100,8 @@ def test_no_relaying(lite):
     ids=lambda sender: sender[:40],
 )
 def test_from_must_be_one_registered_address(lite, sender):
-    assert lite.start("smtp").mail(sender + b"\r\n\r\n")[0] == 550 and lite.queue() == []
+    assert lite.start("smtp").mail(sender + b"\r\n\r\n")[0] == 550
+    assert lite.queue() == []
 
 
 def test_full_address_outranks_a_domain_and_a_disabled_one_is_refused(lite):
@@ -139,7 +140,8 @@ def test_failed_logins_are_throttled_by_address(bureau):
 def test_with_a_certificate_passwords_need_tls(lite, tls):
     with lite.start("smtp", trusted_networks="", **tls.settings).smtp() as client:
         client.ehlo()
-        assert not client.has_extn("auth") and client.docmd("AUTH PLAIN AA==")[0] == 538
+        assert not client.has_extn("auth")
+        assert client.docmd("AUTH PLAIN AA==")[0] == 538
         client.starttls(context=tls.client)
         client.login("SUI", PASSWORD)
         client.send_message(letter(("a.txt", GOOD * 2000)))
@@ -175,7 +177,8 @@ def test_odd_charset_name_is_no_error(lite, charset):
         f"Content-Type: text/plain; charset={charset}; name*={charset}''a%E9",
     )
     assert lite.start("smtp", "worker").mail(mail(*map(str.encode, fields), body=GOOD))[0] == 250
-    assert [row.state for row in lite.settled()] == ["done"] and len(lite.register()) == 1
+    assert [row.state for row in lite.settled()] == ["done"]
+    assert len(lite.register()) == 1
 
 
 def test_parameters_that_relays_add_are_taken(lite):
@@ -192,7 +195,9 @@ def test_parameters_that_relays_add_are_taken(lite):
             rcpt_options=["NOTIFY=SUCCESS,FAILURE", "ORCPT=rfc822;notices@localhost"],
         )
     (row,) = lite.queue()
-    assert (row.envelope_sender, row.name, row.believed) == ("fréquences@sui.example", "Crêt", "login")
+    assert row.envelope_sender == "fréquences@sui.example"
+    assert row.name == "Crêt"
+    assert row.believed == "login"
 
 
 @pytest.mark.parametrize("then", ["stalls", "stalls midway", "leaves", "resets", "talks in clear"])
@@ -244,4 +249,6 @@ def test_steady_sender_may_take_longer_than_the_idle_time_but_a_dripping_one_may
     lite.start("smtp", idle_seconds=2)
     with ThreadPoolExecutor() as pool:
         steady, dripping = pool.submit(send_slowly, b"x" * 2000), pool.submit(send_slowly, b"x")
-    assert steady.result() == 250 and dripping.exception() and len(lite.queue()) == 1
+    assert steady.result() == 250
+    assert dripping.exception()
+    assert len(lite.queue()) == 1

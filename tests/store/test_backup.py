@@ -17,7 +17,9 @@ def test_backup_is_noted_and_that_of_a_moved_database_fails_but_is_kept(lite_dep
     assert lite_deployment.json("status")["backup_age_seconds"] is not None
     lite_deployment.run("database", "copy", "--to", f"sqlite:///{tmp_path}/new.db")
     done = lite_deployment.run("backup", "second.db", check=False)
-    assert done.returncode == 2 and b"has moved to" in done.stderr and (tmp_path / "second.db").exists()
+    assert done.returncode == 2
+    assert b"has moved to" in done.stderr
+    assert (tmp_path / "second.db").exists()
     lite_deployment.configure(database_url=f"sqlite:///{tmp_path}/new.db")
     assert lite_deployment.json("status")["backup_age_seconds"] is None
 

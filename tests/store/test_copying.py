@@ -57,7 +57,8 @@ def test_moved_database_is_only_read_until_the_mark_is_lifted(deployment, tmp_pa
     assert b"intake database reuse" in deployment.run("database", "copy", "--to", target).stdout
     for words in ["serve"], ["submit", "-"], ["publish"]:
         refused = deployment.run(*words, stdin=GOOD, check=False)
-        assert refused.returncode == 2 and b"has moved" in refused.stderr
+        assert refused.returncode == 2
+        assert b"has moved" in refused.stderr
     assert len(deployment.json("register", "list")) == 1
     deployment.run("database", "reuse")
     deployment.run("submit", "-", stdin=GOOD)
@@ -70,7 +71,8 @@ def test_copy_that_fails_leaves_both_as_they_were(lite, postgres):
         connection.execute("UPDATE versions SET hgt_agl = 'high'")
     with pytest.raises(Exception, match="high"):
         copy(lite, url := postgres.new_database())
-    assert lite.configure().operator.submit("a.txt", GOOD) and lite.configure(database_url=url).queue() == []
+    assert lite.configure().operator.submit("a.txt", GOOD)
+    assert lite.configure(database_url=url).queue() == []
 
 
 KILLED_MIDWAY = """
@@ -94,7 +96,8 @@ def test_copy_that_is_killed_sends_nobody_to_the_empty_target(lite, tmp_path):
     assert "left behind" in database_check(lite.configure(database_url=target))[1]
     one.run("database", "reuse")
     one.run("database", "copy", "--to", target)
-    assert database_check(lite)[0] and (tmp_path / "new.db").stat().st_mode & 0o777 == 0o600
+    assert database_check(lite)[0]
+    assert (tmp_path / "new.db").stat().st_mode & 0o777 == 0o600
 
 
 def test_source_in_use_is_seen_under_any_application_name(postgres, tmp_path):
@@ -144,7 +147,8 @@ def test_a_new_database_is_announced_once(tmp_path):
 def test_config_check_notices_a_file_left_behind_until_it_is_copied(lite, postgres):
     url = postgres.new_database()
     works, detail = database_check(lite.configure(database_url=url))
-    assert not works and "left behind" in detail
+    assert not works
+    assert "left behind" in detail
     copy(lite.configure(database_url=None), url)
     assert database_check(lite.configure(database_url=url))[0]
 
@@ -171,7 +175,8 @@ def test_libpqs_urls(postgres, tmp_path, form):
         port=postgres.port, dead=reserve_port(), name=postgres.new_database().rpartition("/")[2]
     )
     with closing(Bureau(tmp_path, url)) as bureau:
-        assert bureau.submit(file(sound()))["status"] == "accepted" and "secret" not in bureau.database.name
+        assert bureau.submit(file(sound()))["status"] == "accepted"
+        assert "secret" not in bureau.database.name
 
 
 def test_what_is_no_url_is_named():

@@ -67,7 +67,8 @@ def test_read_only_database_sends_nothing_and_shows(tmp_path):
         until(lambda: visitor.get("/healthz").status_code == 503)
         with pytest.raises(Exception, match="read-only"):
             Mailer(bureau.installation).step()
-        assert "intake_can_store 0.0" in visitor.get("/metrics").text and bureau.relay.replies == []
+        assert "intake_can_store 0.0" in visitor.get("/metrics").text
+        assert bureau.relay.replies == []
         server.set("default_transaction_read_only = off")
         until(lambda: visitor.get("/healthz").status_code == 200)
 
@@ -124,7 +125,8 @@ def test_connection_that_the_server_ended_while_it_rested_is_replaced(bureau, ur
             "WHERE datname = current_database() AND application_name = 'intake'"
         ).fetchall()
     time.sleep(0.1)
-    assert ended and len(bureau.register()) == 1
+    assert ended
+    assert len(bureau.register()) == 1
 
 
 def test_commit_that_hangs_gives_4xx(tmp_path):

@@ -78,7 +78,9 @@ def test_running_service_fails_over_and_back(bureau, first, second, tmp_path):
     receipts.append(mail_a_station(bureau, "93"))
     assert (submissions_on(first), submissions_on(second)) == (1, 4)
     works, detail = database_check(bureau)
-    assert not works and f"{first.port} is an old primary" in detail and "Fence it" in detail
+    assert not works
+    assert f"{first.port} is an old primary" in detail
+    assert "Fence it" in detail
     until(lambda: "intake_database_primaries 2.0" in Visitor(bureau).get("/metrics").text)
 
     first.crash()
@@ -103,7 +105,8 @@ def test_old_primary_is_refused_while_the_new_one_is_down_and_after_a_restart_to
     with pytest.raises(IntakeError, match="Fence it"):
         Bureau(tmp_path, url_of(first, second))
     second.start()
-    assert len(bureau.register()) == 1 and submissions_on(first) == 0
+    assert len(bureau.register()) == 1
+    assert submissions_on(first) == 0
 
 
 def test_service_leaves_a_primary_that_was_never_stopped(bureau, first, second):

@@ -46,7 +46,9 @@ def test_change_of_the_account_counts_at_once(lite, stored, change):
 
 def test_it_opens_no_other_account(lite, stored):
     lite.enrol("F", password="quite another one")
-    assert (attempt(lite), attempt(lite, symbol="F"), attempt(lite, symbol="D")) == (True, False, False)
+    assert attempt(lite) is True
+    assert attempt(lite, symbol="F") is False
+    assert attempt(lite, symbol="D") is False
 
 
 def test_guesses_sent_together_get_five_answers_and_then_the_right_one_is_throttled_too(lite, stored):

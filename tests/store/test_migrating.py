@@ -46,7 +46,8 @@ def test_new_processes_start_together_on_an_old_database(tmp_path, database_url)
     with closing(Deployment(tmp_path, database_url)) as deployment:
         processes = [deployment.launch(role) for role in ("smtp", "ftp", "mailer", "mailer")]
         until(lambda: deployment.log.count("ready: ") == 4 or any(one.poll() for one in processes))
-        assert (deployment.log.count("ready: "), deployment.log.count("upgraded the database")) == (4, 1)
+        assert deployment.log.count("ready: ") == 4
+        assert deployment.log.count("upgraded the database") == 1
 
 
 MANY = "WITH RECURSIVE n(i) AS (SELECT 1000 UNION ALL SELECT i + 1 FROM n WHERE i < 999 + :count)"

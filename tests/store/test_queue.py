@@ -45,7 +45,8 @@ def test_submission_is_not_claimed_before_its_time_nor_overtaken(bureau):
     with bureau.database.writing() as connection:
         first = enqueue(connection, delay=timedelta(hours=1))
         enqueue(connection)
-        assert (queue.claim(connection, "SUI"), queue.due_administrations(connection)) == (None, [])
+        assert queue.claim(connection, "SUI") is None
+        assert queue.due_administrations(connection) == []
         queue.change(connection, first.id, not_before=clock.now())
         assert queue.claim(connection, "SUI").receipt == first.receipt
 
@@ -88,7 +89,8 @@ def test_file_with_an_earlier_date_of_receipt_has_waited_only_since_it_was_enter
     now = clock.now()
     with lite.database.writing() as connection:
         submission = enqueue(connection, received_at=now - timedelta(days=10))
-    assert submission.received_at == now - timedelta(days=10) and submission.queued_at >= now
+    assert submission.received_at == now - timedelta(days=10)
+    assert submission.queued_at >= now
 
 
 def test_signature_is_a_repeat_only_in_another_submission(lite):
@@ -141,7 +143,8 @@ def test_uploads_are_found_by_name_and_by_date(lite):
         enqueue(connection, channel=queue.FTP, name="new.txt")
         named = queue.uploads(connection, "SUI", False, name="old.txt")
         recent = queue.uploads(connection, "SUI", False, since=now - timedelta(days=1))
-    assert ([row.name for row in named], [row.name for row in recent]) == (["old.txt"], ["new.txt"])
+    assert [row.name for row in named] == ["old.txt"]
+    assert [row.name for row in recent] == ["new.txt"]
 
 
 def test_side_line_takes_only_unverified_mail_that_keeps_its_own_verified_file_waiting(bureau):

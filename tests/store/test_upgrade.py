@@ -147,10 +147,8 @@ def test_files_accepted_before_stay_protected(upgraded):
     )
     assert codes(upgraded.accept(*THIRD)) == ["no-change"] * 3
     assert codes(upgraded.send(*FOURTH)) == ["wrong-state"]
-    assert (
-        codes(upgraded.accept(*SEVENTH)) == ["unusual-value", "no-change"]
-        and upgraded.register()[-1]["adm_ref_id"] == "Q"
-    )
+    assert codes(upgraded.accept(*SEVENTH)) == ["unusual-value", "no-change"]
+    assert upgraded.register()[-1]["adm_ref_id"] == "Q"
 
 
 def test_next_publication_tells_what_was_never_told(upgraded):

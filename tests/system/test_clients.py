@@ -44,11 +44,9 @@ def curl_options(tls, secure):
 
 def accepted(lite):
     report = lite.reply().report
-    assert (report["file"], report["status"], lite.only()["pending"]["stn_name"]) == (
-        "a.txt",
-        "accepted",
-        "CRÊT DU MIDI",
-    )
+    assert report["file"] == "a.txt"
+    assert report["status"] == "accepted"
+    assert lite.only()["pending"]["stn_name"] == "CRÊT DU MIDI"
     assert len(lite.queue()) == 1
     return report
 
@@ -110,7 +108,8 @@ def test_rclone(lite, run, tls, secure):
     run("rclone", *remote, "copyto", "a.txt", ":ftp:a.txt.partial")
     run("rclone", *remote, "moveto", ":ftp:a.txt.partial", ":ftp:a.txt")
     until(lambda: lite.relay.replies)
-    assert "a.txt\n" in run("rclone", *remote, "lsf", ":ftp:") and len(lite.queue()) == 1
+    assert "a.txt\n" in run("rclone", *remote, "lsf", ":ftp:")
+    assert len(lite.queue()) == 1
     run("rclone", *remote, "copy", ":ftp:reports", "fetched")
     assert [
         json.loads(path.read_text())["status"] for path in lite.folder.glob("fetched/*_a.txt.report.json")

@@ -44,7 +44,8 @@ def compose(tmp_path, **variables):
 
 def test_compose_has_no_default_password(tmp_path):
     refused = compose(tmp_path)
-    assert refused.returncode and "set POSTGRES_PASSWORD" in refused.stderr
+    assert refused.returncode
+    assert "set POSTGRES_PASSWORD" in refused.stderr
 
 
 def test_compose_services_work_as_plain_processes(tmp_path, postgres):
@@ -75,7 +76,8 @@ def test_compose_services_work_as_plain_processes(tmp_path, postgres):
             assert ftp.makepasv()[1] in range(30000, 30100)
             ftp.storbinary("STOR b.txt", io.BytesIO(file(sound(freq_assgn="101"))))
         until(lambda: [reply.status for reply in relay.replies] == ["accepted"] * 2)
-        assert len(deployment.processes) == 6 and "not a setting" not in deployment.log
+        assert len(deployment.processes) == 6
+        assert "not a setting" not in deployment.log
 
 
 def test_example_settings_are_valid(tls):
@@ -131,7 +133,8 @@ def test_an_unreadable_key_is_named(tmp_path, tls, command, closed):
     words = [*limited, INTAKE, *command.split(), *(["--json"] if command == "config check" else [])]
     result = subprocess.run(words, env=ours.environment, capture_output=True, text=True, timeout=60)
     (tmp_path / closed).chmod(0o700)
-    assert result.returncode == 2 and f"cannot read {key}: Permission denied" in result.stdout + result.stderr
+    assert result.returncode == 2
+    assert f"cannot read {key}: Permission denied" in result.stdout + result.stderr
 
 
 def test_compose_database_is_handed_to_an_ordinary_role(tmp_path):

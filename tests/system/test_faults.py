@@ -63,13 +63,16 @@ def assert_service_recovers(deployment, client):
     send(deployment, letter(("a.txt", GOOD)).as_bytes())
     upload(client, file(sound(freq_assgn="101")), "b.txt")
     until(lambda: len(list(deployment.folder.glob("data/outbox/new/*"))) == 2)
-    assert states(deployment) == ["done"] * 2 and deployment.processes[0].poll() is None
+    assert states(deployment) == ["done"] * 2
+    assert deployment.processes[0].poll() is None
 
 
 def test_short_crash_drill(tmp_path, database_url):
     with closing(Postgres(durable=False)) if database_url else nullcontext() as server:
         outcome = drill.drill(tmp_path, server, 200)
-    assert outcome.acknowledged == 200 and outcome.faults["kills"] and outcome[2:] == (0, 0, 0, 0)
+    assert outcome.acknowledged == 200
+    assert outcome.faults["kills"]
+    assert outcome[2:] == (0, 0, 0, 0)
 
 
 def test_database_outage_gives_4xx_and_passes(tmp_path, postgres):
@@ -86,7 +89,8 @@ def test_database_outage_gives_4xx_and_passes(tmp_path, postgres):
             deployment.ftp()
         with deployment.smtp() as mailer, pytest.raises(smtplib.SMTPAuthenticationError, match="454"):
             mailer.login("SUI", PASSWORD)
-        assert health(deployment) == 503 and deployment.run("status", check=False).returncode == 2
+        assert health(deployment) == 503
+        assert deployment.run("status", check=False).returncode == 2
         server.start()
         assert_service_recovers(deployment, client)
         assert health(deployment) == 200
@@ -149,7 +153,8 @@ def test_process_exits_with_an_error_when_a_role_dies(lite_deployment):
     process = lite_deployment.start()
     with closing(sqlite3.connect(lite_deployment.folder / "data/intake.db")) as connection:
         connection.execute("DROP TABLE outbox")
-    assert process.wait(30) == 1 and "the mailer role has died" in lite_deployment.log
+    assert process.wait(30) == 1
+    assert "the mailer role has died" in lite_deployment.log
 
 
 def test_processes_that_start_together_migrate_once(tmp_path, database_url):
@@ -187,7 +192,8 @@ def test_limits_hold_under_a_memory_cap(lite_deployment):
         report = io.BytesIO()
         client.retrbinary(f"RETR reports/{name}", report.write)
         assert "limit-exceeded" in codes(json.loads(report.getvalue()))
-    assert len(client.nlst("reports")) == 2 * (len(receipts) + 1) and process.poll() is None
+    assert len(client.nlst("reports")) == 2 * (len(receipts) + 1)
+    assert process.poll() is None
 
 
 def test_log_lines_carry_the_receipt_and_never_a_password(lite_deployment):

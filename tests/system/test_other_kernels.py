@@ -28,9 +28,11 @@ def test_service_works_without_a_memory_cap_and_says_so_once(tmp_path):
     assert demo_where_setrlimit_raises("ValueError", tmp_path).returncode == 0
     work = "from intake.unpack.sandbox import *\nprint([run(int, Allowance(5, 2**30)) for _ in range(2)])"
     done = run_with(tmp_path, sys.executable, "-c", work)
-    assert done.stdout == "[0, 0]\n" and done.stderr.count("refuses a memory cap") == 1
+    assert done.stdout == "[0, 0]\n"
+    assert done.stderr.count("refuses a memory cap") == 1
 
 
 def test_demo_fails_if_its_files_do(tmp_path):
     done = demo_where_setrlimit_raises("SystemExit", tmp_path)
-    assert done.returncode != 0 and "that reply says failed" in done.stderr
+    assert done.returncode != 0
+    assert "that reply says failed" in done.stderr

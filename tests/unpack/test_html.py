@@ -106,7 +106,8 @@ def test_plain_text_does_not_bring_back_a_file_that_the_html_hides(both_forms, w
     assert [one.data.decode() for one in corrected.files] == [NEW]
     assert corrected.passed_over[0][1].parameters["kind"] == m.KIND_HIDDEN
     alone = both_forms(OLD, hidden)
-    assert alone.files == [] and "struck out or hidden" in alone.why_nothing()[0].message()
+    assert alone.files == []
+    assert "struck out or hidden" in alone.why_nothing()[0].message()
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,8 @@ def test_plain_text_does_not_bring_back_a_file_that_the_html_hides(both_forms, w
 )
 def test_plain_text_does_not_bring_back_what_is_struck_out_in_an_indent(both_forms, html):
     contents = both_forms(OLD, f"<blockquote>{html}</blockquote>")
-    assert contents.files == [] and "struck out or hidden" in contents.why_nothing()[0].message()
+    assert contents.files == []
+    assert "struck out or hidden" in contents.why_nothing()[0].message()
 
 
 def findings_in(contents):
@@ -137,7 +139,8 @@ def test_value_that_is_partly_struck_out_is_refused(both_forms, struck):
 
 def test_struck_words_of_the_letter_do_not_cost_an_indented_file(both_forms):
     contents = both_forms(f"old new\n{NEW}", f"<s>old</s> new<blockquote>{lines(NEW)}</blockquote>")
-    assert [one.data.decode() for one in contents.files] == [NEW] and contents.passed_over == []
+    assert [one.data.decode() for one in contents.files] == [NEW]
+    assert contents.passed_over == []
 
 
 def test_nesting_deeper_than_python_recurses():

@@ -83,14 +83,16 @@ PAST_A_LIMIT = {
 def test_what_cannot_be_opened_is_named_with_its_cure(data, what, cure):
     contents = unpack("a.txt", data, 10**6)
     (finding,) = contents.why_nothing()
-    assert contents.files == [] and finding.code == "not-a-notice-file"
+    assert contents.files == []
+    assert finding.code == "not-a-notice-file"
     assert all(words in finding.message() for words in ("a.txt", what, cure))
 
 
 @pytest.mark.parametrize("data", PAST_A_LIMIT.values(), ids=PAST_A_LIMIT)
 def test_past_a_limit_nothing_is_taken(data):
     contents = unpack("a", data, 100_000)
-    assert contents.files == [] and [finding.code for finding in contents.why_nothing()] == ["limit-exceeded"]
+    assert contents.files == []
+    assert [finding.code for finding in contents.why_nothing()] == ["limit-exceeded"]
 
 
 def test_unopened_archive_beside_a_good_file_is_pointed_out():
@@ -99,7 +101,8 @@ def test_unopened_archive_beside_a_good_file_is_pointed_out():
     ]
     contents = unpack("", sent(multipart(b"mixed", *parts)), 10**6, is_mail=True)
     cover, archive = (f"{name}: {phrase.say()}" for name, phrase in contents.passed_over)
-    assert cover == "b: a PDF document" and "were not read" in archive
+    assert cover == "b: a PDF document"
+    assert "were not read" in archive
 
 
 def test_mail_without_a_file_names_damaged_mime_or_shows_its_first_line():

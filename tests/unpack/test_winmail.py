@@ -34,7 +34,8 @@ def test_cover_letter_that_cannot_be_decoded_loses_no_attachment():
     in_utf8 = struct.pack("<HHI", 3, 0x3FDE, 65001)
     body = struct.pack("<I", 2) + in_utf8 + properties((0x102, 0x1013, b"<p>Cr\xeat</p>"))[4:]
     contents = opened(winmail(b"a.txt", GOOD, letter=attribute(1, 0x69003, body)))
-    assert contents.files == [("a.txt", GOOD)] and "cannot decode" in contents.passed_over[0][1].say()
+    assert contents.files == [("a.txt", GOOD)]
+    assert "cannot decode" in contents.passed_over[0][1].say()
 
 
 def test_one_cut_short_gives_nothing():

@@ -219,7 +219,8 @@ def contents(data):
 
 def assert_found_once(data):
     found = contents(data)
-    assert [values(one.data) for one in found.files] == [values(GOOD)] and found.others == []
+    assert [values(one.data) for one in found.files] == [values(GOOD)]
+    assert found.others == []
 
 
 @pytest.mark.parametrize("data", WRAPPED.values(), ids=WRAPPED)
@@ -263,7 +264,8 @@ def test_pasted_file_keeps_its_own_line_numbers_and_earns_no_warning():
 def test_file_pasted_above_a_forwarded_one_replaces_it_and_the_other_is_named():
     own = file(sound(erp_h_dbw="25"))
     found = contents(sent(part(b"text/plain", own + OUTLOOK), b"FW: Notices"))
-    assert [one.data for one in found.files] == [own] and "older mail" in found.passed_over[0][1].say()
+    assert [one.data for one in found.files] == [own]
+    assert "older mail" in found.passed_over[0][1].say()
 
 
 def test_html_is_a_twin_only_within_its_alternative():
@@ -287,7 +289,8 @@ def test_attachment_wins_over_a_damaged_paste_which_is_named():
     whole = file(sound(remarks="See https://sui.example/a"))
     paste = whole.replace(b"https://", b"https://filter.example/?to=\n")
     found = contents(sent(multipart(b"mixed", part(b"text/plain", paste), encoded(b"a/b; name=a", whole))))
-    assert found.files == [("a", whole)] and "another copy" in found.passed_over[0][1].say()
+    assert found.files == [("a", whole)]
+    assert "another copy" in found.passed_over[0][1].say()
 
 
 @pytest.mark.parametrize(
@@ -303,7 +306,8 @@ def test_attachment_wins_over_a_damaged_paste_which_is_named():
 def test_attachment_wins_whatever_the_mail_program_did_to_the_paste(whole, damaged):
     paste, attachment = (text(sound(line, stn_name=None)).encode() for line in (damaged, whole))
     found = contents(sent(multipart(b"mixed", part(UTF8, paste), encoded(b"a/b; name=a", attachment))))
-    assert found.files == [("a", attachment)] and "another copy" in found.passed_over[0][1].say()
+    assert found.files == [("a", attachment)]
+    assert "another copy" in found.passed_over[0][1].say()
 
 
 def test_of_a_text_and_its_copy_in_winmail_dat_the_less_damaged_is_read():

@@ -83,11 +83,9 @@ def test_new_password_needs_the_present_one_and_ends_the_other_sessions(log_in):
         page = own.post(
             "/account/password", current_password=present, password=new, password_again=again, back="/account"
         )
-        assert (page.status_code, present in page.text.replace("is wrong", ""), new in page.text) == (
-            400,
-            False,
-            False,
-        )
+        assert page.status_code == 400
+        assert (present in page.text.replace("is wrong", "")) is False
+        assert (new in page.text) is False
     assert other.is_in()
     own.post("/account/password", current_password=PASSWORD, password=NEW, password_again=NEW)
     assert [one.is_in() for one in (own, other, log_in(), log_in(NEW))] == [True, False, False, True]
@@ -143,7 +141,8 @@ def test_required_second_factor_closes_pages_and_downloads_to_the_shared_passwor
     lite.enrol(password=PASSWORD)
     cookie, token = Visitor(lite).client._cookies, lite.token()
     visitor = Visitor(lite.configure(second_factor="required"))
-    assert (visitor.last.status_code, "no longer opens" in visitor.last.text) == (401, True)
+    assert visitor.last.status_code == 401
+    assert ("no longer opens" in visitor.last.text) is True
     visitor.client._cookies = cookie
     assert not visitor.is_in()
     asked = [
@@ -188,7 +187,8 @@ def test_forgotten_password_answers_alike_is_capped_and_keeps_the_second_factor(
     assert (len(said), len(others), old.is_in()) == (1, 4, True)
     later(minutes=59)
     assert [choose(lite, link) for link in (first, others[0])] == [200, 400]
-    assert (old.is_in(), Visitor(lite, EVA, NEW).last.request.path) == (False, "/login/code")
+    assert old.is_in() is False
+    assert Visitor(lite, EVA, NEW).last.request.path == "/login/code"
 
 
 def test_link_is_never_passed_on_and_is_not_kept_once_it_is_sent(lite):
@@ -280,4 +280,6 @@ def test_copy_of_the_cookie_from_before_the_code_opens_nothing(log_in, later):
     copy.client._cookies = dict(visitor.client._cookies)
     later(seconds=30)
     with_a_code(visitor, app.at(clock.now()))
-    assert (with_a_code(copy, "000000"), copy.is_in(), visitor.is_in()) == (401, False, True)
+    assert with_a_code(copy, "000000") == 401
+    assert copy.is_in() is False
+    assert visitor.is_in() is True

@@ -338,7 +338,8 @@ def test_program_decides_with_the_released_fields(lite, asks_first):
         {"ask_first": "yes"} if asks_first else {}
     )
     page = visitor.post("/register/record", **chosen)
-    assert ("Yes, record 1" in page.text, bool(lite.only()["pending"])) == (asks_first, asks_first)
+    assert ("Yes, record 1" in page.text) == asks_first
+    assert bool(lite.only()["pending"]) == asks_first
 
 
 def test_dry_run_is_applied_once_and_not_past_a_new_doubt(site):

@@ -227,7 +227,8 @@ def test_each_action_can_be_typed_into_a_full_row():
     add, suppress, partb, _, _, conform = values_of(as_csv(*(full | {"action": one} for one in actions)))
     assert ("t_assgn_id" in add, suppress["t_assgn_id"]) == (False, "084000001")
     assert ("t_erp_h_dbw" in partb, partb["COORDINATION"]) == (False, ("D", "F"))
-    assert (conform["t_plan_adm_ref_id"], conform["t_plan_geo_coords"]) == ("A", Site(166350, 22125))
+    assert conform["t_plan_adm_ref_id"] == "A"
+    assert conform["t_plan_geo_coords"] == Site(166350, 22125)
 
 
 def test_two_rows_that_add_one_serial_are_named():
@@ -237,4 +238,5 @@ def test_two_rows_that_add_one_serial_are_named():
 
 def test_missing_site_is_asked_for_as_the_table_gives_it():
     result = prepared(as_csv(ROW | {"latitude": None, "longitude": None}))
-    assert (places(result), "a latitude and a longitude" in words(result)) == ([(2, "latitude")], True)
+    assert places(result) == [(2, "latitude")]
+    assert ("a latitude and a longitude" in words(result)) is True

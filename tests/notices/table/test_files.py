@@ -60,10 +60,8 @@ def test_own_columns_are_named_once():
     own = {"Station": "x", "Location": "x", "Licence holder": "x", "Notes": "x", "": "x"}
     result = prepared(as_workbook(ROW | own, ROW | own | {"adm_ref_id": "B"}))
     (finding,) = result.findings
-    assert (finding.code, "Station, Location, Licence holder, Notes, column U" in words(result)) == (
-        "ignored",
-        True,
-    )
+    assert finding.code == "ignored"
+    assert ("Station, Location, Licence holder, Notes, column U" in words(result)) is True
 
 
 def with_a_second_sheet(*headings):
@@ -158,4 +156,5 @@ def test_example_is_three_notices_with_no_error():
 @pytest.mark.parametrize("save", [as_workbook, as_csv])
 def test_table_that_is_sent_as_it_is_is_told_where_to_prepare_it(save):
     (finding,) = unpack("a", save(ROW), 10**6).why_nothing()
-    assert (finding.code, "intake prepare" in finding.message()) == ("not-a-notice-file", True)
+    assert finding.code == "not-a-notice-file"
+    assert ("intake prepare" in finding.message()) is True

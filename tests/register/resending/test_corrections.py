@@ -95,7 +95,8 @@ def test_corrected_notice_and_the_returned_one_after_it_are_applied_in_order(lit
     lite.record(sound(adm_ref_id="A"))
     lite.send(MISTYPED_MODIFY, power("36"))
     give_back(lite)
-    assert codes(lite.accept(power("33"), power("36"))) == [RETURNED] and serials(lite) == [("A", 36)]
+    assert codes(lite.accept(power("33"), power("36"))) == [RETURNED]
+    assert serials(lite) == [("A", 36)]
 
 
 def test_notice_from_rejected_txt_is_applied_once_the_later_one_is_returned(lite):

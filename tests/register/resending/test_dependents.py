@@ -30,4 +30,5 @@ CASES = {
 def test_notice_is_rejected_with_the_one_that_it_depends_on(lite, case):
     lite.record(sound(adm_ref_id="A"), sound(freq_assgn="99"))
     report = lite.send(*CASES[case])
-    assert codes(report) == ["bad-value", "wrong-state"] and "Correct notice 1" in said(report)
+    assert codes(report) == ["bad-value", "wrong-state"]
+    assert "Correct notice 1" in said(report)

@@ -16,14 +16,16 @@ def test_released_mail_is_not_overruled_by_an_older_file_that_was_entered_after_
     (held,) = lite.settled()
     lite.submit(file(power("33")), received=days_ago(10))
     lite.operator.release(held.receipt)
-    assert codes(*lite.reports(held.receipt)) == [] and serials(lite) == [("A", 36)]
+    assert codes(*lite.reports(held.receipt)) == []
+    assert serials(lite) == [("A", 36)]
 
 
 def test_late_notice_is_told_which_receipt_has_suppressed_its_target(lite):
     lite.record(sound(adm_ref_id="A"))
     later = lite.accept(REPLACE[0])
     report = lite.submit(file(power("33")), received=days_ago(10))
-    assert codes(report) == ["wrong-state"] and later["receipt"] in said(report)
+    assert codes(report) == ["wrong-state"]
+    assert later["receipt"] in said(report)
 
 
 def test_late_conform_copies_an_older_recording_while_the_later_proposal_is_pending(lite):
@@ -41,4 +43,5 @@ def test_released_mail_does_not_overrule_a_file_that_was_entered_with_the_same_d
     (held,) = lite.settled()
     lite.submit(file(power("33")), received=held.received_at.date())
     lite.operator.release(held.receipt)
-    assert codes(*lite.reports(held.receipt)) == ["wrong-state"] and serials(lite) == [("A", 33)]
+    assert codes(*lite.reports(held.receipt)) == ["wrong-state"]
+    assert serials(lite) == [("A", 33)]

@@ -30,7 +30,8 @@ def test_repeat_is_rejected_if_its_station_has_another_serial_by_now(lite):
     lite.send(rename("A", "B"), BAD)
     later = lite.accept(rename("B", "C"))
     report = lite.send(rename("A", "B"))
-    assert codes(report) == ["wrong-state"] and later["receipt"] in said(report)
+    assert codes(report) == ["wrong-state"]
+    assert later["receipt"] in said(report)
 
 
 def test_repeat_is_rejected_if_another_station_has_had_its_serial_since(lite):
@@ -78,7 +79,8 @@ def test_repeated_conform_follows_its_source_to_a_new_serial(lite):
     lite.send(CONFORM, rename("A", "B"), BAD)
     later = lite.accept(modify(adm_ref_id="B", erp_h_dbw="45"))
     conformed, _ = lite.send(CONFORM, rename("A", "B"))["notices"]
-    assert conformed["status"] == "rejected" and later["receipt"] in conformed["findings"][0]["message"]
+    assert conformed["status"] == "rejected"
+    assert later["receipt"] in conformed["findings"][0]["message"]
 
 
 def test_part_b_for_its_source_is_a_change_to_a_repeated_conform(lite):

@@ -32,7 +32,8 @@ def test_return_makes_no_repeat_of_a_notice_in_another_file(lite):
     lite.record(sound(adm_ref_id="A"))
     lite.accept(*REPLACE)
     give_back_each(lite, lite.accept(CORRECTED))
-    assert codes(lite.accept(REPLACE[0])) == [] and lite.register() == []
+    assert codes(lite.accept(REPLACE[0])) == []
+    assert lite.register() == []
 
 
 def test_stations_that_are_returned_one_by_one_can_all_come_again(lite):
@@ -73,14 +74,16 @@ def test_returned_files_can_come_again_only_in_their_old_order(lite, order, expe
     for dbw in "33", "36":
         lite.send(power(dbw), BAD)
     give_back(lite)
-    assert codes(lite.send_each(*map(power, order))) == expected and serials(lite) == [("A", 36)]
+    assert codes(lite.send_each(*map(power, order))) == expected
+    assert serials(lite) == [("A", 36)]
 
 
 def test_new_serial_ends_with_the_station_that_a_return_has_ended(lite):
     story = sound(adm_ref_id="A"), rename("A", "B")
     lite.send_each(*story)
     give_back(lite)
-    assert codes(lite.send_each(*story)) == [RETURNED] * 2 and serials(lite) == [("B", 30)]
+    assert codes(lite.send_each(*story)) == [RETURNED] * 2
+    assert serials(lite) == [("B", 30)]
 
 
 def test_returned_notice_is_applied_before_a_repeat_that_outlasted_the_return(lite):
@@ -88,7 +91,8 @@ def test_returned_notice_is_applied_before_a_repeat_that_outlasted_the_return(li
     notices = modify(erp_h_dbw="33"), rename("A", "B")
     lite.accept(*notices)
     give_back(lite)
-    assert codes(lite.accept(*notices)) == [RETURNED, "no-change"] and serials(lite) == [("B", 33)]
+    assert codes(lite.accept(*notices)) == [RETURNED, "no-change"]
+    assert serials(lite) == [("B", 33)]
 
 
 def test_returned_notice_is_applied_after_a_change_that_its_file_shows_first(lite):
@@ -114,7 +118,8 @@ def test_returned_notice_does_not_undo_a_change_to_the_new_owner_of_its_serial(l
     lite.send(successor := sound(adm_ref_id="A", erp_h_dbw="33"), BAD)
     later = lite.accept(power("30"))
     report = lite.send(returned, successor)
-    assert codes(report) == ["wrong-state"] * 2 and said(report).count(later["receipt"]) == 2
+    assert codes(report) == ["wrong-state"] * 2
+    assert said(report).count(later["receipt"]) == 2
 
 
 def test_return_does_not_reach_a_notice_that_asked_for_the_recorded_version(lite):
@@ -132,7 +137,8 @@ def test_change_counts_again_once_its_return_is_undone(lite):
     give_back(lite)
     lite.operator.undo(Selection(receipt=later["receipt"]), "A mistake")
     report = lite.send(power("30"))
-    assert codes(report) == ["wrong-state"] and later["receipt"] in said(report)
+    assert codes(report) == ["wrong-state"]
+    assert later["receipt"] in said(report)
 
 
 def test_undone_return_leaves_its_file_a_duplicate(bureau):

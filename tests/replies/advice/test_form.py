@@ -238,7 +238,8 @@ def test_advice_works_when_followed(name):
     assert is_said(name, answer(as_file(ADVICE[name].wrong))[1])
     for followed in ADVICE[name].followed:
         accepted, said = answer(as_file(followed))
-        assert accepted and not is_said(name, said), said
+        assert accepted, said
+        assert not is_said(name, said), said
 
 
 @pytest.mark.parametrize(

@@ -267,7 +267,8 @@ def test_advice_works_when_followed(lite, name):
     assert is_said(name, said(lite.submit(as_file(ADVICE[name].wrong))))
     for followed in ADVICE[name].followed:
         report = lite.submit(as_file(followed), dry_run=True)
-        assert has_effect(report) and not is_said(name, said(report)), said(report)
+        assert has_effect(report), said(report)
+        assert not is_said(name, said(report)), said(report)
 
 
 def follow_not_in_part_a(bureau):
@@ -387,7 +388,8 @@ def test_advice_of_several_steps_works_when_followed(lite, name):
     lite.configure(address="notices@bureau.example")
     advised, followed = STORIES[name](lite)
     assert is_said(name, said(advised))
-    assert has_effect(followed) and not is_said(name, said(followed))
+    assert has_effect(followed)
+    assert not is_said(name, said(followed))
 
 
 IMPORTS = {

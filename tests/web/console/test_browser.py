@@ -51,7 +51,8 @@ def test_operator_releases_a_held_mail_and_records_its_assignment(lite, page):
     expect(page.locator("main img")).to_have_count(0)
     page.get_by_role("button", name="Record").click()
     expect(page.get_by_role("status")).to_contain_text("Recorded")
-    assert lite.only()["recorded"]["stn_name"] == STATION and lite.reply(3).status == "recorded"
+    assert lite.only()["recorded"]["stn_name"] == STATION
+    assert lite.reply(3).status == "recorded"
 
 
 def test_first_tab_skips_to_the_content(page):
@@ -97,4 +98,5 @@ def test_operator_undoes_a_bulk_decision_after_seeing_what_would_change(lite, pa
     page.get_by_label("Reason").fill("Recorded too early.")
     page.get_by_role("button", name="Yes, undo for 3 assignments").click()
     expect(page.get_by_role("status").first).to_contain_text("Undone: 3 assignments are as before")
-    assert lite.register() == before and "Recorded too early." in lite.reply(3).body()
+    assert lite.register() == before
+    assert "Recorded too early." in lite.reply(3).body()

@@ -48,7 +48,9 @@ def test_list_is_in_order_of_receipt_and_can_be_narrowed(visitor):
 def test_row_has_its_action_warnings_and_part_a(visitor):
     first, second, third, fourth = rows(visitor, "/examine.xlsx")
     assert first["received"] == datetime.fromisoformat("2020-12-31")
-    assert (second["action"], second["publication"], third["publication"]) == ("MODIFY", 1, None)
+    assert second["action"] == "MODIFY"
+    assert second["publication"] == 1
+    assert third["publication"] is None
     assert (third["warnings"], "1.200" in fourth["warnings"]) == (None, True)
     assert "is read as about 1 m" in visitor.get("/examine").text
 

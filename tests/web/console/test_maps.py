@@ -15,10 +15,12 @@ def is_in_frame(map_):
 
 def test_only_the_own_area_is_drawn_with_north_up_and_any_site_in_frame():
     map_ = drawn("SUI", "-461230+0060845", HERE, "+473000+0090000")
-    assert list(map_.outlines) == ["SUI"] and is_in_frame(map_)
+    assert list(map_.outlines) == ["SUI"]
+    assert is_in_frame(map_)
     geneva, north_east, flipped = map_.marks
     assert [mark.outside for mark in map_.marks] == [False, False, True]
-    assert north_east.x > geneva.x and north_east.y < geneva.y < flipped.y
+    assert north_east.x > geneva.x
+    assert north_east.y < geneva.y < flipped.y
 
 
 def test_area_across_the_date_line_is_whole():
@@ -28,7 +30,9 @@ def test_area_across_the_date_line_is_whole():
 
 def test_area_without_an_outline_has_its_sites_alone():
     map_ = drawn("ITU", HERE)
-    assert not map_.outlines and is_in_frame(map_) and not map_.marks[0].outside
+    assert not map_.outlines
+    assert is_in_frame(map_)
+    assert not map_.marks[0].outside
 
 
 def test_page_shows_both_sites_and_the_warnings_of_the_pending_one(bureau):
@@ -38,7 +42,8 @@ def test_page_shows_both_sites_and_the_warnings_of_the_pending_one(bureau):
     visitor = Visitor(bureau)
     visitor.log_in()
     page = visitor.get(f"/register/{bureau.only()['assgn_id']}").text
-    assert f"Did you mean {HERE}?" in page and "no opinion on any border" in page
+    assert f"Did you mean {HERE}?" in page
+    assert "no opinion on any border" in page
     for shown in page, visitor.get("/register?low=98&text=PIC").text:
         assert [shown.count(f'<circle class="{kind}"') for kind in ("recorded", "pending", "outside")] == [
             1,

@@ -84,7 +84,8 @@ def test_register_search(bureau, query, found):
     bureau.accept(modify(adm_ref_id="A-1", stn_name="CRÊT", freq_assgn="100"))
     bureau.accept(sound(adm_ref_id="C-1"), adm="F")
     page = logged_in(bureau).get(f"/register?{query}")
-    assert page.status_code == 200 and "".join(sorted(re.findall(r"<td>(\w)-1</td>", page.text))) == found
+    assert page.status_code == 200
+    assert "".join(sorted(re.findall(r"<td>(\w)-1</td>", page.text))) == found
 
 
 def test_lists_are_paged_and_keep_their_filter(lite):
@@ -113,10 +114,8 @@ def test_file_is_loaded_as_a_dry_run_or_for_real(lite):
     for run, count in ("dry", 0), ("real", 1):
         page = visitor.post("/load", file=(io.BytesIO(GOOD), "a.txt"), run=run, received="2026-01-05")
         assert "Waiting for a worker" in page.text
-        assert (
-            lite.reports(lite.queue()[-1].receipt)[0]["status"] == "accepted"
-            and len(lite.register()) == count
-        )
+        assert lite.reports(lite.queue()[-1].receipt)[0]["status"] == "accepted"
+        assert len(lite.register()) == count
     assert "Choose a file" in visitor.post("/load", back="/load").text
     assert "2026-01-05" in visitor.get("/submissions?channel=disk&text=a.TXT").text
 
@@ -134,7 +133,8 @@ def test_return_needs_a_reason_and_the_version_that_was_seen(lite):
     assert "needs a reason" in visitor.post(f"{path}/return", revision=1, back=path).text
     lite.accept(modify(erp_h_dbw="33"))
     assert "changed since" in visitor.post(f"{path}/return", revision=1, reason="No", back=path).text
-    assert "ended" in visitor.post(f"{path}/return", revision=2, reason="No").text and lite.register() == []
+    assert "ended" in visitor.post(f"{path}/return", revision=2, reason="No").text
+    assert lite.register() == []
     assert re.search(rf">{OPERATOR}</td><td[^>]*>return<", visitor.get("/log").text)
 
 
@@ -150,7 +150,8 @@ def test_publication_is_previewed_issued_and_fetched_again(lite):
 def test_administration_is_added_and_edited(lite):
     visitor = logged_in(lite)
     refused = visitor.post("/administrations/add-one", symbol="f", addresses="@f.example")
-    assert "must be a full one" in refused.text and "@f.example</textarea>" in refused.text
+    assert "must be a full one" in refused.text
+    assert "@f.example</textarea>" in refused.text
     visitor.post("/administrations/add-one", symbol="f", addresses="a@f.example\n@f.example", language="fr")
     assert "a@f.example\n@f.example" in visitor.get("/administrations/F").text
     visitor.post("/administrations/F", addresses="b@f.example", language="es")
@@ -167,7 +168,8 @@ def test_plots_put_north_up_and_attenuation_inwards(lite):
         height, attenuation = plots.of(search.get(connection, number))
     assert [label for _, label in height.rings] == ["0", "100", "200", "300"]
     assert height.curves["pending"].split()[0] == "0.0,-100.0"
-    assert attenuation.curves["pending"].split()[9] == "100.0,-0.0" and attenuation.rings[-1] == (100, "0")
+    assert attenuation.curves["pending"].split()[9] == "100.0,-0.0"
+    assert attenuation.rings[-1] == (100, "0")
 
 
 def test_metrics_count_what_happened(bureau):
@@ -188,7 +190,8 @@ def test_import_is_undone_from_its_list_but_not_once_the_preview_is_stale(lite):
     seen = re.search(r'name="fingerprint" value="(\w+)"', visitor.get(path).text)[1]
     assert "changed since the preview" in visitor.post(path, reason="Wrong file", fingerprint="stale").text
     assert "084000001</a> is as before" in visitor.post(path, reason="Wrong file", fingerprint=seen).text
-    assert lite.register() == [] and "Takes back the import" in visitor.get("/register/084000001").text
+    assert lite.register() == []
+    assert "Takes back the import" in visitor.get("/register/084000001").text
 
 
 @pytest.mark.parametrize("scheme", ["http", "https"])

@@ -29,12 +29,13 @@ def start(bureau, *roles, **settings):
 def test_upload_is_stored_before_the_answer_and_then_reported(bureau):
     call = start(bureau)
     stored = call("/api/upload/cr%C3%AAt.txt", GOOD)
-    assert (stored.status, stored.json) == (202, {"receipt": bureau.queue()[0].receipt, "state": "queued"})
+    assert stored.status == 202
+    assert stored.json == {"receipt": bureau.queue()[0].receipt, "state": "queued"}
     outcome = call(stored.headers["Location"] + "?wait=30").json
-    assert (outcome["state"], outcome["reports"]) == ("done", bureau.reports(outcome["receipt"]))
-    assert (
-        outcome["reports"][0]["file"] == "crêt.txt" and call("/api/register").json == bureau.register() != []
-    )
+    assert outcome["state"] == "done"
+    assert outcome["reports"] == bureau.reports(outcome["receipt"])
+    assert outcome["reports"][0]["file"] == "crêt.txt"
+    assert call("/api/register").json == bureau.register() != []
 
 
 def test_log_names_the_sender_of_an_upload(lite, caplog):
@@ -46,16 +47,17 @@ def test_log_names_the_sender_of_an_upload(lite, caplog):
 def test_check_changes_nothing(lite):
     call = start(lite)
     (report,) = call(call("/api/check/a.txt", GOOD).headers["Location"] + "?wait=30").json["reports"]
-    assert (report["status"], report["dry_run"], lite.register()) == ("accepted", True, [])
+    assert report["status"] == "accepted"
+    assert report["dry_run"] is True
+    assert lite.register() == []
 
 
 def test_only_the_owner_sees_a_receipt_of_any_channel(lite):
     call, receipt = start(lite), lite.accept(sound())["receipt"]
     assert call(f"/api/receipts/{receipt}").json["reports"][0]["status"] == "accepted"
     anothers, unknown = call(f"/api/receipts/{receipt}", adm="F"), call("/api/receipts/%00", adm="F")
-    assert (anothers.status, anothers.json) == (404, unknown.json) and call(
-        "/api/register", adm="F"
-    ).json == []
+    assert (anothers.status, anothers.json) == (404, unknown.json)
+    assert call("/api/register", adm="F").json == []
     sent = call("/api/upload/a.txt", file(sound(freq_assgn="101")), adm="F")
     assert lite.reports(sent.json["receipt"])[0]["status"] == "rejected"
 
@@ -65,7 +67,8 @@ def test_wrong_logins_are_refused_and_then_throttled(lite):
     assert "Basic" in call("/api/register", headers={"Authorization": ""}).headers["WWW-Authenticate"]
     wrong = {"Authorization": portal.basic("SUI", "a guess")}
     assert [call("/api/upload/a", GOOD, headers=wrong).status for _ in range(6)] == [401] * 5 + [429]
-    assert "five minutes" in call("/api/register").json["error"] and lite.queue() == []
+    assert "five minutes" in call("/api/register").json["error"]
+    assert lite.queue() == []
 
 
 @pytest.mark.parametrize(
@@ -106,15 +109,16 @@ def test_proxy_that_could_never_match_is_refused(monkeypatch, proxy):
 def test_body_past_the_limit_is_refused(lite):
     call = start(lite, max_bytes=len(GOOD))
     declared = call("/api/upload/a", b"", headers={"Content-Length": "9000000"})
-    assert (call("/api/upload/a", GOOD + b"\n").status, declared.status) == (413, 413) and declared.json[
-        "error"
-    ]
-    assert lite.queue() == [] and call("/api/upload/a", GOOD).status == 202
+    assert (call("/api/upload/a", GOOD + b"\n").status, declared.status) == (413, 413)
+    assert declared.json["error"]
+    assert lite.queue() == []
+    assert call("/api/upload/a", GOOD).status == 202
 
 
 def test_upload_cannot_be_resumed(lite):
     rest = {"Content-Range": f"bytes 500-{len(GOOD) - 1}/{len(GOOD)}"}
-    assert start(lite)("/api/upload/a", GOOD[500:], headers=rest).status == 400 and lite.queue() == []
+    assert start(lite)("/api/upload/a", GOOD[500:], headers=rest).status == 400
+    assert lite.queue() == []
 
 
 def test_upload_may_come_in_chunks(lite):
@@ -126,7 +130,8 @@ def test_fault_of_ours_is_a_503(lite):
     call = start(lite, "portal")
     with lite.database.writing() as connection:
         metadata.put(connection, metadata.MOVED_TO, "elsewhere")
-    assert call("/api/upload/a", GOOD).status == 503 and lite.queue() == []
+    assert call("/api/upload/a", GOOD).status == 503
+    assert lite.queue() == []
     assert lite.installation.health.could_not_store
 
 
@@ -157,7 +162,8 @@ def test_one_address_cannot_take_all_connections_and_a_trickle_is_dropped(lite):
             socket.create_connection, (HOST, lite.ports["portal"]), source_address=("127.0.0.2", 0)
         )
         slow, *_, refused = [stack.enter_context(connect()) for _ in range(4)]
-        assert refused.recv(1000).startswith(b"HTTP/1.1 503") and call("/api/register").status == 200
+        assert refused.recv(1000).startswith(b"HTTP/1.1 503")
+        assert call("/api/register").status == 200
         until(lambda: is_closed(slow) or not slow.send(b"G"), every=0.3)
 
 

@@ -102,4 +102,5 @@ def test_receipts_come_in_pages_that_a_new_upload_does_not_shift(lite):
     lite.hold(sound())
     second = json.loads(ask(lite, "GET", first["next"])[2])
     assert [one["receipt"] for one in first["receipts"] + second["receipts"]] == own[::-1]
-    assert (second["next"], ask(lite, "GET", f"/api/receipts?after={others}")[0]) == (None, 404)
+    assert second["next"] is None
+    assert ask(lite, "GET", f"/api/receipts?after={others}")[0] == 404

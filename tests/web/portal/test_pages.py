@@ -22,9 +22,12 @@ def site(lite):
 def test_checked_file_is_sent_once_however_often_the_button_is_clicked(site):
     visitor = Visitor(site)
     checked = visitor.receipt_of(visitor.post("/submissions", file=(io.BytesIO(GOOD), "a.txt")))
-    assert site.settled()[0].dry_run and site.register() == []
+    assert site.settled()[0].dry_run
+    assert site.register() == []
     sent = {visitor.receipt_of(visitor.post(f"/submissions/{checked}/send")) for _ in range(2)}
-    assert len(sent) == 1 and len(site.settled()) == 2 and len(site.register()) == 1
+    assert len(sent) == 1
+    assert len(site.settled()) == 2
+    assert len(site.register()) == 1
     assert min(sent) in visitor.get(f"/submissions/{checked}").text
     assert visitor.post(f"/submissions/{sent.pop()}/send").status_code == 400
 
@@ -50,7 +53,8 @@ def test_held_mail_is_shown_by_its_effect_and_decided_once(site, action, left):
     assert Visitor(site, "F").post(f"{path}/{action}").status_code == 404
     assert visitor.post(f"{path}/send").status_code == 400
     visitor.post(f"{path}/{action}")
-    assert site.settled() and len(site.register()) == left
+    assert site.settled()
+    assert len(site.register()) == left
     assert "no longer held" in visitor.post(f"{path}/confirm").text
 
 
@@ -58,7 +62,8 @@ def test_nothing_of_another_administration_can_be_reached(site):
     report = site.accept(sound())
     receipt, number, visitor = report["receipt"], report["notices"][0]["assgn_id"], Visitor(site, "F")
     for path in f"/submissions/{receipt}", f"/submissions/{receipt}/reports/0.json", f"/register/{number}":
-        assert (visitor.get(path).status_code, Visitor(site).get(path).status_code) == (404, 200)
+        assert visitor.get(path).status_code == 404
+        assert Visitor(site).get(path).status_code == 200
     for path in (
         "/",
         "/submissions?adm=SUI",
@@ -77,7 +82,9 @@ def test_history_does_not_show_an_import_for_another_administration(site):
     site.operator.undo(Selection(import_number=1), "It is not of SUI")
     site.record(sound(assgn_id="084000001"), adm="F")
     page = Visitor(site, "F").get("/register/084000001").text
-    assert "Importée" in page and "not of SUI" not in page and "tester" not in page
+    assert "Importée" in page
+    assert "not of SUI" not in page
+    assert "tester" not in page
 
 
 @pytest.mark.parametrize("change", [{"password": "another password"}, {"enabled": False}])
@@ -94,7 +101,8 @@ def test_login_ends_with_its_password_or_its_account(site, change):
 def test_form_needs_its_token_and_the_cookie_opens_neither_api_nor_console(site):
     client = Visitor(site).client
     assert client.post("/submissions", data={"file": (io.BytesIO(GOOD), "a")}).status_code == 400
-    assert client.put("/api/upload/a", data=GOOD).status_code == 401 and site.queue() == []
+    assert client.put("/api/upload/a", data=GOOD).status_code == 401
+    assert site.queue() == []
     console = pages.Visitor(site)
     console.client.set_cookie("intake", client.get_cookie("intake-portal").value)
     assert console.get("/register").request.path == "/login"
@@ -117,4 +125,5 @@ def test_every_link_on_every_page_leads_somewhere(site):
         assert answer.status_code == 200, path
         if answer.mimetype == "text/html":
             waiting |= set(map(html.unescape, re.findall(r'href="(/[^"#]*)', answer.text))) - seen.keys()
-    assert "t_adm_ref_id=A" in seen["/register/files/recorded.txt"].text and "/publications/1.xlsx" in seen
+    assert "t_adm_ref_id=A" in seen["/register/files/recorded.txt"].text
+    assert "/publications/1.xlsx" in seen

@@ -112,11 +112,9 @@ def test_page_offers_what_the_stage_allows_and_each_form_works(lite, visitor):
     send("partb")
     send("adminid", adm_ref_id="B")
     planned = next(one for one in lite.register() if one["plan"])
-    assert (planned["adm_ref_id"], planned["recorded"]["erp_h_dbw"], planned["recorded"]["coordination"]) == (
-        "B",
-        33,
-        ["F", "I"],
-    )
+    assert planned["adm_ref_id"] == "B"
+    assert planned["recorded"]["erp_h_dbw"] == 33
+    assert planned["recorded"]["coordination"] == ["F", "I"]
     send("suppress")
     assert offered(visitor) == []
 
@@ -141,7 +139,8 @@ def test_faulty_table_is_shown_by_row_and_column_and_stores_nothing(lite, visito
     lite.edit(language=language)
     page = Visitor(lite).post("/submissions", file=(io.BytesIO(as_csv(ROW | {"polar": "<i>"})), "a.csv"))
     assert (page.status_code, lite.queue()) == (422, [])
-    assert "<code>polar</code>" in page.text and "<i>" not in page.text
+    assert "<code>polar</code>" in page.text
+    assert "<i>" not in page.text
 
 
 def test_check_shows_the_warnings_on_the_table(lite, visitor):
@@ -169,4 +168,6 @@ def test_api_gives_the_file_or_the_findings_and_stores_nothing(lite):
     status, _, data = ask(lite, "PUT", "/api/prepare/a.xlsx", as_workbook(ROW))
     assert (status, len(notices_of(data))) == (200, 1)
     status, _, data = ask(lite, "PUT", "/api/prepare/a.csv", as_csv(ROW | {"polar": "X"}))
-    assert (status, json.loads(data)["findings"][0]["column"], lite.queue()) == (422, "polar", [])
+    assert status == 422
+    assert json.loads(data)["findings"][0]["column"] == "polar"
+    assert lite.queue() == []

@@ -71,7 +71,9 @@ def test_curl_lines_of_the_guide_work_behind_nginx(lite, tls, tmp_path, root):
     (tmp_path / "notices.txt").write_bytes(GOOD)
     for line, dry_run in (check, True), (upload, False):
         (report,) = json.loads(run(receipt, RECEIPT=json.loads(run(line))["receipt"]))["reports"]
-        assert (report["status"], report["file"], report["dry_run"]) == ("accepted", "notices.txt", dry_run)
+        assert report["status"] == "accepted"
+        assert report["file"] == "notices.txt"
+        assert report["dry_run"] == dry_run
     assert json.loads(run(register)) == lite.register() != []
 
 
