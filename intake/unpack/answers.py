@@ -16,8 +16,9 @@ from intake.unpack.paste import bodies
 from intake.words import ANSWERS
 
 _LONGEST_ANSWER = 200_000
+_QUOTATION_MARKS = "\"'«»“”„‘’"
 # A question mark is not among them: "Confirm?" asks, and does not decide.
-_PUNCTUATION = BLANKS + "\"'«»“”„‘’()*_.,;:!¡"
+_PUNCTUATION = BLANKS + _QUOTATION_MARKS + "()*_.,;:!¡"
 # A greeting is a line that starts with one of the first words, and has only these words and names in it.
 # fmt: off
 _HELLO = (
@@ -39,10 +40,16 @@ _ATTRIBUTION = re.compile(r"((On|Le|El) .*\n)?.*:")  # "On 2 March, the Bureau w
 
 
 def decision_in_subject(subject: str, code: str) -> bool | None:
-    """Returns True to confirm or False to discard, if the word stands directly before the code."""
-    words = re.findall(rf"\b({'|'.join(ANSWERS)})\s+{re.escape(code)}\b", subject, re.IGNORECASE)
-    decisions = {ANSWERS.get(word.upper()) for word in words}
-    return decisions.pop() if len(decisions) == 1 else None
+    """Returns True to confirm or False to discard, if the word stands directly before the code.
+
+    A gateway may add its tag, but a sentence such as "Do not confirm" or a question decides nothing.
+    """
+    found = list(re.finditer(rf"\b({'|'.join(ANSWERS)})\s+{re.escape(code)}\b", subject, re.IGNORECASE))
+    if len({ANSWERS.get(one[1].upper()) for one in found}) != 1:
+        return None
+    before, after = subject[: found[0].start()], subject[found[0].end() :]
+    is_a_sentence = before.rstrip(BLANKS + _QUOTATION_MARKS)[-1:].isalpha() or "?" in after
+    return None if is_a_sentence else ANSWERS.get(found[0][1].upper())
 
 
 def decision_in_text(data: bytes) -> bool | None:

@@ -104,6 +104,12 @@ def test_the_word_is_found_in_winmail_dat_and_under_a_signature(tls):
         ("CONFIRM othercode thecode", None),
         ("UNCONFIRM thecode", None),
         ("CONFIRM thecode DISCARD thecode", None),
+        ("RE: ***SPAM*** I confirm thecode", True),
+        ("Do not confirm thecode", None),
+        ('DO NOT "CONFIRM thecode"', None),
+        ("Ne pas confirmer thecode", None),
+        ("Should I confirm thecode", None),
+        ("CONFIRM thecode ?", None),
     ],
 )
 def test_the_subject_decides_if_the_word_stands_directly_before_the_code(subject, expected):
