@@ -84,8 +84,8 @@ def test_long_list_is_cut_and_counted(lite):
     lite.accept(*(sound(**BASEL | {"adm_ref_id": number}) for number in range(103)))
     told = mail_of(lite, lite.operator.publish)["notices@f.example"]
     assert len(stations(told)) == 100
-    assert ("(103)" in told) is True
-    assert ("itself: 3." in told) is True
+    assert "(103)" in told
+    assert "itself: 3." in told
 
 
 def test_published_modify_shows_only_old_values_that_were_public(lite):

@@ -84,8 +84,8 @@ def test_new_password_needs_the_present_one_and_ends_the_other_sessions(log_in):
             "/account/password", current_password=present, password=new, password_again=again, back="/account"
         )
         assert page.status_code == 400
-        assert (present in page.text.replace("is wrong", "")) is False
-        assert (new in page.text) is False
+        assert present not in page.text.replace("is wrong", "")
+        assert new not in page.text
     assert other.is_in()
     own.post("/account/password", current_password=PASSWORD, password=NEW, password_again=NEW)
     assert [one.is_in() for one in (own, other, log_in(), log_in(NEW))] == [True, False, False, True]
@@ -142,7 +142,7 @@ def test_required_second_factor_closes_pages_and_downloads_to_the_shared_passwor
     cookie, token = Visitor(lite).client._cookies, lite.token()
     visitor = Visitor(lite.configure(second_factor="required"))
     assert visitor.last.status_code == 401
-    assert ("no longer opens" in visitor.last.text) is True
+    assert "no longer opens" in visitor.last.text
     visitor.client._cookies = cookie
     assert not visitor.is_in()
     asked = [

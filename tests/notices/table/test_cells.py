@@ -239,4 +239,4 @@ def test_two_rows_that_add_one_serial_are_named():
 def test_missing_site_is_asked_for_as_the_table_gives_it():
     result = prepared(as_csv(ROW | {"latitude": None, "longitude": None}))
     assert places(result) == [(2, "latitude")]
-    assert ("a latitude and a longitude" in words(result)) is True
+    assert "a latitude and a longitude" in words(result)

@@ -61,7 +61,7 @@ def test_own_columns_are_named_once():
     result = prepared(as_workbook(ROW | own, ROW | own | {"adm_ref_id": "B"}))
     (finding,) = result.findings
     assert finding.code == "ignored"
-    assert ("Station, Location, Licence holder, Notes, column U" in words(result)) is True
+    assert "Station, Location, Licence holder, Notes, column U" in words(result)
 
 
 def with_a_second_sheet(*headings):
@@ -157,4 +157,4 @@ def test_example_is_three_notices_with_no_error():
 def test_table_that_is_sent_as_it_is_is_told_where_to_prepare_it(save):
     (finding,) = unpack("a", save(ROW), 10**6).why_nothing()
     assert finding.code == "not-a-notice-file"
-    assert ("intake prepare" in finding.message()) is True
+    assert "intake prepare" in finding.message()

@@ -88,8 +88,8 @@ def test_every_download_takes_the_login_of_a_script_and_never_gives_the_login_pa
         assert ask(lite, "GET", path)[0] == ask(lite, "GET", path, Accept="text/html")[0] == 200
         status, headers, body = ask(lite, "GET", path, Authorization=None)
         assert status == 401
-        assert ("Basic" in headers["WWW-Authenticate"]) is True
-        assert ("error" in json.loads(body)) is True
+        assert "Basic" in headers["WWW-Authenticate"]
+        assert "error" in json.loads(body)
         assert ask(lite, "GET", path, Authorization=None, Accept="text/html")[0] == 302
     assert ask(lite, "GET", own[0], Authorization=portal.basic("SUI", "a guess"))[0] == 401
     assert ask(lite, "GET", own[2], Authorization=portal.basic("F"))[0] == 404
