@@ -50,7 +50,11 @@ def _spell_otherwise(error: UnicodeError) -> tuple[str, int]:
 
 class _Commands(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
-        """Output that is redirected on Windows is in the local code page, which may lack any letter."""
+        # The imports and a large file are millions of objects that all stay alive. Collecting every 700 of
+        # them only wastes time, and so does collecting as the process ends.
+        gc.set_threshold(50_000, 10, 20)
+        atexit.register(gc.freeze)
+        # Output that is redirected on Windows is in the local code page, which may lack any letter.
         codecs.register_error("intake", _spell_otherwise)
         for stream in sys.stdout, sys.stderr:
             if isinstance(stream, io.TextIOWrapper):
@@ -104,6 +108,3 @@ def main(ctx: click.Context, config: Path | None) -> None:
     """
     usual = Path("intake.toml")
     ctx.obj = config or (usual if usual.is_file() else None)
-    # A large file is millions of objects that all stay alive. Collecting every 700 only wastes time.
-    gc.set_threshold(50_000, 10, 20)
-    atexit.register(gc.freeze)  # nor is there any use in collecting as the process ends
