@@ -1,5 +1,6 @@
 """`intake check`: the tool that the circular promises administrations (§5). It needs no database."""
 
+import gc
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -46,6 +47,8 @@ def check(ctx: click.Context, files: tuple[str, ...], as_json: bool, strict: boo
     """
     policy = policy_of(ctx.obj)
     policy = replace(policy, strict=strict or policy.strict)
+    gc.disable()  # Reading makes no cycles, so a collection would only walk through all the notices.
+    ctx.call_on_close(gc.enable)
     all_accepted = True
     for path in files:
         with click.open_file(path, "rb") as stream:
