@@ -59,19 +59,16 @@ class Scanner:
 
     def sections(self, pieces: Iterable[str]) -> Iterator[Section]:
         """HEAD, each NOTICE, and TAIL. Raises FindingError where the file cannot be read further."""
-        finished = self.outline.finished
         try:
             for text in pieces:
-                self._piece(text)
-                yield from finished
-                finished.clear()
+                yield from self._piece(text)
         except FindingError as error:
             error.finding.line = error.finding.line or self.line + 1
-            yield from finished
+            yield from self.outline.finished
             raise
         self._end()
 
-    def _piece(self, text: str) -> None:
+    def _piece(self, text: str) -> Iterator[Section]:
         outline, position, size = self.outline, 0, len(text)
         while position < size:
             section = None if outline.foreign else outline.current
@@ -86,6 +83,8 @@ class Scanner:
                 position = self._plain_tag(line, text, position)
             elif line:
                 self._line(line)
+            while outline.finished:  # at once, while its lines are still in the processor's cache
+                yield outline.finished.pop(0)
 
     def _plain_lines(self, section: Section, run: str) -> None:
         fields = run.replace("\n", "=").split("=")
@@ -105,7 +104,8 @@ class Scanner:
         if not whole or not section or section is outline.top:
             return position
         section.keys, section.texts = AZIMUTH_KEYS[name], list(whole.groups())
-        section.lines = list(range(self.line + 1, self.line + 1 + len(AZIMUTHS)))
+        # The section is complete, so its lines need no list that can grow.
+        section.lines = range(self.line + 1, self.line + 1 + len(AZIMUTHS))  # type: ignore[assignment]
         self.line += len(AZIMUTHS) + 1
         outline.current = outline.top
         return whole.end()
