@@ -5,6 +5,7 @@ from contextlib import closing
 import pytest
 
 from benchmarks.rig.deployment import Deployment
+from intake.delivery.mailer import Mailer
 from tests.store.test_migrating import schema_of
 from tests.store.test_upgrade import make_old_database, old_database
 
@@ -35,3 +36,14 @@ def test_backup_does_not_migrate(schema, tmp_path):
     Deployment(tmp_path).run("backup", "old.db")
     with closing(old_database(tmp_path, None)) as database:
         assert schema_of(database) == schema
+
+
+def test_link_that_has_been_mailed_is_not_in_a_backup(lite):
+    lite.enrol()
+    link = lite.invite("eva@sui.example")
+    while Mailer(lite.installation).step():
+        pass
+    Deployment(lite.folder).run("backup", "copy.db")
+    assert link.rpartition("/")[2].encode() not in (lite.folder / "copy.db").read_bytes()
+    with lite.database.reading() as connection:  # Debian's SQLite erases by itself, but others do not.
+        assert connection.exec_driver_sql("PRAGMA secure_delete").scalar() == 1

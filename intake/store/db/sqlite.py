@@ -14,6 +14,7 @@ from intake.errors import IntakeError
 _SETUP = (
     "PRAGMA synchronous = FULL",
     "PRAGMA foreign_keys = ON",
+    "PRAGMA secure_delete = ON",  # or an erased invitation would stay in a free page, and in every backup
     "PRAGMA cache_size = -16000",
     "PRAGMA journal_size_limit = 67108864",
 )
