@@ -69,7 +69,10 @@ def backed_up() -> None:
 @click.option("--numbers", type=_GAP, default=100_000, show_default=True, help="Bureau numbers.")
 @click.option("--publications", type=_GAP, default=10, show_default=True)
 def skip(receipts: int, numbers: int, publications: int) -> None:
-    """After a restore: leave a gap, so that nothing issued since the backup is issued again."""
+    """After a restore: leave a gap in the receipts, Bureau numbers and publications.
+
+    So none of those that were issued since the backup is issued again. Everyone must log in again.
+    """
     click.echo(
         f"Next: {context.operator_actions().skip(receipts=receipts, numbers=numbers, issues=publications)}."
     )

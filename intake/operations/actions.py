@@ -19,6 +19,7 @@ from intake.register.publishing import issue
 from intake.register.storage import saving
 from intake.runtime.installation import Installation
 from intake.store import audit, held_mail, outbox, queue, unverified_mail
+from intake.store.auth import sessions
 from intake.store.db import locks
 from intake.store.rows import OutgoingMail, Proof, State, Submission
 from intake.text import first_few, visible
@@ -125,9 +126,13 @@ class OperatorActions:
         return purged
 
     def skip(self, *, receipts: int, numbers: int, issues: int) -> str:
-        """Leaves a gap for what may have been issued since a backup. Says what comes next."""
+        """Leaves a gap for what may have been issued since a backup. Says what comes next.
+
+        It also ends every session, because the backup has those that were ended since.
+        """
         with self._writing() as connection:
             locks.hold(connection, "register")
+            sessions.end_everyones(connection)
             following = (
                 f"receipt {queue.skip_receipts(connection, receipts)}, "
                 f"Bureau number {show_bureau_number(saving.skip_numbers(connection, numbers))}, "

@@ -16,6 +16,7 @@ from intake.store.db.database import parse_url
 from intake.store.upkeep import copying
 from tests.bureau import Bureau
 from tests.samples import GOOD, agreed, diagram, file, modify, sound
+from tests.web.console.pages import Visitor, add_operator
 
 pytestmark = pytest.mark.slow
 
@@ -137,6 +138,15 @@ def test_skip_leaves_a_gap_in_receipts_numbers_and_publications(bureau):
     report = bureau.accept(sound(freq_assgn="99"))
     assert (report["receipt"], bureau.operator.publish().number) == (f"{year}-000022", 11)
     assert report["notices"][0]["assgn_id"] == f"1{year % 100}200003"
+
+
+def test_skip_ends_the_sessions_that_a_restore_has_brought_back(lite):
+    add_operator(lite)
+    visitor = Visitor(lite)
+    visitor.log_in()
+    assert visitor.is_in()
+    lite.operator.skip(receipts=1, numbers=1, issues=1)
+    assert not visitor.is_in()
 
 
 def test_a_new_database_is_announced_once(tmp_path):

@@ -117,3 +117,7 @@ def end_all(connection: Connection, person: Person, *, but: WebSession | None = 
 
 def end_those_of(connection: Connection, adm: str) -> None:
     connection.execute(delete(sessions).where(sessions.c.adm == adm))
+
+
+def end_everyones(connection: Connection) -> None:
+    connection.execute(delete(sessions))
