@@ -143,7 +143,7 @@ class Settings(Storage):
         None, "Quota for one administration's unverified mail. None: 8 times `INTAKE_MAX_BYTES`."
     )
     max_connections: Positive = _setting(200, "Connections to each listener.")
-    max_connections_per_address: Positive = _setting(50, "The same, from one address.")
+    max_connections_per_address: Positive = _setting(50, "The same, from one address, except on the console.")
     idle_seconds: Positive = _setting(120, "Silence after which a client is dropped.")
 
     log_format: Literal["text", "json"] = _setting("text", "`text` or `json`.")
@@ -181,7 +181,7 @@ class Settings(Storage):
             _proxy_networks(str(text or ""))
         except ValueError:
             raise ValueError(
-                "write IP addresses or networks, such as 10.0.0.5,10.1.0.0/24, and no names"
+                "write IP addresses or networks, such as 10.0.0.5,10.1.0.0/24, but no names and not 0.0.0.0"
             ) from None
         return text
 

@@ -25,7 +25,8 @@ from intake.store import files, queue
 def submit(ctx: click.Context, file: str, as_json: bool, dry_run: bool, received: datetime | None) -> None:
     """Queue a file for the administration that it names, wait for it, and print the report.
 
-    It works with or without `intake serve`. The report is mailed too, where there is an address.
+    It works with or without `intake serve`. Except in a dry run, the report is mailed too, if there
+    is an address.
     """
     with context.actions_with_mail() as actions, click.open_file(file, "rb") as stream:
         max_bytes = actions.installation.settings.max_bytes

@@ -99,7 +99,7 @@ def _note(database: Database, taken_at: datetime) -> None:
 @click.option("--limit", type=click.IntRange(1, 2**31 - 1), default=50, show_default=True)
 @output.json_option
 def audit(limit: int, as_json: bool) -> None:
-    """Show the latest actions of operators."""
+    """Show the log: each login, and each change that a person has made."""
     with context.reading() as connection:
         records = [row._asdict() for row in reversed(audit_log.entries(connection, limit=limit))]
     output.print_records(records, ["at", "actor", "action", "subject", "detail"], as_json, "Nothing yet.")
