@@ -138,6 +138,11 @@ def _file_limits() -> str:
         ("Depth of MIME parts", limits.MIME_DEPTH, refused),
         ("Files and parts in a submission", limits.MEMBERS, refused),
         (
+            "Bytes of the files that a dry run tries together",
+            limits.BYTES_TRIED_TOGETHER,
+            "Each file is tried alone, and its report says so.",
+        ),
+        (
             "Bytes of a mail's header",
             limits.HEADER_BYTES,
             "The rest is read as the body, and no signature can verify the mail.",
