@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import ssl
@@ -13,6 +14,7 @@ from hypothesis import settings
 from benchmarks.rig.postgres import Postgres, binaries
 from intake import limits
 from intake.store.auth import passwords
+from tests import speed
 from tests.bureau import Bureau, QuickDeployment
 
 ROOT = Path(__file__).parent.parent
@@ -20,6 +22,7 @@ ROOT = Path(__file__).parent.parent
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("seeded")
 
+speed.install()
 passwords._hasher = PasswordHasher(time_cost=1, memory_cost=1024)  # the tests hash some thousand passwords
 
 for name in [name for name in os.environ if name.startswith("INTAKE_")]:
@@ -36,6 +39,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "postgresql" in item.name or _SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+    gc.freeze()  # the collected tests live to the end
 
 
 def need(present, what):

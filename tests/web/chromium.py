@@ -1,5 +1,6 @@
 """Headless Chromium, for the tests of both sites."""
 
+import shutil
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
@@ -7,14 +8,21 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.rig.deployment import PASSWORD
 from tests.conftest import tool
 
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--disable-gpu",
+]
 
 
 @contextmanager
 def new_page(**options):
     """No page may load anything from another host."""
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=tool("chromium"), args=_QUIET)
+        program = shutil.which("chromium-headless-shell") or tool("chromium")  # the first starts much sooner
+        browser = playwright.chromium.launch(executable_path=program, args=_QUIET)
         page, requests = browser.new_context(**options).new_page(), []
         page.on("request", lambda request: requests.append(request.url))
         expect.set_options(timeout=30_000)
