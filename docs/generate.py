@@ -17,6 +17,7 @@ from intake.settings import Settings
 from intake.smtp import quotas
 from intake.store.auth import logins
 from intake.store.rows import present
+from intake.web.console import monitoring
 
 DOCS = Path(__file__).parent
 _BLOCK = re.compile(r"(<!-- generated: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -298,6 +299,11 @@ def _sandbox() -> str:
     return _table(["Sender", "Processor time for each step", "Memory", "Past the limit"], rows)
 
 
+def _metrics() -> str:
+    rows = ([f"`{name}`", meaning] for name, meaning in monitoring.MEANINGS.items())
+    return _table(["Metric", "Meaning"], rows)
+
+
 def _commands(group: click.Group = main, path: str = "intake") -> str:
     context, parts = click.Context(group), []
     for name in group.list_commands(context):
@@ -330,6 +336,7 @@ _TABLES: dict[str, Callable[[], str]] = {
     "order": _order,
     "unverified": _unverified,
     "sandbox": _sandbox,
+    "metrics": _metrics,
 }
 
 
