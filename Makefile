@@ -1,18 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # Many tests wait for a timeout, so more of them run at once than there are cores.
-JOBS ?= 5
+JOBS ?= 4
 
-.PHONY: demo quick test lint bench drill fuzz reference translations
+.PHONY: demo quick test test-long lint bench drill fuzz reference translations
 
 demo: .venv/.installed
 	$(BIN)/intake demo
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n $(JOBS) --dist worksteal
+	$(BIN)/pytest -n $(JOBS) --dist worksteal -m "not long"
+
+test-long: .venv/.installed-dev
+	$(BIN)/pytest -n $(JOBS) --dist worksteal -m long
 
 quick: .venv/.installed-dev
-	$(BIN)/pytest -n 4 --dist worksteal -m "not slow"
+	$(BIN)/pytest -n $(JOBS) --dist worksteal -m "not slow and not long"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -158,6 +158,7 @@ def test_nothing_to_export_and_a_failed_import_exit_with_1(intake):
     assert "Nothing was imported" in intake("register import examples/faulty.txt", 1)
 
 
+@pytest.mark.long
 def test_backup_of_a_running_service_restores_whole(lite_deployment, tmp_path):
     live, held = lite_deployment, letter(("b.txt", file(sound(freq_assgn="101")))).as_bytes()
     live.configure(trusted_networks="")

@@ -53,6 +53,7 @@ def test_verified_file_past_the_cap_is_refused_while_others_are_served(lite):
     assert codes(lite.reply(2).report) == ["limit-exceeded"]
 
 
+@pytest.mark.long
 def test_forgeries_in_many_names_leave_a_thread_for_the_verified(lite):
     lite.start("smtp", "worker", "mailer", trusted_networks="").enrol("D")
     lite.enrol("I")

@@ -24,7 +24,7 @@ from tests.bureau import Bureau
 from tests.register.model import FREQUENCIES, UNBORN, Notice, Reader, Refused, Register, Station, Version
 from tests.samples import file, said, sound, statuses
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 SERIALS = "ABCD"
 ACTIONS = ["ADD", "MODIFY", "SUPPRESS", "CONFORM", "COORDINATION", "ADMINID", "PARTB", "MODIFY", "ADD"]

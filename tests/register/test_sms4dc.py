@@ -170,6 +170,7 @@ def twins(draw):
     )
 
 
+@pytest.mark.long
 @pytest.mark.slow
 @settings(max_examples=25)
 @given(files=st.lists(st.lists(twins(), min_size=2, max_size=6), min_size=2, max_size=4), random=st.randoms())

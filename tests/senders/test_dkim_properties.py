@@ -120,6 +120,7 @@ def original(entity, names, form):
     return sign(top + entity, headers=names.split(), canonicalize=(form, form))
 
 
+@pytest.mark.long
 @settings(max_examples=600)
 @given(
     st.sampled_from(ENTITIES), st.sampled_from(SIGNED), st.sampled_from([b"relaxed", b"simple"]), st.data()

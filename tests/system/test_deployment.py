@@ -48,6 +48,7 @@ def test_compose_has_no_default_password(tmp_path):
     assert "set POSTGRES_PASSWORD" in refused.stderr
 
 
+@pytest.mark.long
 def test_compose_services_work_as_plain_processes(tmp_path, postgres):
     with closing(Relay()) as relay, closing(Deployment(tmp_path, postgres.new_database())) as deployment:
         local = {"INTAKE_RELAY_URL": f"smtp://{HOST}:{relay.port}", "INTAKE_FTP_PUBLIC_ADDRESS": HOST}
@@ -161,6 +162,7 @@ case "$1" in exec|run) shift 3; exec "$@";; esac
 """
 
 
+@pytest.mark.long
 def test_postgresql_procedures_work_as_written(tmp_path):
     need(binaries(), "PostgreSQL")
     (tmp_path / "docker-compose").write_text(COMPOSE)

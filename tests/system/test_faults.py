@@ -26,7 +26,7 @@ from tests.conftest import need
 from tests.samples import GOOD, codes, file, sound
 from tests.unpack.wrappings import mail
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 linux_only = pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")
 

@@ -46,6 +46,7 @@ def source_with_the_key(folder):
     return folder
 
 
+@pytest.mark.long
 def test_row_field_and_migration_are_all_that_a_key_needs(tmp_path):
     def run(source, *words):
         environment = os.environ | {"INTAKE_DATA_DIR": str(tmp_path / "data")}
