@@ -10,6 +10,7 @@ import pytest
 from benchmarks.rig.deployment import PASSWORD
 from benchmarks.rig.network import HOST
 from docs.generate import regenerated
+from intake import clock
 from intake.cli import main
 from intake.language import Phrase
 from intake.notices import messages
@@ -82,3 +83,28 @@ def test_commands_for_administrations_work_as_written(lite, tls):
     ]
     assert [lite.reply(number + 1).status for number in range(len(commands))] == ["accepted"] * 5
     assert list(json.loads(outputs[2])) == list(json.loads(*blocks("docs/administrations.md", "json")))
+
+
+@pytest.mark.slow
+def test_commands_for_the_portal_work_as_written(lite):
+    tool("curl")
+    lite.start("worker", "portal", portal_port=0)
+    receipt = f"{clock.now().year}-000001"
+    environment = {
+        "PORTAL": f"http://{HOST}:{lite.ports['portal']}",
+        "PASSWORD": lite.token(),
+        "RECEIPT": receipt,
+    }
+    (block,) = blocks("docs/portal.md", "sh")
+    stored, answered = (
+        json.loads(subprocess.check_output(["bash", "-ec", line], cwd=ROOT, env=environment, timeout=90))
+        for line in block.splitlines()
+    )
+    assert stored["receipt"] == receipt
+    assert answered["reports"][0]["status"] == "accepted"
+
+
+def test_no_other_page_has_a_curl_line():
+    """A new one needs a test like the two above."""
+    having = {page.name for page in PAGES if any("curl" in block for block in blocks(page, "sh"))}
+    assert having == {"administrations.md", "portal.md"}
