@@ -1,6 +1,9 @@
-"""The outlines of the ITU areas, for warning of a site outside its own. docs/format.md has their form.
+"""The outlines of the ITU areas, for warning of a site outside its own.
 
 They say nothing about sovereignty, so nothing here can tell in which area a site does lie.
+
+Their file is text, gzipped or not. It has a line for each symbol: the symbol, then its rings, separated by
+tabs. A ring is pairs of longitude and latitude in hundredths of a degree, each relative to the pair before.
 """
 
 import gzip

@@ -14,7 +14,11 @@ back. We cannot tell, so we reject it.
 | Nothing happened to A                  | 40 (new), 33 | `wrong-state`  | In this order, 33 would win.    |
 | Another station took the serial A      | 33           | `wrong-state`  | It may mean that other station. |
 
-A change to the source of a CONFORM counts like a change to its target. An operator's undo is a change too.
+An operator's undo is a change too, and so is a PARTB that gave another coordination list.
+
+A change to the source of a CONFORM counts like a change to its target. So does the recording of a new version
+of that source, because the CONFORM would copy different data. It does not count if the same file also repeats
+the notice that proposed that version.
 """
 
 from collections.abc import Iterator
