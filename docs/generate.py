@@ -216,6 +216,28 @@ def _reply_limits() -> str:
     return _limit_table(rows)
 
 
+def _portal_limits() -> str:
+    waiting = f"They wait up to {limits.PORTAL_TURN_SECONDS} s, and then get 503."
+    rows = [
+        ("Size of all the files of one request", "`INTAKE_MAX_BYTES`", "413."),
+        ("Files in one form", limits.PORTAL_FILES, "400."),
+        (
+            "Connections",
+            "`INTAKE_MAX_CONNECTIONS`, and `INTAKE_MAX_CONNECTIONS_PER_ADDRESS` unless it is the proxy's",
+            "503.",
+        ),
+        (
+            f"A client that is silent, or slower than {limits.SLOWEST_BYTES_PER_SECOND} bytes a second",
+            "`INTAKE_IDLE_SECONDS`",
+            "It is dropped.",
+        ),
+        ("Requests that wait for a report", limits.PORTAL_WAITS, "They are answered at once."),
+        ("Pages and reports that are being worked on", limits.PORTAL_JOBS, waiting),
+        ("Downloads that are being written", limits.PORTAL_DOWNLOADS, waiting),
+    ]
+    return _table(["What", "Limit", "Past the limit"], rows)
+
+
 def _unverified() -> str:
     mails = limits.UNVERIFIED_MAILS
     rows = [
@@ -333,6 +355,7 @@ _TABLES: dict[str, Callable[[], str]] = {
     "limits": _file_limits,
     "connection limits": _connection_limits,
     "reply limits": _reply_limits,
+    "portal limits": _portal_limits,
     "order": _order,
     "unverified": _unverified,
     "sandbox": _sandbox,

@@ -15,7 +15,9 @@ def digest(notice: Notice) -> str:
     """Returns a digest of the values, since an editor may save the same notice with other blanks.
 
     Digests are stored, so the same notice must give the same digest in every release. So a key that a
-    release has accepted and ignored never counts, even once it has a field.
+    release has accepted and ignored never counts, even once it has a field. Otherwise we would not recognise
+    an old notice that is sent again, and it could undo a later change. The cost is that a resent notice in
+    which only such a key differs counts as a repeat, until it gets a new t_d_adm_ntc.
     """
     if notice.digest is None:
         words, figures = [], []

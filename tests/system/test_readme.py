@@ -1,7 +1,7 @@
 """The README's commands, typed into a terminal in a copy of the project.
 
-No test reaches a package index. So pip really installs the project, but finds its libraries in the environment
-that runs the tests.
+No test reaches a package index. So pip really installs the project, but finds its libraries in the
+environment that runs the tests.
 """
 
 import os
