@@ -65,7 +65,7 @@ def _figures(costs: dict[str, Cost], file_megabytes: float) -> Iterator[Figure]:
             f"`submit`, 10,000 {label}, SQLite, against the bare loop", on_sqlite, "s", seconds["bare"], most
         )
         if other := seconds.get(f"other {name}"):
-            yield Figure("The same against the other release", on_sqlite, "s", other, 1.1)
+            yield Figure("The same against the other release", on_sqlite, "s", other, 1)
         if on_postgres := seconds.get(f"postgres {name}"):
             yield Figure("The same on PostgreSQL, against SQLite", on_postgres, "s", on_sqlite, 1.5)
         for engine, engine_label in ("sqlite", "SQLite"), ("postgres", "PostgreSQL"):
