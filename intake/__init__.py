@@ -2,6 +2,6 @@
 
 from intake import _compat
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _compat.install()
