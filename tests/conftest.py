@@ -31,14 +31,16 @@ for name in [name for name in os.environ if name.startswith("INTAKE_")]:
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start the command hundreds of times
 
 
-# `make quick` leaves out what needs these, and what is marked slow.
-_SLOW_FIXTURES = {"postgres", "deployment", "lite_deployment", "page"}
+# `make quick` leaves out what needs these, and what is marked slow or long.
+_SLOW_FIXTURES = {"postgres", "deployment", "lite_deployment"}
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
         if "postgresql" in item.name or _SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+        if "page" in item.fixturenames and "web" in item.path.parts:  # It drives a browser.
+            item.add_marker(pytest.mark.long)
     gc.freeze()  # the collected tests live to the end
 
 
@@ -57,6 +59,7 @@ def tool(name):
 def postgres():
     need(binaries(), "PostgreSQL")
     with closing(Postgres(durable=False)) as server:
+        server.set("autovacuum = off")  # It would keep visiting the databases of all earlier tests.
         yield server
 
 

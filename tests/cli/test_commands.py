@@ -180,6 +180,7 @@ def test_backup_of_a_running_service_restores_whole(lite_deployment, tmp_path):
         until(lambda: len(restored.json("register", "list")) == 2)
 
 
+@pytest.mark.long
 def test_demo_runs_and_leaves_the_real_installation_alone(lite_deployment):
     output = lite_deployment.run("demo", "--once").stdout.decode()
     assert all(

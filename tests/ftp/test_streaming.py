@@ -70,6 +70,7 @@ def register(bureau):
     return "/register/recorded.txt"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", [upload, report, publication, register])
 def test_stalled_download_holds_one_piece_and_no_connection(bureau, make):
     path, count = make(bureau.start("ftp")), 4

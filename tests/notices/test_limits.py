@@ -18,6 +18,7 @@ PAST = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", PAST.values(), ids=PAST)
 def test_past_a_limit_the_file_is_rejected(make):
     report = check(make())

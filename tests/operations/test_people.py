@@ -161,6 +161,7 @@ def test_both_contacts_are_told_what_changed_and_the_log_has_both_values(lite):
         assert audit.entries(connection)[0].detail == f"{CONTACT} → new@sui.example; new password"
 
 
+@pytest.mark.long
 def test_commands(lite_deployment):
     run = lite_deployment.run
     assert (

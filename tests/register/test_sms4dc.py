@@ -171,7 +171,6 @@ def twins(draw):
 
 
 @pytest.mark.long
-@pytest.mark.slow
 @settings(max_examples=25)
 @given(files=st.lists(st.lists(twins(), min_size=2, max_size=6), min_size=2, max_size=4), random=st.randoms())
 def test_either_vocabulary_gives_the_same_register(migrated, files, random):

@@ -4,6 +4,7 @@ import email
 import email.policy
 import re
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -28,6 +29,7 @@ _PIECES = [
 texts = st.lists(st.sampled_from(_PIECES) | st.text(max_size=4), max_size=12).map("".join)
 
 
+@pytest.mark.long
 @given(subject=texts, text=texts, data=st.binary(max_size=200))
 def test_any_text_comes_out_as_it_went_in(subject, text, data):
     subject, text = visible(subject, 300).strip() or "x", text.replace("\r", "")

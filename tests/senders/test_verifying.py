@@ -304,6 +304,7 @@ def test_rsa_signature_with_the_modulus_added_is_not_a_new_one(lite, resolver):
     assert [row.state for row in lite.settled()] == ["done", "held"]
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("short_allowance")
 def test_past_the_cap_signed_mail_is_refused_and_unsigned_mail_is_held(lite, resolver):
     lite.mail(signed(ENDLESS_WINMAIL))

@@ -12,6 +12,7 @@ from tests.store.test_upgrade import make_old_database, old_database
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.long
 def test_backup_is_noted_and_that_of_a_moved_database_fails_but_is_kept(lite_deployment, tmp_path):
     assert lite_deployment.json("status")["backup_age_seconds"] is None
     lite_deployment.run("backup", "first.db")

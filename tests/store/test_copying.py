@@ -49,6 +49,7 @@ def test_copy_to_postgresql_and_back_is_whole_and_work_goes_on(lite, postgres, t
         assert (again.register(), again.queue(), again.outbox()) == after
 
 
+@pytest.mark.long
 def test_moved_database_is_only_read_until_the_mark_is_lifted(deployment, tmp_path):
     deployment.run("submit", "-", stdin=GOOD)
     target = f"sqlite:///{tmp_path}/new.db"
@@ -85,6 +86,7 @@ copying.copy_database(migrate.open_url(source), target, "tester", lambda percent
 """
 
 
+@pytest.mark.long
 def test_copy_that_is_killed_sends_nobody_to_the_empty_target(lite, tmp_path):
     lite.accept(sound())
     source, target = lite.database.path, f"sqlite:///{tmp_path}/new.db"

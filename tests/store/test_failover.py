@@ -66,6 +66,7 @@ def mail_a_station(bureau, frequency):
     return bureau.settled()[-1].receipt
 
 
+@pytest.mark.long
 def test_running_service_fails_over_and_back(bureau, first, second, tmp_path):
     bureau.start("smtp", "worker", "mailer")
     receipts = [mail_a_station(bureau, "90")]

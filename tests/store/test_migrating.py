@@ -40,7 +40,7 @@ def test_database_in_use_is_not_migrated(schema, tmp_path, database_url, monkeyp
         assert schema_of(bureau.database) == migrate.REVISION
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_new_processes_start_together_on_an_old_database(tmp_path, database_url):
     make_old_database("0005", tmp_path, database_url)
     with closing(Deployment(tmp_path, database_url)) as deployment:

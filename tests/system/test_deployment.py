@@ -138,6 +138,7 @@ def test_an_unreadable_key_is_named(tmp_path, tls, command, closed):
     assert f"cannot read {key}: Permission denied" in result.stdout + result.stderr
 
 
+@pytest.mark.long
 def test_compose_database_is_handed_to_an_ordinary_role(tmp_path):
     need(binaries(), "PostgreSQL")
     with closing(Postgres(durable=False, superuser="intake")) as server:

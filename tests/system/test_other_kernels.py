@@ -24,6 +24,7 @@ def run_with(folder, *command):
     )
 
 
+@pytest.mark.long
 def test_service_works_without_a_memory_cap_and_says_so_once(tmp_path):
     assert demo_where_setrlimit_raises("ValueError", tmp_path).returncode == 0
     work = "from intake.unpack.sandbox import *\nprint([run(int, Allowance(5, 2**30)) for _ in range(2)])"
@@ -32,6 +33,7 @@ def test_service_works_without_a_memory_cap_and_says_so_once(tmp_path):
     assert done.stderr.count("refuses a memory cap") == 1
 
 
+@pytest.mark.long
 def test_demo_fails_if_its_files_do(tmp_path):
     done = demo_where_setrlimit_raises("SystemExit", tmp_path)
     assert done.returncode != 0

@@ -104,7 +104,6 @@ def refuse_a_value(bureau, page, ready):
     assert acts(bureau, ready) == before
 
 
-@pytest.mark.long
 @pytest.mark.parametrize(
     ("site", "prepare"), ENTRIES, ids=[f"{site}-{one.__name__}" for site, one in ENTRIES]
 )

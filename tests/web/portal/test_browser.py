@@ -46,7 +46,6 @@ def test_engineer_checks_a_faulty_file_corrects_it_and_sends_it(lite, page):
     expect(page.get_by_role("heading", name="PIC DU LAC pending")).to_be_visible()
 
 
-@pytest.mark.long
 def test_axe_finds_nothing_serious_and_no_page_is_wider_than_a_phone(lite, page):
     add_operator(lite)
     lite.record(sound(diagram(), assgn_id="084000001"))
