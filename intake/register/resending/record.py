@@ -84,8 +84,9 @@ def load(connection: Connection, *conditions: Any) -> list[Entry]:
 
 
 def of_assignments(connection: Connection, numbers: Collection[int], column: str = "number") -> list[Entry]:
-    wanted = among(connection, [accepted.c[column]], [(number,) for number in numbers])
-    return load(connection, wanted) if numbers else []
+    if not numbers:
+        return []
+    return load(connection, among(connection, [accepted.c[column]], [(number,) for number in numbers]))
 
 
 def without_a_step(connection: Connection, numbers: Collection[int]) -> list[Entry]:
