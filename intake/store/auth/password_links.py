@@ -15,7 +15,8 @@ from intake.store.tables import outbox, password_links
 FOR_AN_INVITATION, FOR_A_FORGOTTEN_PASSWORD = timedelta(days=7), timedelta(hours=1)
 MAIL = "link"  # the kind of the mail that carries one
 
-_CODE = re.compile(rb"welcome(?:/|%2[Ff])([0-9a-f]{40})")
+# The slash before the word is checked after it, because a pattern with a fixed start is found much faster.
+_CODE = re.compile(rb"welcome(?:(?<=/welcome)|(?<=%2[Ff]welcome))(?:/|%2[Ff])([0-9a-f]{40})")
 _BASE64 = re.compile(rb"^(?:[A-Za-z0-9+/]{60,}\r?\n)+[A-Za-z0-9+/]*", re.MULTILINE)
 _SEARCHED_BYTES, _MOST_QUOTED = 64 * 1024, 10
 
