@@ -91,6 +91,8 @@ def of_assignments(connection: Connection, numbers: Collection[int], column: str
 
 def without_a_step(connection: Connection, numbers: Collection[int]) -> list[Entry]:
     """Returns the entries of these assignments that found their values there, from another receipt."""
+    if not numbers:
+        return []
     own_step = exists().where(
         events.c.number == accepted.c.number,
         events.c.revision == accepted.c.revision,
@@ -98,7 +100,7 @@ def without_a_step(connection: Connection, numbers: Collection[int]) -> list[Ent
         submissions.c.receipt == accepted.c.receipt,
     )
     wanted = among(connection, [accepted.c.number], [(number,) for number in numbers])
-    return load(connection, wanted, ~own_step) if numbers else []
+    return load(connection, wanted, ~own_step)
 
 
 def of_file(connection: Connection, receipt: str, position: int) -> list[Entry]:
